@@ -1,0 +1,171 @@
+"""The compiled engine. Private: bad input raises `branchwave._errors.ProblemError`."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, TypedDict, final, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Complexes = NDArray[np.complex128]
+_Reals = NDArray[np.float64]
+_Batch = Callable[..., _Complexes]
+_Part = Literal["f", "phi", "psi"]
+
+__version__: str
+
+def simd() -> str:
+    """The instruction set in use: "avx512", "avx2" or "scalar"."""
+
+def constant(text: str, argument: str, params: dict[str, complex]) -> complex:
+    """The value of a constant formula; `argument` names it in messages."""
+
+@final
+class Opaque:
+    """A function of one 1-D complex array an argument, called from worker threads."""
+
+    def __new__(cls, function: _Batch, gradient: Sequence[_Batch] | None = None) -> Opaque: ...
+
+@final
+class Problem:
+    def __new__(
+        cls,
+        *,
+        f: str,
+        phi: str | Opaque,
+        psi: str | Opaque,
+        c: complex,
+        dim: int,
+        damping: complex,
+        params: dict[str, complex],
+    ) -> Problem: ...
+    @property
+    def degree(self) -> int | None:
+        """The degree of f in u; None for a power series."""
+
+    @property
+    def coefficients(self) -> list[complex] | None:
+        """a_0 to a_N, if f is a polynomial with constant coefficients."""
+
+    def evaluate(self, part: _Part, z: _Complexes, t: _Reals, u: _Complexes) -> _Complexes:
+        """Values on n rows; z has shape (n, dim). NaN and infinity are passed on."""
+
+    def graph(self, part: _Part) -> list[tuple[str, list[int], complex]]:
+        """Nodes as (operation, indices of the arguments, number); the last is the result.
+
+        Operations: constant and powi (with the number), z1, z2, z3, t, u, add, sub, mul, div,
+        neg, pow, min, max, less, lessequal, equal, select, call (opaque), and the functions in
+        lower case (sin, sech, asinh, abs, heaviside, ...).
+        """
+
+    def classic_law(self, method: Method, z: _Complexes, t: float) -> tuple[float, dict[int, float]]:
+        """The rate and offspring law that the classic method uses at one point.
+
+        For undamped polynomial f. A rate of 0 means that trees never branch (f = 0).
+        """
+
+    def sample_trees(self, method: Method, z: _Complexes, t: float, seed: int, count: int) -> Nodes:
+        """A record of the first `count` trees that a run with this seed draws at one point."""
+
+@final
+class Method:
+    def __new__(
+        cls,
+        name: Literal["auto", "classic", "qmc", "guided"],
+        *,
+        rate: float | None = None,
+        offspring: dict[int, float] | None = None,
+        guide: str | Opaque | None = None,
+    ) -> Method: ...
+
+@type_check_only
+class Nodes(TypedDict):
+    """One row a node, parents first. Positions and marks are real: the point is z + c·y."""
+
+    tree: NDArray[np.int64]
+    parent: NDArray[np.int64]  # a row, or -1; children are in the order of their rows
+    time: _Reals  # time left at birth
+    position: _Reals  # (n, dim): y at birth
+    lifetime: _Reals  # classic: the exponential draw, untruncated; else s, or inf with no branch
+    offspring: NDArray[np.int64]  # -1 if the node does not branch
+    branch_mark: _Reals  # (n, dim): X(lifetime), NaN if the node does not branch
+    leaf_mark: _Reals  # (n, dim): X(time), NaN for an interior node of the classic method
+    leaf_term: _Complexes  # the weighted boundary term, 0 where leaf_mark is NaN
+    value: _Complexes  # the engine's H of the subtree
+    estimate: _Complexes  # one a tree: its sample of u (differs from H with damping or a guide)
+
+@type_check_only
+class Estimates(TypedDict):
+    """One row a point. A point without samples yet has NaN, and is not reliable."""
+
+    value: _Complexes
+    stderr_real: _Reals
+    stderr_imag: _Reals
+    degrees_of_freedom: _Reals  # of Student's t
+    samples: NDArray[np.int64]
+    reliable: NDArray[np.bool_]
+    converged: NDArray[np.bool_]
+    tail_index: _Reals  # inf for bounded samples, NaN if not estimated
+    method: NDArray[np.uint8]  # 0 classic, 1 qmc, 2 guided
+    guide_error: _Complexes  # guide − value; NaN where no guide served
+    doubts: list[str]  # cause and remedy, once for each kind of unreliable point
+    shortfall: str | None  # what an unmet tolerance would take; None if met or out of time
+
+@final
+class Run:
+    """The state of one call of `solve`. Its methods may be called during `drive`."""
+
+    def __new__(
+        cls,
+        problem: Problem,
+        method: Method,
+        z: _Complexes,
+        t: _Reals,
+        *,
+        derivative: Sequence[int],  # 0 to 2 for a coordinate, 3 for t
+        seed: int,
+        samples: int | None,
+        atol: float | None,
+        rtol: float | None,
+        max_time: float | None,
+        resumable: bool,  # keep what `state` needs to continue finished points
+    ) -> Run: ...
+    def drive(self, threads: int | None, tick: Callable[[], None]) -> None:
+        """Work to the end on local threads, without the GIL.
+
+        `tick` is called on this thread every 50 ms. An exception from it, from a signal handler
+        or from a callable stops the work and is raised; `estimates` and `state` remain valid.
+        """
+
+    def take(self, seconds: float) -> bytes | None:
+        """The next task for `Sampler.execute`, of about that much counted work on one core.
+
+        None if the run is finished, or must first be given the results of tasks handed out.
+        """
+
+    def give(self, result: bytes) -> None:
+        """Accept the result of a task, once, in any order."""
+
+    def finished(self) -> bool:
+        """Whether the run is over, by its goal or by `max_time`. Tasks still out can be dropped."""
+
+    def progress(self) -> float:
+        """The estimated fraction done."""
+
+    def estimates(self) -> Estimates: ...
+    def state(self) -> bytes:
+        """What has been computed so far, for `restore`. It begins with its own version."""
+
+    def restore(self, state: bytes) -> None:
+        """Continue, before any work, from a run with the same positional arguments, derivative and
+        seed (the caller checks that). Samples, tolerances and max_time may differ.
+        """
+
+@final
+class Sampler:
+    """Executes a run's tasks in any process. Keep it between tasks: it caches tapes and guides."""
+
+    def __new__(
+        cls, problem: Problem, method: Method, *, derivative: Sequence[int], seed: int
+    ) -> Sampler: ...
+    def execute(self, task: bytes) -> bytes:
+        """On the calling thread alone, without the GIL."""

@@ -1,0 +1,1 @@
+//! Python bindings: conversion, signals and errors, and nothing else.

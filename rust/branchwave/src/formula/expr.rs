@@ -1,0 +1,247 @@
+//! The expression graph that every formula becomes.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::{fmt, ops};
+
+use super::{External, scalar};
+use crate::Complex;
+
+/// An input of an expression. The engine numbers its own inputs from [`Variable::FIRST_FREE`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variable(pub usize);
+
+impl Variable {
+    pub const Z: [Variable; 3] = [Variable(0), Variable(1), Variable(2)];
+    pub const TIME: Variable = Variable(3);
+    pub const U: Variable = Variable(4);
+    pub const FIRST_FREE: usize = 5;
+}
+
+/// A function of one complex argument, on NumPy's principal branch.
+///
+/// Inverses of reciprocals are spelled with these: acot z = atan(1/z).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[rustfmt::skip]
+pub enum Function {
+    Sin, Cos, Tan, Cot, Sec, Csc,
+    Sinh, Cosh, Tanh, Coth, Sech, Csch,
+    Asin, Acos, Atan, Asinh, Acosh, Atanh,
+    Exp, Log, Sqrt,
+    Abs, Re, Im, Conj,
+    /// z/|z|, and 0 at 0.
+    Sign,
+    /// 0, ½ or 1, as the real part is negative, zero or positive.
+    Heaviside,
+}
+
+/// What a node computes from its arguments. Order compares real parts.
+#[derive(Clone, Debug)]
+pub enum Op {
+    Constant(Complex),
+    Variable(Variable),
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Neg,
+    Powi(i32),
+    Pow,
+    Function(Function),
+    Min,
+    Max,
+    /// Comparisons give 0 or 1.
+    Less,
+    LessEqual,
+    Equal,
+    /// The second argument where the first is not zero, else the third. The other may be NaN.
+    Select,
+    Call(Arc<dyn External>),
+}
+
+/// A node with everything below it. Clones are cheap and share their nodes.
+#[derive(Clone)]
+pub struct Expr(Arc<Node>);
+
+struct Node {
+    op: Op,
+    args: Vec<Expr>,
+}
+
+impl Expr {
+    /// Builds a node, folding constants and dropping neutral terms.
+    pub fn new(op: Op, args: Vec<Expr>) -> Expr {
+        simplified(&op, &args).unwrap_or_else(|| Expr(Arc::new(Node { op, args })))
+    }
+
+    pub fn constant(value: impl Into<Complex>) -> Expr {
+        Expr(Arc::new(Node { op: Op::Constant(value.into()), args: Vec::new() }))
+    }
+
+    pub fn variable(variable: Variable) -> Expr {
+        Expr(Arc::new(Node { op: Op::Variable(variable), args: Vec::new() }))
+    }
+
+    pub fn apply(&self, function: Function) -> Expr {
+        Expr::new(Op::Function(function), vec![self.clone()])
+    }
+
+    pub fn powi(&self, exponent: i32) -> Expr {
+        Expr::new(Op::Powi(exponent), vec![self.clone()])
+    }
+
+    pub fn op(&self) -> &Op {
+        &self.0.op
+    }
+
+    pub fn args(&self) -> &[Expr] {
+        &self.0.args
+    }
+
+    /// Identifies the node for as long as it lives.
+    pub fn id(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    pub fn as_constant(&self) -> Option<Complex> {
+        if let Op::Constant(value) = self.op() { Some(*value) } else { None }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.equals(0.0)
+    }
+
+    pub fn depends_on(&self, variable: Variable) -> bool {
+        let nodes = post_order(std::slice::from_ref(self));
+        nodes.iter().any(|node| matches!(node.op(), Op::Variable(found) if *found == variable))
+    }
+
+    fn equals(&self, value: f64) -> bool {
+        self.as_constant() == Some(value.into())
+    }
+}
+
+fn simplified(op: &Op, args: &[Expr]) -> Option<Expr> {
+    let constants: Option<Vec<Complex>> = args.iter().map(Expr::as_constant).collect();
+    if let Some(value) = constants.and_then(|values| scalar::fold(op, &values)) {
+        return Some(Expr::constant(value));
+    }
+    Some(match (op, args) {
+        (Op::Add, [zero, other] | [other, zero]) if zero.is_zero() => other.clone(),
+        (Op::Sub, [other, zero]) if zero.is_zero() => other.clone(),
+        (Op::Sub, [zero, other]) if zero.is_zero() => -other,
+        (Op::Mul, [zero, _] | [_, zero]) | (Op::Div, [zero, _]) if zero.is_zero() => zero.clone(),
+        (Op::Mul, [one, other] | [other, one]) if one.equals(1.0) => other.clone(),
+        (Op::Div, [other, one]) if one.equals(1.0) => other.clone(),
+        (Op::Neg, [inner]) if matches!(inner.op(), Op::Neg) => inner.args()[0].clone(),
+        (Op::Powi(0), _) => Expr::constant(1.0),
+        (Op::Powi(1), [base]) => base.clone(),
+        (Op::Pow, [base, exponent]) => base.powi(as_integer(exponent.as_constant()?)?),
+        (Op::Select, [_, yes, no]) if yes.is_zero() && no.is_zero() => yes.clone(),
+        (Op::Select, [test, yes, no]) => {
+            if test.as_constant()? == Complex::ZERO { no } else { yes }.clone()
+        }
+        _ => return None,
+    })
+}
+
+fn as_integer(value: Complex) -> Option<i32> {
+    let whole = value.im == 0.0 && value.re.fract() == 0.0 && value.re.abs() < 1e9;
+    whole.then_some(value.re as i32)
+}
+
+/// Every node under `roots` once, arguments first. It does not recurse: a long sum is deep.
+pub fn post_order(roots: &[Expr]) -> Vec<&Expr> {
+    let mut order = Vec::new();
+    let mut seen = HashSet::new();
+    let mut pending: Vec<_> = roots.iter().rev().map(|root| (root, false)).collect();
+    while let Some((node, expanded)) = pending.pop() {
+        if expanded {
+            order.push(node);
+        } else if seen.insert(node.id()) {
+            pending.push((node, true));
+            pending.extend(node.args().iter().rev().map(|arg| (arg, false)));
+        }
+    }
+    order
+}
+
+impl Drop for Node {
+    // The default would recurse, and overflow the stack on a long sum.
+    fn drop(&mut self) {
+        let mut orphans = std::mem::take(&mut self.args);
+        while let Some(orphan) = orphans.pop() {
+            if let Some(mut node) = Arc::into_inner(orphan.0) {
+                orphans.append(&mut node.args);
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Expr {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Expr({:?})", self.op())
+    }
+}
+
+impl From<&Expr> for Expr {
+    fn from(expr: &Expr) -> Expr {
+        expr.clone()
+    }
+}
+
+impl From<f64> for Expr {
+    fn from(value: f64) -> Expr {
+        Expr::constant(value)
+    }
+}
+
+impl From<Complex> for Expr {
+    fn from(value: Complex) -> Expr {
+        Expr::constant(value)
+    }
+}
+
+impl From<Variable> for Expr {
+    fn from(variable: Variable) -> Expr {
+        Expr::variable(variable)
+    }
+}
+
+macro_rules! arithmetic {
+    ($($name:ident $method:ident),*) => {$(
+        impl<Right: Into<Expr>> ops::$name<Right> for Expr {
+            type Output = Expr;
+            fn $method(self, right: Right) -> Expr {
+                Expr::new(Op::$name, vec![self, right.into()])
+            }
+        }
+        impl<Right: Into<Expr>> ops::$name<Right> for &Expr {
+            type Output = Expr;
+            fn $method(self, right: Right) -> Expr {
+                self.clone().$method(right)
+            }
+        }
+    )*};
+}
+arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+impl ops::Neg for Expr {
+    type Output = Expr;
+    fn neg(self) -> Expr {
+        Expr::new(Op::Neg, vec![self])
+    }
+}
+
+impl ops::Neg for &Expr {
+    type Output = Expr;
+    fn neg(self) -> Expr {
+        -self.clone()
+    }
+}
+
+impl std::iter::Sum for Expr {
+    fn sum<Terms: Iterator<Item = Expr>>(terms: Terms) -> Expr {
+        terms.fold(Expr::constant(0.0), |sum, term| sum + term)
+    }
+}
