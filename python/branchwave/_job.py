@@ -1,0 +1,69 @@
+"""What a call of `solve` computes, checked, and how its result is put together."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _core
+from ._methods import compile_settings, record_settings
+from ._numbers import Complexes, Reals
+from ._problem import Problem
+from ._solution import Solution
+
+if TYPE_CHECKING:
+    from ._core import Estimates
+
+_METHOD_NAMES = np.array(["classic", "qmc", "guided"])
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything that fixes the samples of a run, but not how many are drawn."""
+
+    problem: Problem
+    settings: dict[str, Any]  # from `method_settings`
+    z: Complexes  # from `as_points`
+    t: Reals
+    derivative: tuple[str, ...]
+    axes: list[int]  # the derivative, as the engine numbers it
+    seed: int
+
+    def start(self, goal: dict[str, Any], *, resumable: bool) -> _core.Run:
+        """A run towards `goal`: samples, atol, rtol and max_time."""
+        return _core.Run(
+            self.problem._compiled,
+            compile_settings(self.settings, self.problem.dim),
+            self.z.reshape(-1, self.problem.dim),
+            self.t.reshape(-1),
+            derivative=self.axes,
+            seed=self.seed,
+            resumable=resumable,
+            **goal,
+        )
+
+    def solution(self, estimates: "Estimates", goal: dict[str, Any]) -> Solution:
+        shape, served = self.t.shape, estimates["method"]
+        method = self.settings["method"]
+        if served.size:
+            method = str(_METHOD_NAMES[served[0]]) if (served == served[0]).all() else "auto"
+        return Solution(
+            problem=self.problem,
+            z=self.z.reshape(shape) if self.problem.dim == 1 else self.z,
+            t=self.t,
+            value=estimates["value"].reshape(shape),
+            stderr_real=estimates["stderr_real"].reshape(shape),
+            stderr_imag=estimates["stderr_imag"].reshape(shape),
+            degrees_of_freedom=estimates["degrees_of_freedom"].reshape(shape),
+            samples=estimates["samples"].reshape(shape),
+            reliable=estimates["reliable"].reshape(shape),
+            converged=estimates["converged"].reshape(shape),
+            tail_index=estimates["tail_index"].reshape(shape),
+            guide_error=estimates["guide_error"].reshape(shape),
+            methods=_METHOD_NAMES[served].reshape(shape),
+            seed=self.seed,
+            method=method,
+            options=record_settings(self.settings) | goal,
+            derivative=self.derivative,
+            doubts=tuple(estimates["doubts"]),
+        )

@@ -1,0 +1,225 @@
+"""Calling a user's Python function on the engine's batches of points."""
+
+import inspect
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from numpy.exceptions import ComplexWarning
+from numpy.typing import NDArray
+
+from ._errors import ProblemError
+from ._numbers import Complexes, show
+
+Function = Callable[..., Any]
+_Columns = Sequence[NDArray[Any]]
+
+_WARNING_FILTERS = threading.RLock()  # they belong to the whole process
+
+
+class Batched:
+    """A function of the named variables, with one complex array in for each and one out.
+
+    How a row is evaluated never depends on the rest of its batch, so neither do its bits.
+    """
+
+    def __init__(self, function: Function, argument: str, variables: Sequence[str]) -> None:
+        self._function = function
+        self._argument = argument
+        self._variables = variables
+        self._takes_complex = False
+        self._is_pointwise = False
+
+    def __call__(self, *columns: Complexes) -> Complexes:
+        real = np.logical_and.reduce([column.imag == 0 for column in columns])
+        values = np.empty(len(real), np.complex128)
+        with np.errstate(all="ignore"):  # the engine reports values that are not finite
+            for rows, evaluate in (real, self._on_real), (~real, self._on_complex):
+                if rows.any():
+                    chosen = slice(None) if rows.all() else rows
+                    values[chosen] = evaluate([column[chosen] for column in columns])
+        return values
+
+    def _on_real(self, columns: _Columns) -> Complexes:
+        values = self._evaluate([column.real for column in columns])
+        undefined = np.isnan(values)
+        if undefined.any():
+            # sqrt(-1) is i, as in a formula. A function of real numbers only keeps its NaN.
+            with suppress(Exception), _forbid_dropping_imaginary_parts():
+                retried = self._with_real_time([column[undefined] for column in columns])
+                values[undefined] = self._evaluate(retried)
+        return values
+
+    def _on_complex(self, columns: _Columns) -> Complexes:
+        columns = self._with_real_time(columns)
+        try:
+            if self._takes_complex:
+                return self._evaluate(columns)
+            with _forbid_dropping_imaginary_parts():
+                values = self._evaluate(columns)
+        except (ComplexWarning, TypeError, ValueError) as error:
+            if not self._is_due_to_complex(error, columns):
+                raise
+            point = ", ".join(f"{column[0]:.6g}" for column in columns)
+            raise ProblemError(
+                f"{self._argument} cannot take complex arguments such as ({point}), which it must "
+                f"when c or z is not real ({error}); give a formula, or a function that extends "
+                "to complex numbers, such as a fitted np.polynomial.Chebyshev"
+            ) from error
+        self._takes_complex = True
+        return values
+
+    def _with_real_time(self, columns: _Columns) -> _Columns:
+        named = zip(self._variables, columns, strict=True)
+        return [column.real if name == "t" else column for name, column in named]
+
+    def _is_due_to_complex(self, error: Exception, columns: _Columns) -> bool:
+        if isinstance(error, ComplexWarning):
+            return True
+        if isinstance(error, ValueError) and "complex" not in str(error):
+            return False
+        try:
+            self._evaluate([column.real for column in columns])
+        except Exception as on_real:
+            return type(on_real) is not type(error)
+        return True
+
+    def _evaluate(self, columns: _Columns) -> Complexes:
+        count = len(columns[0])
+        if count == 1:  # an array of one passes for a scalar, and would be treated differently
+            return self._evaluate([column.repeat(2) for column in columns])[:1]
+        try:
+            result = self._function(*(column.copy() for column in columns))
+        except (TypeError, ValueError, AttributeError) as error:
+            # How Python, NumPy and mpmath refuse an array where they need one number.
+            if "array" not in str(error).lower():
+                raise
+        else:
+            values = self._as_values(result)
+            if values.ndim == 0:  # a constant, or a sum like np.linalg.norm([x, y]) of all rows
+                return self._row_by_row([column[:, None].copy() for column in columns])
+            values = self._with_length(values, count)
+            if count > 2 and not self._is_pointwise:
+                self._check_pointwise(columns, values)
+            return values
+        return self._row_by_row([column.tolist() for column in columns])
+
+    def _row_by_row(self, columns: Sequence[Any]) -> Complexes:
+        values = self._as_values(list(map(self._function, *columns)))
+        return self._with_length(values, len(columns[0]))
+
+    def _check_pointwise(self, columns: _Columns, values: Complexes) -> None:
+        finite = np.isfinite(values)
+        sizes = np.where(finite, np.abs(values), 0)
+        row = int(np.argmax(sizes))
+        alone = self._evaluate([column[row : row + 1] for column in columns])[0]
+        # Loose enough for single precision, whose rounding varies with the size of the batch.
+        if abs(alone - values[row]) > 1e-3 * sizes[row] + 1e-12:
+            raise ProblemError(
+                f"{self._argument} gave {values[row]:.6g} and then {alone:.6g} at the same point; "
+                "each value must depend on its own point alone: look for a sum, mean or norm "
+                "over the whole array, or for random numbers"
+            )
+        self._is_pointwise = bool(sizes[row])
+
+    def _as_values(self, result: object) -> Complexes:
+        with suppress(TypeError, ValueError):
+            values = np.asarray(result)
+            if values.dtype.kind == "O":
+                return np.array([complex(entry) for entry in values.flat]).reshape(values.shape)
+            if values.dtype.kind in "biufc":
+                values = values.astype(np.complex128)
+                if isinstance(result, np.ma.MaskedArray):
+                    values[np.ma.getmaskarray(result)] = np.nan
+                return values
+        raise ProblemError(f"{self._argument} must return numbers, but returned {show(result)}")
+
+    def _with_length(self, values: Complexes, count: int) -> Complexes:
+        if values.shape not in ((count,), (count, 1)):
+            raise ProblemError(
+                f"{self._argument} returned shape {values.shape} for {count} points; "
+                f"it must return one number for each point, shape ({count},)"
+            )
+        return values.reshape(count)
+
+
+@contextmanager
+def _forbid_dropping_imaginary_parts() -> Iterator[None]:
+    with _WARNING_FILTERS, warnings.catch_warnings():
+        warnings.simplefilter("error", ComplexWarning)
+        yield
+
+
+def check_arity(function: Function, argument: str, variables: Sequence[str]) -> None:
+    """Refuse a function that cannot be called with these variables."""
+    if isinstance(function, np.ufunc):  # it would take a surplus argument as its output
+        fits, takes = function.nin == len(variables), str(function.nin)
+    else:
+        try:
+            signature = inspect.signature(function, follow_wrapped=False)
+        except (TypeError, ValueError):  # many compiled functions have none
+            return
+        fits, takes = False, str(signature)
+        with suppress(TypeError):
+            fits = bool(signature.bind(*variables))
+    if not fits:
+        count = "1 argument" if len(variables) == 1 else f"{len(variables)} arguments"
+        raise ProblemError(
+            f"{argument} must take {count}, as in lambda {', '.join(variables)}: ..., "
+            f"but {describe(function)} takes {takes}"
+        )
+
+
+def describe(function: Function) -> str:
+    """A name for a callable that is the same in every process."""
+    return f"<callable {getattr(function, '__name__', type(function).__name__).strip('<>')}>"
+
+
+def as_gradient(given: Any, variables: Sequence[str]) -> Function | tuple[Function, ...]:
+    """Check `grad_phi`: one callable that returns every component, or one for each."""
+    if callable(given):
+        check_arity(given, "grad_phi", variables)
+        return given  # type: ignore[no-any-return]
+    if isinstance(given, Sequence) and len(given) == len(variables) and all(map(callable, given)):
+        for component in given:
+            check_arity(component, "each entry of grad_phi", variables)
+        return tuple(given)
+    raise ProblemError(
+        f"grad_phi must be a callable that returns {len(variables)} arrays, one for each "
+        f"coordinate, or a sequence of {len(variables)} callables, not {show(given)}"
+    )
+
+
+def batched_gradient(
+    gradient: Function | tuple[Function, ...], variables: Sequence[str]
+) -> list[Batched]:
+    """The components of a checked `grad_phi`."""
+    if callable(gradient):
+        gradient = tuple(_component(gradient, axis) for axis in range(len(variables)))
+    return [Batched(component, "grad_phi", variables) for component in gradient]
+
+
+def _component(gradient: Function, axis: int) -> Function:
+    def component(*coordinates: Any) -> Any:
+        dim, count = len(coordinates), np.size(coordinates[0])
+        if dim == count > 1:  # one more point tells shape (dim, n) from (n, dim)
+            padded = component(*(np.append(column, column[0]) for column in coordinates))
+            return padded[:-1] if np.ndim(padded) else padded
+        result = gradient(*coordinates)
+        if not isinstance(result, list | tuple):
+            result = np.asarray(result)
+            if result.shape == (count, dim):
+                result = result.T
+            elif dim == 1 and result.ndim < 2:
+                return result
+        if not np.iterable(result) or len(result) != dim:
+            raise ProblemError(
+                f"grad_phi must return {dim} arrays, one for each coordinate, "
+                f"but returned {show(result)}"
+            )
+        return result[axis]
+
+    return component

@@ -1,0 +1,46 @@
+"""The progress bar of a long run."""
+
+import sys
+import time
+from typing import Any
+
+from . import _core
+
+_DELAY = 1.0  # seconds before a run counts as long
+
+
+class Progress:
+    """A bar on standard error: at once if `wanted`, and if None, for a long run on a terminal."""
+
+    def __init__(self, run: _core.Run, wanted: bool | None) -> None:
+        self._run = run
+        self._bar: Any = _open_bar(0.0) if wanted else None
+        self._undecided = wanted is None
+        self._started = time.monotonic()
+
+    def tick(self) -> None:
+        if self._undecided and time.monotonic() - self._started > _DELAY:
+            self._undecided = False
+            if sys.stderr is not None and sys.stderr.isatty():
+                self._bar = _open_bar(self._fraction())
+        if self._bar is not None:
+            self._bar.update(max(self._fraction() - self._bar.n, 0.0))
+
+    def close(self) -> None:
+        if self._bar is not None:
+            if self._run.finished():
+                self._bar.n = 1.0
+            self._bar.close()
+
+    def _fraction(self) -> float:
+        return min(self._run.progress(), 0.999)
+
+
+def _open_bar(fraction: float) -> Any:
+    from tqdm import tqdm
+
+    class Bar(tqdm):  # type: ignore[misc]
+        monitor_interval = 0  # no thread that outlives the call
+
+    layout = "solving {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    return Bar(total=1.0, initial=fraction, bar_format=layout, file=sys.stderr, miniters=0)

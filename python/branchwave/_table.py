@@ -1,0 +1,92 @@
+"""A solution as a table of text."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._points import coordinate_names
+
+if TYPE_CHECKING:
+    from ._solution import Solution
+
+
+def format_table(solution: "Solution", max_rows: int | None = None) -> str:
+    """One row a point, under a title. Past `max_rows`, the middle rows are left out."""
+    count = solution.t.size
+    rows = np.arange(count)
+    elided = max_rows is not None and count > max_rows
+    if max_rows is not None and elided:
+        rows = np.r_[: (max_rows + 1) // 2, count - max_rows // 2 : count]
+    columns = [[heading, *cells] for heading, cells in _columns(solution, rows).items()]
+    widths = [max(map(len, column)) for column in columns]
+    reliable, converged = solution.reliable.flat[rows], solution.converged.flat[rows]
+    notes = ["", *map(_note, reliable, converged)]
+    lines = [
+        "  ".join([*map(str.rjust, cells, widths), note]).rstrip()
+        for *cells, note in zip(*columns, notes, strict=True)
+    ]
+    if elided:
+        lines.insert(1 + (len(rows) + 1) // 2, f"... {count - len(rows):,} more points ...")
+    return "\n".join([_title(solution), *(lines if count else [])])
+
+
+def _quantity(solution: "Solution") -> str:
+    return "_".join(["u", *solution.derivative])
+
+
+def _title(solution: "Solution") -> str:
+    count = solution.t.size
+    title = (
+        f"{_quantity(solution)} at {count:,} point{'' if count == 1 else 's'}, "
+        f"method {solution.method}, seed {solution.seed}"
+    )
+    for flags, fault in (solution.reliable, "unreliable"), (solution.converged, "not converged"):
+        if not flags.all():
+            title += f", {count - np.count_nonzero(flags):,} {fault}"
+    return title
+
+
+def _columns(solution: "Solution", rows: np.ndarray) -> dict[str, list[str]]:
+    names = coordinate_names(solution.problem.dim)
+    points = solution.z.reshape(-1, len(names))[rows]
+    errors = solution.stderr.flat[rows].tolist()
+    is_complex = bool(np.nan_to_num(solution.value.imag).any())
+
+    def estimates(values: np.ndarray) -> list[str]:
+        pairs = zip(values.flat[rows].tolist(), errors, strict=True)
+        return [_estimate(value, error, is_complex) for value, error in pairs]
+
+    columns = {name: list(map(_coordinate, points[:, k].tolist())) for k, name in enumerate(names)}
+    columns["t"] = list(map(_coordinate, solution.t.flat[rows].tolist()))
+    columns[_quantity(solution)] = estimates(solution.value)
+    columns["stderr"] = [f"{error:.1e}" if error else "0" for error in errors]
+    columns["samples"] = [f"{samples:,}" for samples in solution.samples.flat[rows].tolist()]
+    if solution.options.get("guide") is not None:
+        columns["guide error"] = estimates(solution.guide_error)
+    if solution.method == "auto":
+        columns["method"] = solution.methods.flat[rows].tolist()
+    return columns
+
+
+def _note(reliable: bool, converged: bool) -> str:
+    return ", ".join(["unreliable"] * (not reliable) + ["not converged"] * (not converged))
+
+
+def _coordinate(number: complex) -> str:
+    return f"{number.real:.8g}{number.imag:+.8g}i" if number.imag else f"{number.real:.8g}"
+
+
+def _estimate(value: complex, error: float, is_complex: bool) -> str:
+    """The value, down to the second digit of its error."""
+    size = max(abs(value.real), abs(value.imag))
+    if not (math.isfinite(size) and 0 < error < math.inf):
+        spec = ".15g" if error == 0 else ".6g"
+    else:
+        leading, last = math.floor(math.log10(max(size, error))), math.floor(math.log10(error)) - 1
+        digits = min(leading - last, 15)
+        spec = f".{digits - leading}f" if leading >= -6 and last <= 0 else f".{digits}e"
+    real = f"{value.real:z{spec}}"
+    if not is_complex:
+        return real
+    return f"{real} {'-' if value.imag < 0 else '+'} {abs(value.imag):{spec}}i"
