@@ -1,6 +1,7 @@
 //! The expression graph that every formula becomes.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::f64::consts::E;
 use std::sync::Arc;
 use std::{fmt, ops};
 
@@ -90,6 +91,15 @@ impl Expr {
         Expr::new(Op::Powi(exponent), vec![self.clone()])
     }
 
+    pub fn pow(&self, exponent: &Expr) -> Expr {
+        Expr::new(Op::Pow, vec![self.clone(), exponent.clone()])
+    }
+
+    /// `yes` where this is not zero, else `no`.
+    pub fn select(&self, yes: impl Into<Expr>, no: impl Into<Expr>) -> Expr {
+        Expr::new(Op::Select, vec![self.clone(), yes.into(), no.into()])
+    }
+
     pub fn op(&self) -> &Op {
         &self.0.op
     }
@@ -122,6 +132,12 @@ impl Expr {
 }
 
 fn simplified(op: &Op, args: &[Expr]) -> Option<Expr> {
+    // e is rounded, and its powers would multiply that error.
+    if let (Op::Pow, [base, exponent]) = (op, args)
+        && base.equals(E)
+    {
+        return Some(exponent.apply(Function::Exp));
+    }
     let constants: Option<Vec<Complex>> = args.iter().map(Expr::as_constant).collect();
     if let Some(value) = constants.and_then(|values| scalar::fold(op, &values)) {
         return Some(Expr::constant(value));
@@ -136,6 +152,12 @@ fn simplified(op: &Op, args: &[Expr]) -> Option<Expr> {
         (Op::Neg, [inner]) if matches!(inner.op(), Op::Neg) => inner.args()[0].clone(),
         (Op::Powi(0), _) => Expr::constant(1.0),
         (Op::Powi(1), [base]) => base.clone(),
+        (Op::Powi(n), [root])
+            if n % 2 == 0 && matches!(root.op(), Op::Function(Function::Sqrt)) =>
+        {
+            root.args()[0].powi(n / 2)
+        }
+        (Op::Pow, [base, exponent]) if exponent.equals(0.5) => base.apply(Function::Sqrt),
         (Op::Pow, [base, exponent]) => base.powi(as_integer(exponent.as_constant()?)?),
         (Op::Select, [_, yes, no]) if yes.is_zero() && no.is_zero() => yes.clone(),
         (Op::Select, [test, yes, no]) => {
@@ -164,6 +186,17 @@ pub fn post_order(roots: &[Expr]) -> Vec<&Expr> {
         }
     }
     order
+}
+
+/// A value for each root, where `visit` makes a node's value from those of its arguments.
+pub fn fold_graph<T: Clone>(roots: &[Expr], mut visit: impl FnMut(&Expr, &[&T]) -> T) -> Vec<T> {
+    let mut values = HashMap::new();
+    for node in post_order(roots) {
+        let args: Vec<&T> = node.args().iter().map(|arg| &values[&arg.id()]).collect();
+        let value = visit(node, &args);
+        values.insert(node.id(), value);
+    }
+    roots.iter().map(|root| values[&root.id()].clone()).collect()
 }
 
 impl Drop for Node {

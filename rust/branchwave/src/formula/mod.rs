@@ -8,7 +8,7 @@ mod scalar;
 mod tape;
 
 pub use calculus::{Degree, degree, differentiate, substitute, taylor};
-pub use expr::{Expr, Function, Op, Variable, post_order};
-pub use external::{BatchFunction, Column, External, opaque};
-pub use parse::{Scope, parse};
+pub use expr::{Expr, Function, Op, Variable, fold_graph, post_order};
+pub use external::{BatchFunction, Column, External, difference_error, difference_nesting, opaque};
+pub use parse::{Scope, check_params, parse};
 pub use tape::{Evaluator, Input, Kind, Output, Tape};

@@ -1,0 +1,31 @@
+//! Transformations of the graph. None recurses, and what the roots shared, the results share.
+
+mod degree;
+mod derivative;
+mod series;
+
+pub use degree::{Degree, degree};
+pub use derivative::differentiate;
+pub use series::taylor;
+
+use super::{Expr, Op, Variable, fold_graph};
+
+/// `roots` with all the replacements made at once.
+pub fn substitute(roots: &[Expr], replacements: &[(Variable, Expr)]) -> Vec<Expr> {
+    fold_graph(roots, |node, args: &[&Expr]| {
+        assigned(node, replacements).unwrap_or_else(|| with_args(node, args.iter().copied()))
+    })
+}
+
+/// What `table` assigns to `node`, if that is one of its variables.
+fn assigned(node: &Expr, table: &[(Variable, Expr)]) -> Option<Expr> {
+    let Op::Variable(variable) = node.op() else { return None };
+    table.iter().find(|entry| entry.0 == *variable).map(|entry| entry.1.clone())
+}
+
+/// The operation of `node` on other arguments; `node` itself if they are the same.
+fn with_args<'a>(node: &Expr, args: impl Iterator<Item = &'a Expr>) -> Expr {
+    let args: Vec<Expr> = args.cloned().collect();
+    let same = args.iter().map(Expr::id).eq(node.args().iter().map(Expr::id));
+    if same { node.clone() } else { Expr::new(node.op().clone(), args) }
+}
