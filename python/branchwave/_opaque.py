@@ -215,7 +215,7 @@ def _component(gradient: Function, axis: int) -> Function:
                 result = result.T
             elif dim == 1 and result.ndim < 2:
                 return result
-        if not np.iterable(result) or len(result) != dim:
+        if getattr(result, "ndim", 1) == 0 or len(result) != dim:
             raise ProblemError(
                 f"grad_phi must return {dim} arrays, one for each coordinate, "
                 f"but returned {show(result)}"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._errors import ProblemError
-from ._formulas import as_constant, as_function, as_nonlinearity, as_params, compile_function
+from ._formulas import as_constant, as_data, as_nonlinearity, as_params, compile_function
 from ._numbers import as_integer, number_text, show
 from ._opaque import Function, as_gradient, batched_gradient, describe
 from ._points import coordinate_names
@@ -88,10 +88,10 @@ class Problem:
     ) -> None:
         dim = as_integer(dim, "dim", 1, 3)
         constants = as_params(params)
-        state = {
+        state: dict[str, Any] = {
             "f": as_nonlinearity(f, dim, constants),
-            "phi": as_function(phi, "phi", dim, constants),
-            "psi": as_function(psi, "psi", dim, constants),
+            "phi": as_data(phi, "phi", dim, constants),
+            "psi": as_data(psi, "psi", dim, constants),
             "c": as_constant(c, "c", constants),
             "dim": dim,
             "damping": as_constant(damping, "damping", constants),

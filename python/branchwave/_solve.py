@@ -2,7 +2,9 @@
 
 import os
 import warnings
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +17,11 @@ from ._points import as_derivative, as_points, as_seed
 from ._problem import Problem
 from ._progress import Progress
 from ._solution import Solution
+
+if TYPE_CHECKING:
+    from ._checkpoint import Checkpoint
+
+Driver = Callable[[Callable[[], None]], None]  # works to the end, and calls its argument often
 
 
 def solve(
@@ -107,6 +114,12 @@ def solve(
         "rtol": None if rtol is None else as_positive(rtol, "rtol", or_zero=True),
         "max_time": None if max_time is None else as_positive(max_time, "max_time"),
     }
+    store = None
+    if checkpoint is not None:
+        from ._checkpoint import Checkpoint
+
+        store = Checkpoint(checkpoint)
+        seed = store.seed if seed is None else seed
     job = Job(
         problem,
         method_settings(method, problem),
@@ -114,19 +127,39 @@ def solve(
         *as_derivative(derivative, problem.dim),
         as_seed(seed),
     )
-    run = job.start(goal, resumable=False)
-    bar = Progress(run, progress)
+    run = job.start(goal, resumable=store is not None)
+    drive: Driver = partial(run.drive, threads)
+    if client is not None:
+        from ._cluster import Cluster
+
+        drive = partial(Cluster(client, job).drive, run)
+    if store is not None:
+        store.attach(job, run)
+
     try:
-        run.drive(threads, bar.tick)
+        _watch(drive, Progress(run, progress), store)
+        estimates = run.estimates()
     except KeyboardInterrupt as interrupt:
         interrupt.solution = job.solution(run.estimates(), goal)  # type: ignore[attr-defined]
         raise
-    finally:
-        bar.close()
-
-    estimates = run.estimates()
     if estimates["doubts"]:
         warnings.warn("\n".join(estimates["doubts"]), ReliabilityWarning, stacklevel=2)
     if estimates["shortfall"]:
         warnings.warn(estimates["shortfall"], ConvergenceWarning, stacklevel=2)
     return job.solution(estimates, goal)
+
+
+def _watch(drive: Driver, bar: Progress, store: "Checkpoint | None") -> None:
+    """Drive a run, keeping the bar and the checkpoint up to date however it ends."""
+
+    def tick() -> None:
+        bar.tick()
+        if store is not None:
+            store.tick()
+
+    try:
+        drive(tick)
+    finally:
+        if store is not None:
+            store.save()
+        bar.close()

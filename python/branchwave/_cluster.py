@@ -1,0 +1,112 @@
+"""Driving a run on a Dask cluster: workers receive blocks of work and return statistics."""
+
+import math
+import os
+import pickle
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import lru_cache
+from typing import Any
+
+from . import _core
+from ._errors import ProblemError
+from ._extras import require
+from ._job import Job
+from ._methods import compile_settings
+from ._numbers import show
+
+_TASKS_A_THREAD = 3  # in flight, so that no worker waits for its next one
+_TASK_SECONDS = 0.25
+_TASKS_A_SECOND = 200  # on a large cluster tasks grow, lest the client become the bottleneck
+_INLINE_BYTES = 100_000  # a larger problem is sent once, not with each task
+_TICK_SECONDS = 0.05
+_CENSUS_SECONDS = 1.0
+_PATIENCE_SECONDS = 5.0
+
+
+class Cluster:
+    """A checked client, and a job packed for its workers."""
+
+    def __init__(self, client: Any, job: Job) -> None:
+        if not isinstance(client, require("distributed", "dask").Client):
+            raise ProblemError(
+                f"client must be a dask.distributed.Client, not {show(client)}; "
+                "make one with Client(cluster) or Client(address)"
+            )
+        if client.asynchronous or client.status != "running":
+            state = "asynchronous" if client.asynchronous else client.status
+            raise ProblemError(f"client is {state}; pass an open, synchronous Client")
+        self._client = client
+        self._recipe = _pack(job)
+        self._threads = 0
+        self._counted = -math.inf
+        self._last_staffed = time.monotonic()
+
+    def drive(self, run: _core.Run, tick: Callable[[], None]) -> None:
+        """Work to the end, like `Run.drive`. Dask itself repeats the tasks of a dead worker."""
+        recipe = self._recipe
+        if len(recipe) > _INLINE_BYTES:  # unlike scattered data, a task survives its worker
+            recipe = self._client.submit(bytes, recipe, pure=False)
+        executor = self._client.get_executor(pure=False)
+        pending: set[Future[bytes]] = set()
+        try:
+            while not run.finished():
+                threads = max(self._count_threads(), 1)  # queued tasks wake an adaptive cluster
+                seconds = max(_TASK_SECONDS, threads / _TASKS_A_SECOND)
+                while len(pending) < _TASKS_A_THREAD * threads and (task := run.take(seconds)):
+                    pending.add(executor.submit(execute, recipe, task))
+                done, pending = wait(pending, _TICK_SECONDS, FIRST_COMPLETED)
+                for future in done:
+                    if future.cancelled():
+                        raise ConnectionError(
+                            "the Dask cluster dropped the run's tasks: it was closed or restarted; "
+                            "with checkpoint=, the same call continues where this one stopped"
+                        )
+                    run.give(future.result())
+                tick()
+        finally:
+            if self._client.status == "running":
+                executor.shutdown(wait=False)  # cancels what is pending
+
+    def _count_threads(self) -> int:
+        now = time.monotonic()
+        if now - self._counted >= _CENSUS_SECONDS:
+            self._threads, self._counted = sum(self._client.nthreads().values()), now
+            if self._threads:
+                self._last_staffed = now
+            elif now - self._last_staffed > _PATIENCE_SECONDS:
+                self._last_staffed = math.inf
+                warnings.warn(
+                    "the Dask cluster has no workers, and solve is waiting for one to join; "
+                    "start some with cluster.scale(n), or press Ctrl-C",
+                    RuntimeWarning,
+                    stacklevel=1,
+                )
+        return self._threads
+
+
+def _pack(job: Job) -> bytes:
+    run_id = os.urandom(16)  # so that no run meets another's sampler in a worker's cache
+    try:
+        parts = (run_id, job.problem, job.settings, job.axes, job.seed)
+        recipe: bytes = require("cloudpickle", "dask").dumps(parts)
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        raise ProblemError(
+            f"the problem's callables cannot be sent to the workers ({error}); "
+            "keep open files, locks and the like out of them"
+        ) from error
+    return recipe
+
+
+def execute(recipe: bytes, task: bytes) -> bytes:
+    """What a worker runs, on one thread."""
+    return _sampler(recipe).execute(task)
+
+
+@lru_cache(maxsize=4)
+def _sampler(recipe: bytes) -> _core.Sampler:
+    _, problem, settings, axes, seed = pickle.loads(recipe)
+    method = compile_settings(settings, problem.dim)
+    return _core.Sampler(problem._compiled, method, derivative=axes, seed=seed)

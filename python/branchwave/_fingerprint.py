@@ -1,0 +1,99 @@
+"""What tells one run from another, in a form that JSON keeps."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from ._job import Job
+from ._methods import record_settings
+from ._numbers import Complexes, Reals, number_text, show
+from ._opaque import Batched, batched_gradient
+from ._points import coordinate_names
+
+_PROBES = 512
+_SUMS = 4
+_TOLERANCE = 1e-11  # another CPU may round a callable's values differently
+
+
+def identify(job: Job) -> dict[str, Any]:
+    """Everything that fixes the samples. Callables are known by their values in the cones."""
+    problem = job.problem
+    points = hashlib.sha256((job.z + 0).astype("<c16").tobytes())
+    points.update(job.t.astype("<f8").tobytes())
+    identity = {
+        "dim": problem.dim,
+        "f": problem.f,
+        "phi": problem.phi,
+        "psi": problem.psi,
+        "c": number_text(problem.c),
+        "damping": number_text(problem.damping),
+        "params": {name: number_text(value) for name, value in problem.params.items()},
+        "grad_phi": None,
+        "points": f"{job.t.size} with SHA-256 {points.hexdigest()}",
+        **record_settings(job.settings),
+        "derivative": list(job.derivative),
+        "seed": job.seed,
+    }
+    variables = coordinate_names(problem.dim)
+    for name, data in ("phi", problem.phi), ("psi", problem.psi):
+        if callable(data):
+            identity[name] = _fingerprint([Batched(data, name, variables)], job)
+    if problem.grad_phi is not None:
+        identity["grad_phi"] = _fingerprint(batched_gradient(problem.grad_phi, variables), job)
+    if callable(guide := job.settings["guide"]):
+        identity["guide"] = _fingerprint([Batched(guide, "guide", (*variables, "t"))], job, True)
+    return identity
+
+
+def _fingerprint(functions: list[Batched], job: Job, takes_time: bool = False) -> dict[str, Any]:
+    """A few weighted means of the values, and the scale to compare them on."""
+    if not job.t.size:
+        return {"size": 0.0, "means": []}
+    z, t = _probes(job, takes_time)
+    columns = [*z.T, t.astype(np.complex128)] if takes_time else list(z.T)
+    values = np.concatenate([function(*columns) for function in functions]).view(np.float64)
+    values = np.nan_to_num(values, posinf=0, neginf=0) / len(values)
+    weights = _scattered(len(values), _SUMS)
+    return {"size": float(np.abs(values).sum()), "means": (values @ weights).tolist()}
+
+
+def _probes(job: Job, above_base: bool) -> tuple[Complexes, Reals]:
+    """Fixed points on the bases of the run's light cones, or inside them."""
+    dim = job.problem.dim
+    rows = np.linspace(0, job.t.size - 1, _PROBES).round().astype(int)
+    tips, heights = job.z.reshape(-1, dim)[rows], job.t.reshape(-1)[rows]
+    uniform = _scattered(_PROBES, dim + 2)
+    direction = uniform[:, 2:] - 0.5
+    direction /= np.linalg.norm(direction, axis=1, keepdims=True)
+    times = heights * uniform[:, 0] * above_base
+    radii = (heights - times) * uniform[:, 1] ** (1 / dim)
+    return tips + job.problem.c * radii[:, None] * direction, times
+
+
+def _scattered(count: int, columns: int) -> Reals:
+    """Evenly spread points of the unit cube, which no change to NumPy's generators can alter."""
+    steps: Reals = np.sqrt([2, 3, 5, 7, 11][:columns])
+    return np.arange(1.0, count + 1)[:, None] * steps % 1
+
+
+def first_difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | None:
+    """How a stored identity differs from the one wanted, for a message."""
+    for name, value in wanted.items():
+        found = stored.get(name)
+        if name in ("phi", "psi", "grad_phi", "guide") and dict in (type(value), type(found)):
+            if not _same_values(found, value):
+                return f"its {name} has other values"
+        elif found != value:
+            if name == "points":
+                return "its points z and t are different"
+            return f"it has {name} = {show(found)}, not {show(value)}"
+    return None
+
+
+def _same_values(found: Any, wanted: Any) -> bool:
+    try:
+        gaps = np.subtract([found["size"], *found["means"]], [wanted["size"], *wanted["means"]])
+    except (TypeError, ValueError, LookupError):
+        return False
+    return bool((np.abs(gaps) <= _TOLERANCE * wanted["size"]).all())

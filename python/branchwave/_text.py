@@ -1,0 +1,128 @@
+"""Building formula text, with no more brackets than it needs and within the parser's limits."""
+
+import cmath
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+from ._numbers import number_text, show, to_complex
+
+MAX_LENGTH = 100_000
+MAX_DEPTH = 256
+
+
+class NoFormula(Exception):
+    """The function cannot be written as a formula; the message says why."""
+
+
+class Binding(IntEnum):
+    """How tightly the outermost operation of a text holds together."""
+
+    SUM = 0
+    PRODUCT = 1
+    POWER = 2
+    ATOM = 3
+
+
+@dataclass(frozen=True)
+class Text:
+    """A formula. One that is 1 or 0 as a comparison holds keeps that as its `condition`."""
+
+    text: str
+    binding: Binding = Binding.ATOM
+    depth: int = 0
+    condition: str | None = None
+
+    def __post_init__(self) -> None:
+        # Text repeats a shared subexpression, so a loop can double it at each turn.
+        if len(self.text) > MAX_LENGTH or self.depth > MAX_DEPTH:
+            raise NoFormula(f"it is over {MAX_LENGTH:,} characters long or {MAX_DEPTH} levels deep")
+
+    def __add__(self, other: "Text") -> "Text":
+        if other.text.startswith("-") and other.binding > Binding.SUM:
+            return self - -other
+        return _infix(self, " + ", other, Binding.SUM)
+
+    def __sub__(self, other: "Text") -> "Text":
+        return _infix(self, " - ", other, Binding.SUM)
+
+    def __mul__(self, other: "Text") -> "Text":
+        if self.text in ("1", "-1"):
+            return replace(other, condition=None) if self.text == "1" else -other
+        return _infix(self, "*", other, Binding.PRODUCT)
+
+    def __truediv__(self, other: "Text") -> "Text":
+        return _infix(self, "/", other, Binding.PRODUCT)
+
+    def __pow__(self, other: "Text") -> "Text":
+        base, exponent = self._held(Binding.ATOM), other._held(Binding.ATOM)
+        return Text(f"{base.text}^{exponent.text}", Binding.POWER, max(base.depth, exponent.depth))
+
+    def __neg__(self) -> "Text":
+        operand = self._held(Binding.PRODUCT)
+        text = operand.text[1:] if operand.text.startswith("-") else f"-{operand.text}"
+        return Text(text, Binding.PRODUCT, operand.depth)
+
+    def _held(self, binding: int) -> "Text":
+        """In brackets, unless it binds at least this tightly."""
+        return self if self.binding >= binding else Text(f"({self.text})", depth=self.depth + 1)
+
+
+ZERO, ONE = Text("0"), Text("1")
+
+
+def _infix(left: Text, sign: str, right: Text, binding: Binding) -> Text:
+    left = left._held(binding)
+    right = right._held(Binding.ATOM if right.text.startswith("-") else binding + 1)
+    return Text(f"{left.text}{sign}{right.text}", binding, max(left.depth, right.depth))
+
+
+def number(given: object) -> Text:
+    value = to_complex(given)
+    if value is None or not cmath.isfinite(value):
+        raise NoFormula(f"{show(given)} is not a finite number")
+    if value.real and value.imag:
+        return Text(number_text(value), Binding.SUM)
+    is_plain = not value.imag and value.real >= 0
+    return Text(number_text(value), Binding.ATOM if is_plain else Binding.PRODUCT)
+
+
+def call(name: str, *args: Text) -> Text:
+    depth = 1 + max(arg.depth for arg in args)
+    return Text(f"{name}({', '.join(arg.text for arg in args)})", depth=depth)
+
+
+def compare(sign: str, left: Text, right: Text) -> Text:
+    condition = f"{left.text} {sign} {right.text}"
+    depth = 1 + max(left.depth, right.depth)
+    return Text(f"where({condition}, 1, 0)", depth=depth, condition=condition)
+
+
+def where(test: Text, yes: Text, no: Text) -> Text:
+    condition = test.condition or f"{test.text} != 0"
+    return call("where", Text(condition, depth=test.depth), yes, no)
+
+
+def both(left: Text, right: Text) -> Text:
+    return _truth(where(left, _truth(right), ZERO))
+
+
+def either(left: Text, right: Text) -> Text:
+    return _truth(where(left, ONE, _truth(right)))
+
+
+def negation(test: Text) -> Text:
+    return compare("==", test, ZERO)
+
+
+def _truth(test: Text) -> Text:
+    return test if test.condition else compare("!=", test, ZERO)
+
+
+def heaviside(x: Text, at_zero: Text) -> Text:
+    step = call("heaviside", x)
+    return step if at_zero.text in ("0.5", "1/2") else where(compare("==", x, ZERO), at_zero, step)
+
+
+def sinc(x: Text) -> Text:
+    """sin(x)/x."""
+    return where(compare("==", x, ZERO), ONE, call("sin", x) / x)
