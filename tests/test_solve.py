@@ -40,7 +40,17 @@ def solve(problem=LINE, z=0.5, t=0.25, **options):
 )
 def test_shapes(problem, z, t, shape):
     u = solve(problem, np.full(z, 0.5), np.full(t, 0.25))
-    for name in "t value stderr samples reliable converged tail_index guide_error methods".split():
+    for name in [
+        "t",
+        "value",
+        "stderr",
+        "samples",
+        "reliable",
+        "converged",
+        "tail_index",
+        "guide_error",
+        "methods",
+    ]:
         assert isinstance(getattr(u, name), np.ndarray)
         assert getattr(u, name).shape == shape
     assert u.z.shape == shape + (2,) * (problem is PLANE)

@@ -21,7 +21,7 @@ _FUNCTIONS: dict[Any, Callable[..., Text]] = {
     **{getattr(sympy, name): partial(call, name) for name in _SAME_NAME},
     sympy.Abs: partial(call, "abs"),
     sympy.conjugate: partial(call, "conj"),
-    sympy.Heaviside: _text.heaviside,
+    sympy.Heaviside: partial(call, "heaviside"),
     sympy.sinc: _text.sinc,
     sympy.Min: lambda *args: reduce(partial(call, "min"), args),
     sympy.Max: lambda *args: reduce(partial(call, "max"), args),

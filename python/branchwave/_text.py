@@ -25,12 +25,12 @@ class Binding(IntEnum):
 
 @dataclass(frozen=True)
 class Text:
-    """A formula. One that is 1 or 0 as a comparison holds keeps that as its `condition`."""
+    """A formula. A condition is in brackets, and has the value 1 or 0."""
 
     text: str
     binding: Binding = Binding.ATOM
     depth: int = 0
-    condition: str | None = None
+    is_condition: bool = False
 
     def __post_init__(self) -> None:
         # Text repeats a shared subexpression, so a loop can double it at each turn.
@@ -47,7 +47,7 @@ class Text:
 
     def __mul__(self, other: "Text") -> "Text":
         if self.text in ("1", "-1"):
-            return replace(other, condition=None) if self.text == "1" else -other
+            return replace(other, is_condition=False) if self.text == "1" else -other
         return _infix(self, "*", other, Binding.PRODUCT)
 
     def __truediv__(self, other: "Text") -> "Text":
@@ -92,37 +92,31 @@ def call(name: str, *args: Text) -> Text:
 
 
 def compare(sign: str, left: Text, right: Text) -> Text:
-    condition = f"{left.text} {sign} {right.text}"
     depth = 1 + max(left.depth, right.depth)
-    return Text(f"where({condition}, 1, 0)", depth=depth, condition=condition)
+    return Text(f"({left.text} {sign} {right.text})", depth=depth, is_condition=True)
 
 
 def where(test: Text, yes: Text, no: Text) -> Text:
-    condition = test.condition or f"{test.text} != 0"
-    return call("where", Text(condition, depth=test.depth), yes, no)
+    bare = Text(test.text[1:-1], depth=test.depth - 1) if test.is_condition else test
+    return call("where", bare, yes, no)
 
 
 def both(left: Text, right: Text) -> Text:
-    return _truth(where(left, _truth(right), ZERO))
+    return compare("&", _condition(left), _condition(right))
 
 
 def either(left: Text, right: Text) -> Text:
-    return _truth(where(left, ONE, _truth(right)))
+    return compare("|", _condition(left), _condition(right))
 
 
 def negation(test: Text) -> Text:
-    return compare("==", test, ZERO)
+    return Text(f"(~{_condition(test).text})", depth=test.depth + 2, is_condition=True)
 
 
-def _truth(test: Text) -> Text:
-    return test if test.condition else compare("!=", test, ZERO)
-
-
-def heaviside(x: Text, at_zero: Text) -> Text:
-    step = call("heaviside", x)
-    return step if at_zero.text in ("0.5", "1/2") else where(compare("==", x, ZERO), at_zero, step)
+def _condition(test: Text) -> Text:
+    return test if test.is_condition else compare("!=", test, ZERO)
 
 
 def sinc(x: Text) -> Text:
-    """sin(x)/x."""
-    return where(compare("==", x, ZERO), ONE, call("sin", x) / x)
+    """sin(x)/x, with the series at 0 so that derivatives are right there too."""
+    return where(compare("==", x, ZERO), ONE - x ** number(2) / number(6), call("sin", x) / x)

@@ -83,7 +83,7 @@ class Symbol(NDArrayOperatorsMixin):
         raise AttributeError(f"formulas have no .{name}")
 
     def astype(self, dtype: Any) -> "Symbol":
-        if np.dtype(dtype) != np.complex128 and not (self.recorded.condition and dtype is float):
+        if np.dtype(dtype) != np.complex128 and not (self.recorded.is_condition and dtype is float):
             raise NoFormula(f"formulas have no conversion to {np.dtype(dtype)}")
         return Symbol(ONE * self.recorded)
 
@@ -104,16 +104,16 @@ def _on_texts(function: Callable[..., Text]) -> Callable[..., Text]:
 
 
 def _add(left: Text, right: Text) -> Text:
-    return _text.either(left, right) if left.condition and right.condition else left + right
+    return _text.either(left, right) if left.is_condition and right.is_condition else left + right
 
 
 def _multiply(left: Text, right: Text) -> Text:
-    return _text.both(left, right) if left.condition and right.condition else left * right
+    return _text.both(left, right) if left.is_condition and right.is_condition else left * right
 
 
 def _on_truths(function: Callable[..., Text]) -> Callable[..., Text]:
     def bitwise(*args: Text) -> Text:
-        if not all(arg.condition for arg in args):
+        if not all(arg.is_condition for arg in args):
             raise NoFormula("formulas have no bitwise operations")
         return function(*args)
 
@@ -141,7 +141,11 @@ def _polyval(p: Any, x: Any) -> Text:
 
 _TWO = number(2)
 _CIRCULAR = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-_SAME_NAME = (*_CIRCULAR, "exp", "log", "sqrt", "abs", "conj", "sign")
+_SAME_NAME = (
+    *_CIRCULAR,
+    *("exp", "log", "log2", "log10", "sqrt", "cbrt", "hypot", "arctan2"),
+    *("abs", "conj", "sign", "heaviside"),
+)
 _UFUNCS: dict[Any, Callable[..., Text]] = {
     **{getattr(np, name): partial(call, name) for name in _SAME_NAME},
     **{getattr(np, f"arc{name}"): partial(call, f"a{name}") for name in _CIRCULAR},
@@ -155,19 +159,14 @@ _UFUNCS: dict[Any, Callable[..., Text]] = {
     np.positive: lambda x: x,
     np.reciprocal: lambda x: ONE / x,
     np.square: lambda x: x**_TWO,
-    np.cbrt: lambda x: call("sign", x) * call("abs", x) ** number(1 / 3),
-    np.hypot: lambda x, y: call("sqrt", x**_TWO + y**_TWO),
     np.exp2: lambda x: _TWO**x,
     np.expm1: lambda x: call("exp", x) - ONE,
     np.log1p: lambda x: call("log", ONE + x),
-    np.log2: lambda x: call("log", x) / call("log", _TWO),
-    np.log10: lambda x: call("log", x) / call("log", number(10)),
     np.deg2rad: lambda x: x * number(math.pi / 180),
     np.radians: lambda x: x * number(math.pi / 180),
     np.fabs: partial(call, "abs"),
     np.minimum: partial(call, "min"),
     np.maximum: partial(call, "max"),
-    np.heaviside: _text.heaviside,
     np.less: partial(compare, "<"),
     np.less_equal: partial(compare, "<="),
     np.greater: partial(compare, ">"),
@@ -185,6 +184,7 @@ _ARRAY_FUNCTIONS: dict[Any, Callable[..., Text]] = {
     np.where: _on_texts(_text.where),
     np.real: _on_texts(partial(call, "re")),
     np.imag: _on_texts(partial(call, "im")),
+    np.angle: _on_texts(partial(call, "arg")),
     np.sinc: _on_texts(lambda x: _text.sinc(number(math.pi) * x)),
     np.copy: _as_text,
     np.clip: _clip,
