@@ -3,6 +3,7 @@
 mod calculus;
 mod expr;
 mod external;
+pub mod math;
 mod parse;
 mod scalar;
 mod tape;

@@ -1,16 +1,18 @@
 //! Operations on one number.
 
 use super::Op;
+use super::tape::Code;
 use crate::Complex;
 
 /// The value of `op` on constant arguments; `None` for a variable or a call.
+///
+/// It is the tape's own constant folding, so the two cannot disagree.
 pub fn fold(op: &Op, args: &[Complex]) -> Option<Complex> {
-    Some(match (op, args) {
-        (Op::Add, [a, b]) => a + b,
-        (Op::Sub, [a, b]) => a - b,
-        (Op::Mul, [a, b]) => a * b,
-        (Op::Div, [a, b]) => a / b,
-        (Op::Neg, [a]) => Complex::ZERO - a,
-        _ => return None,
-    })
+    if matches!(op, Op::Variable(_) | Op::Call(_)) {
+        return None;
+    }
+    let mut code = Code::new(&[]);
+    let args: Vec<_> = args.iter().map(|&arg| code.complex_constant(arg)).collect();
+    let result = code.lower(op, &args);
+    Some(Complex::new(code.as_constant(result.re)?, code.as_constant(result.im)?))
 }
