@@ -1,7 +1,30 @@
 //! Approximate solutions on a light cone, for the trees to correct.
+//!
+//! w(y, t) = u(centre + c·y, t) solves the wave equation of speed 1 in real y, whatever c is.
+//! A guide is a Chebyshev series for w in a shrinking `cube`. `collocate` or `fit` finds a
+//! full `spectrum` of coefficients, `prune` keeps those that pay, and `remainder` derives
+//! the exact equation of what they miss, in terms of `series` that tapes can call.
+
+mod chebyshev;
+mod collocate;
+mod cube;
+mod fit;
+mod grid;
+mod lanes;
+mod linear;
+mod polynomial;
+mod prune;
+mod radau;
+mod remainder;
+mod series;
+mod spectrum;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
+use self::cube::Cube;
+use self::grid::Grid;
 use crate::Result;
 use crate::equation::{Equation, Point};
 use crate::formula::{Evaluator, Expr};
@@ -34,8 +57,10 @@ impl Guide {
         degree: usize,
         evaluator: &mut Evaluator,
     ) -> Result<Option<Guide>> {
-        let _ = (equation, region, degree, evaluator);
-        todo!()
+        let Some(cube) = Cube::around(equation, region, degree) else { return Ok(None) };
+        let grid = Grid::new(cube, degree);
+        let Some(spectrum) = collocate::solve(equation, &grid, evaluator)? else { return Ok(None) };
+        prune::best_guide(equation, &grid, &spectrum, evaluator)
     }
 
     /// Fits a Chebyshev series to `approximation`, an expression in the coordinates and the time.
@@ -47,19 +72,25 @@ impl Guide {
         degree: usize,
         evaluator: &mut Evaluator,
     ) -> Result<Option<Guide>> {
-        let _ = (equation, approximation, region, degree, evaluator);
-        todo!()
+        let Some(cube) = Cube::around(equation, region, degree) else { return Ok(None) };
+        let grid = Grid::new(cube, degree);
+        let spectrum = fit::interpolate(approximation, &grid, evaluator)?;
+        prune::best_guide(equation, &grid, &spectrum, evaluator)
     }
 
-    /// The degrees worth trying, in order, up to the memory limit.
+    /// The degrees worth trying, in order. Building the last takes less than 1 GB.
     pub fn degrees(dim: usize) -> &'static [usize] {
-        let _ = dim;
-        todo!()
+        match dim {
+            1 => &[8, 12, 16, 24, 32, 48, 64, 96, 128, 180, 256],
+            2 => &[8, 12, 16, 22, 30, 40, 54, 72, 96, 128],
+            _ => &[6, 8, 12, 16, 22, 30, 40, 52],
+        }
     }
 
     /// Multiply-adds that building a guide takes, roughly, in the units of `Tape::cost`.
     pub fn building_cost(dim: usize, degree: usize) -> f64 {
-        let _ = (dim, degree);
-        todo!()
+        let side = grid::side(degree);
+        let nodes = side.pow(dim as u32) * spectrum::time_nodes(side);
+        1e7 + 20.0 * nodes as f64 * (dim * side + 150) as f64
     }
 }

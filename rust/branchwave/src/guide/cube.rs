@@ -1,0 +1,59 @@
+//! The shrinking cube y = L·ξ, with L = apex − t and ξ in [−1, 1]^d, that encloses a region.
+//!
+//! Its faces move inwards as fast as the waves, so nothing enters and no boundary condition is
+//! needed. In these coordinates L·∂/∂t at fixed y becomes P = L·∂/∂t + ξ·∇, and
+//! L²·(w_tt + damping·w_t − Δ_y w) = (P + 1 + damping·L)·P w − Δ_ξ w.
+
+use super::Region;
+use crate::Complex;
+use crate::equation::Equation;
+use crate::formula::{Expr, Function, Kind, Tape, Variable, substitute};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cube {
+    pub dim: usize,
+    pub c: Complex,
+    pub region: Region,
+    /// The time at which the cube would shrink to a point.
+    pub apex: f64,
+}
+
+impl Cube {
+    /// `None` if the region has no extent in time or in z.
+    pub fn around(equation: &Equation, region: &Region, degree: usize) -> Option<Cube> {
+        // A margin m divides errors at the tip by m², and slows convergence by about e^(m·degree).
+        let margin = (1.5 / degree as f64).clamp(1.0 / 32.0, 1.0 / 8.0);
+        let apex = (region.spread + region.time) * (1.0 + margin);
+        let proper = region.time.is_normal() && apex.is_finite() && equation.c != Complex::ZERO;
+        proper.then_some(Cube { dim: equation.dim, c: equation.c, region: *region, apex })
+    }
+
+    /// L, at time t.
+    pub fn half_width(&self, t: f64) -> f64 {
+        self.apex - t
+    }
+
+    /// The time that x in [−1, 1] stands for.
+    pub fn time_at(&self, x: f64) -> f64 {
+        self.region.time * (1.0 + x) / 2.0
+    }
+
+    /// ξ, in terms of z, where the cube has this half-width.
+    pub fn coordinates(&self, half_width: &Expr) -> Vec<Expr> {
+        let (inverse_c, shrink) = (Expr::from(1.0) / self.c, Expr::from(1.0) / half_width);
+        let y = |k: usize| (Expr::from(Variable::Z[k]) - self.region.centre[k]) * &inverse_c;
+        (0..self.dim).map(|k| y(k).apply(Function::Re) * &shrink).collect()
+    }
+
+    /// `expr` with its coordinates standing for y in place of z.
+    pub fn in_offsets(&self, expr: &Expr) -> Expr {
+        let z = |k: usize| Expr::from(Variable::Z[k]) * self.c + self.region.centre[k];
+        let replacements: Vec<_> = (0..self.dim).map(|k| (Variable::Z[k], z(k))).collect();
+        substitute(std::slice::from_ref(expr), &replacements).remove(0)
+    }
+}
+
+/// A tape whose inputs are the three real offsets y, the time and u.
+pub fn compile(outputs: &[Expr]) -> Tape {
+    Tape::compile(outputs, &[Kind::Real, Kind::Real, Kind::Real, Kind::Real, Kind::Complex])
+}

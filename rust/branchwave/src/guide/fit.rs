@@ -1,0 +1,30 @@
+//! Interpolates a given approximation in the cube.
+
+use super::grid::Grid;
+use super::radau::STAGES;
+use super::spectrum::Spectrum;
+use crate::Result;
+use crate::formula::{Evaluator, Expr};
+
+/// The coefficients of `approximation`, which is evaluated only strictly between the first and
+/// the last time of the region.
+pub fn interpolate(
+    approximation: &Expr,
+    grid: &Grid,
+    evaluator: &mut Evaluator,
+) -> Result<Spectrum> {
+    let sampler = grid.sampler(approximation);
+    let mut spectrum = Spectrum::new(grid);
+    let times = spectrum.times().to_vec();
+    for (batch, times) in times.as_chunks::<STAGES>().0.iter().enumerate() {
+        let mut field = grid.zeros();
+        grid.apply(&sampler, times, &mut field, evaluator)?;
+        let pick = |node: usize| std::array::from_fn(|stage| f64::from(stage == node % STAGES));
+        spectrum.absorb(
+            &field,
+            |node, _| (node / STAGES == batch).then(|| pick(node)),
+            evaluator,
+        )?;
+    }
+    Ok(spectrum)
+}

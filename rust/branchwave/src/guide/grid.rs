@@ -1,0 +1,196 @@
+//! Chebyshev nodes in the cube, and the transforms between values there and coefficients.
+
+use super::cube::{Cube, compile};
+use super::{chebyshev, lanes};
+use crate::Result;
+use crate::formula::{Column, Evaluator, Expr, Input, Output, Tape};
+use crate::simd::vectorised;
+
+/// The real and the imaginary part of a function at N times, for every node or every
+/// coefficient. The last axis varies fastest.
+pub type Field<const N: usize> = [Vec<[f64; N]>; 2];
+
+/// The most rows given to a tape at once.
+const BATCH: usize = 4096;
+
+pub struct Grid {
+    pub cube: Cube,
+    /// The number of nodes, and of coefficients, along an axis. It is even.
+    pub side: usize,
+    nodes: Vec<f64>,
+    to_values: Vec<[f64; 2]>,
+    to_coefficients: Vec<[f64; 2]>,
+}
+
+/// An expression in z, t and u, ready to be sampled.
+pub struct Sampler(Tape);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    ToValues,
+    ToCoefficients,
+}
+
+impl Grid {
+    pub fn new(cube: Cube, degree: usize) -> Grid {
+        let side = side(degree);
+        // T_k(−x) = ±T_k(x), so each matrix splits into an even and an odd one of half the side.
+        let halves = |entry: &dyn Fn(usize, usize, usize) -> f64| {
+            let pair = |row, column| [entry(row, column, 0), entry(row, column, 1)];
+            (0..side * side / 4).map(|at| pair(at / (side / 2), at % (side / 2))).collect()
+        };
+        Grid {
+            cube,
+            side,
+            nodes: chebyshev::nodes(side),
+            to_values: halves(&|node, k, odd| chebyshev::at_node(2 * k + odd, node, side)),
+            to_coefficients: halves(&|k, node, odd| chebyshev::weight(2 * k + odd, node, side)),
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.stride(0) * self.side
+    }
+
+    /// How far apart neighbours along an axis are stored.
+    pub fn stride(&self, axis: usize) -> usize {
+        self.side.pow((self.cube.dim - 1 - axis) as u32)
+    }
+
+    /// The position along each axis of every entry of a field, in order.
+    pub fn positions(&self) -> impl Iterator<Item = [usize; 3]> + use<> {
+        let [a, b, c] = [0, 1, 2].map(|axis| if axis < self.cube.dim { self.side } else { 1 });
+        (0..a).flat_map(move |i| (0..b).flat_map(move |j| (0..c).map(move |k| [i, j, k])))
+    }
+
+    /// Whether a coefficient is among the last even and odd ones along some axis.
+    /// Their size shows how well the grid resolves a function.
+    pub fn is_tail(&self, position: [usize; 3]) -> bool {
+        position.iter().any(|&k| k + 2 >= self.side)
+    }
+
+    pub fn zeros<const N: usize>(&self) -> Field<N> {
+        [(); 2].map(|()| vec![[0.0; N]; self.size()])
+    }
+
+    pub fn sampler(&self, expr: &Expr) -> Sampler {
+        Sampler(compile(&[self.cube.in_offsets(expr)]))
+    }
+
+    /// Replaces the coefficients of u at `times` by those of the sampler's expression.
+    pub fn apply<const N: usize>(
+        &self,
+        sampler: &Sampler,
+        times: &[f64; N],
+        field: &mut Field<N>,
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
+        self.transform(Direction::ToValues, field, evaluator)?;
+        self.sample(sampler, times, field, evaluator)?;
+        self.transform(Direction::ToCoefficients, field, evaluator)
+    }
+
+    fn sample<const N: usize>(
+        &self,
+        Sampler(tape): &Sampler,
+        times: &[f64; N],
+        [re, im]: &mut Field<N>,
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
+        let batch = self.size().min(BATCH / N);
+        let half_widths = times.map(|t| self.cube.half_width(t));
+        let times = vec![*times; batch];
+        let mut offsets = [(); 3].map(|()| vec![[0.0; N]; batch]);
+        let mut positions = self.positions();
+        for (re, im) in re.chunks_mut(batch).zip(im.chunks_mut(batch)) {
+            evaluator.cancel.check()?;
+            for (row, position) in positions.by_ref().take(batch).enumerate() {
+                for (y, node) in offsets.iter_mut().zip(position).take(self.cube.dim) {
+                    y[row] = half_widths.map(|half_width| half_width * self.nodes[node]);
+                }
+            }
+            let [y1, y2, y3, t] = [&offsets[0], &offsets[1], &offsets[2], &times]
+                .map(|rows| Input::Real(rows[..re.len()].as_flattened()));
+            let (re, im) = (re.as_flattened_mut(), im.as_flattened_mut());
+            let u = (re.to_vec(), im.to_vec());
+            let inputs = [y1, y2, y3, t, Input::Complex(Column { re: &u.0, im: &u.1 })];
+            tape.evaluate(evaluator, &inputs, &mut [Output { re, im }])?;
+        }
+        Ok(())
+    }
+
+    fn transform<const N: usize>(
+        &self,
+        direction: Direction,
+        field: &mut Field<N>,
+        evaluator: &Evaluator,
+    ) -> Result<()> {
+        let mut pairs = vec![[[0.0; N]; 2]; self.side / 2];
+        for part in field.iter_mut().filter(|part| !is_zero(part)) {
+            for stride in (0..self.cube.dim).map(|axis| self.stride(axis)) {
+                for lines in part.chunks_mut(stride * self.side) {
+                    for first in 0..stride {
+                        evaluator.cancel.check()?;
+                        let line = &mut lines[first..];
+                        vectorised!(evaluator.simd, self.line(direction, line, stride, &mut pairs));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Transforms every `stride`th entry of `line`. `pairs` is scratch space.
+    #[inline(always)]
+    fn line<const N: usize>(
+        &self,
+        direction: Direction,
+        line: &mut [[f64; N]],
+        stride: usize,
+        pairs: &mut [[[f64; N]; 2]],
+    ) {
+        let mirrored = |k: usize| [k * stride, (self.side - 1 - k) * stride];
+        let adjacent = |k: usize| [2 * k * stride, (2 * k + 1) * stride];
+        if direction == Direction::ToValues {
+            for (k, pair) in pairs.iter_mut().enumerate() {
+                *pair = [line[adjacent(k)[0]], line[adjacent(k)[1]]];
+            }
+            for (k, row) in self.to_values.chunks(pairs.len()).enumerate() {
+                let [even, odd] = combine_pairs(row, pairs);
+                [line[mirrored(k)[0]], line[mirrored(k)[1]]] = butterfly(&even, &odd);
+            }
+        } else {
+            for (k, pair) in pairs.iter_mut().enumerate() {
+                *pair = butterfly(&line[mirrored(k)[0]], &line[mirrored(k)[1]]);
+            }
+            for (k, row) in self.to_coefficients.chunks(pairs.len()).enumerate() {
+                [line[adjacent(k)[0]], line[adjacent(k)[1]]] = combine_pairs(row, pairs);
+            }
+        }
+    }
+}
+
+/// The nodes along an axis of the grid of this degree.
+pub fn side(degree: usize) -> usize {
+    degree.max(4).next_multiple_of(2)
+}
+
+/// Real problems skip half the work by this test.
+pub fn is_zero<const N: usize>(part: &[[f64; N]]) -> bool {
+    part.iter().all(|entry| lanes::largest(*entry) == 0.0)
+}
+
+#[inline(always)]
+fn butterfly<const N: usize>(left: &[f64; N], right: &[f64; N]) -> [[f64; N]; 2] {
+    [lanes::zip(left, right, |a, b| a + b), lanes::zip(left, right, |a, b| a - b)]
+}
+
+#[inline(always)]
+fn combine_pairs<const N: usize>(row: &[[f64; 2]], pairs: &[[[f64; N]; 2]]) -> [[f64; N]; 2] {
+    let (mut even, mut odd) = ([0.0; N], [0.0; N]);
+    for (factors, pair) in row.iter().zip(pairs) {
+        lanes::add_scaled(&mut even, factors[0], &pair[0]);
+        lanes::add_scaled(&mut odd, factors[1], &pair[1]);
+    }
+    [even, odd]
+}

@@ -1,0 +1,111 @@
+//! Drops the coefficients that cost the trees more than they save.
+//!
+//! The trees' variance grows with the square of the guide's defect, and their cost with its
+//! terms, so the product of the two is made least. The defect is measured, not estimated: high
+//! terms of rough or noisy functions make it worse.
+
+use super::cube::{Cube, compile};
+use super::grid::Grid;
+use super::polynomial::Terms;
+use super::spectrum::Spectrum;
+use super::{Guide, chebyshev, remainder};
+use crate::Result;
+use crate::equation::Equation;
+use crate::formula::{Column, Evaluator, Expr, Input, Output, Variable, differentiate};
+
+/// The number of points at which the defect is measured.
+const PROBES: usize = 128;
+
+/// The ratio of one threshold to the next.
+const REFINEMENT: f64 = 8.0;
+
+/// What a node of a tree costs besides the guide, in terms of a series.
+const OTHER_WORK: usize = 500;
+
+/// The size of a series beyond which trees are too slow, and memory too short.
+const MOST_TERMS: usize = 2_000_000;
+
+/// The best truncation of `spectrum`, or `None` if none has a finite defect.
+pub fn best_guide(
+    equation: &Equation,
+    grid: &Grid,
+    spectrum: &Spectrum,
+    evaluator: &mut Evaluator,
+) -> Result<Option<Guide>> {
+    let scale = spectrum.scale();
+    if !scale.is_finite() {
+        return Ok(None);
+    }
+    let resolution = spectrum.tail(grid).max(1e-14 * scale);
+    let (mut best, mut least) = (None, f64::INFINITY);
+    let mut last_terms = None;
+    let thresholds = std::iter::successors(Some(0.5), |threshold| Some(threshold / REFINEMENT));
+    for threshold in thresholds.take_while(|&relative| relative > 1e-17).map(|r| r * scale) {
+        evaluator.cancel.check()?;
+        let parts = spectrum.truncated(grid, threshold);
+        let terms: usize = parts.iter().map(Terms::count).sum();
+        if terms > MOST_TERMS {
+            break;
+        }
+        if last_terms.replace(terms) == Some(terms) {
+            continue;
+        }
+        let guide = remainder::guide(equation, &grid.cube, parts);
+        let defect = defect(&guide.remainder, &grid.cube, evaluator)?;
+        let price = defect * ((terms + OTHER_WORK) as f64).sqrt();
+        if price < least {
+            (best, least) = (Some(guide), price);
+        } else if threshold < resolution {
+            break;
+        }
+    }
+    Ok(best)
+}
+
+/// The root mean square of what the first node of a tree for the remainder contributes.
+fn defect(remainder: &Equation, cube: &Cube, evaluator: &mut Evaluator) -> Result<f64> {
+    let time = cube.region.time;
+    let [f, phi, psi] = [&remainder.f, &remainder.phi, &remainder.psi].map(|e| cube.in_offsets(e));
+    let mut at_leaves = vec![phi.clone(), psi * time];
+    if cube.dim > 1 {
+        let reach = time / (time + cube.region.spread);
+        at_leaves.extend(differentiate(&[phi], &Variable::Z.map(|y| (y, Expr::from(y) * reach))));
+    }
+    let leaves = sample(&at_leaves, cube, &[0.0; PROBES], evaluator)?;
+
+    // Errors gather at both ends of the time, as Chebyshev nodes do. Branchings have density ∝ s.
+    let nodes = chebyshev::nodes(PROBES);
+    let times: Vec<f64> = nodes.iter().map(|&x| cube.time_at(x)).collect();
+    let branchings = sample(&[f * (time * time / 2.0)], cube, &times, evaluator)?;
+    let weight = |x: f64| std::f64::consts::FRAC_PI_2 * (1.0 - x * x).sqrt() * (1.0 - x);
+    let weighted = branchings.iter().zip(nodes.iter().cycle()).map(|(f, &x)| f * weight(x).sqrt());
+
+    let all: Vec<f64> = weighted.chain(leaves).collect();
+    let unit = super::lanes::largest(all.iter().copied().chain([f64::MIN_POSITIVE]));
+    Ok(unit * (all.iter().map(|value| (value / unit).powi(2)).sum::<f64>() / PROBES as f64).sqrt())
+}
+
+/// Both parts of each output, with u = 0, at one point of the light cones for each of `times`.
+fn sample(
+    outputs: &[Expr],
+    cube: &Cube,
+    times: &[f64],
+    evaluator: &mut Evaluator,
+) -> Result<Vec<f64>> {
+    let points: Vec<_> = times.iter().enumerate().map(|(k, &t)| probe(cube, k, t)).collect();
+    let offsets = [0, 1, 2].map(|axis| points.iter().map(|y| y[axis]).collect::<Vec<_>>());
+    let [y1, y2, y3] = offsets.each_ref().map(|y| Input::Real(y));
+    let u = Input::Complex(Column { re: &[0.0; PROBES], im: &[0.0; PROBES] });
+    let mut values = vec![[[0.0; PROBES]; 2]; outputs.len()];
+    let mut columns: Vec<_> = values.iter_mut().map(|[re, im]| Output { re, im }).collect();
+    compile(outputs).evaluate(evaluator, &[y1, y2, y3, Input::Real(times), u], &mut columns)?;
+    Ok(values.as_flattened().as_flattened().to_vec())
+}
+
+/// The offset y of a point at time t, from a Kronecker sequence.
+fn probe(cube: &Cube, index: usize, t: f64) -> [f64; 3] {
+    let uniform = |prime: f64| 2.0 * ((index + 1) as f64 * prime.sqrt()).fract() - 1.0;
+    let (tip, step) = ([2.0, 3.0, 5.0].map(uniform), [7.0, 11.0, 13.0].map(uniform));
+    let length = step[..cube.dim].iter().map(|x| x * x).sum::<f64>().sqrt().max(1.0);
+    [0, 1, 2].map(|k| cube.region.spread * tip[k] + (cube.region.time - t) * step[k] / length)
+}

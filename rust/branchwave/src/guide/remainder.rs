@@ -1,0 +1,66 @@
+//! The equation of u − g, for a polynomial g in the cube's coordinates.
+
+use super::cube::Cube;
+use super::polynomial::{AXES, Map, Polynomial, Terms, at_start};
+use super::{Guide, series};
+use crate::Complex;
+use crate::equation::Equation;
+use crate::formula::{Expr, Variable, substitute};
+
+/// The last axis is x = 2t/time − 1. Those before it are ξ.
+const TIME: usize = AXES - 1;
+
+/// The guide with these real and imaginary parts. Nothing here is approximate.
+pub fn guide(equation: &Equation, cube: &Cube, g: [Polynomial; 2]) -> Guide {
+    let damping = equation.damping;
+    let rate = g.each_ref().map(|g| advance(cube, g));
+    let wave = [(0, -damping.im), (1, damping.im)].map(|(part, coupling)| {
+        let mut wave = advance(cube, &rate[part]).plus(1.0, &rate[part]);
+        for (factor, rate) in [(damping.re, &rate[part]), (coupling, &rate[1 - part])] {
+            if factor != 0.0 {
+                wave.add_scaled(factor, &times_half_width(cube, rate));
+            }
+        }
+        (TIME - cube.dim..TIME).fold(wave, |wave, axis| {
+            wave.plus(-1.0, &g[part].map(axis, Map::Derivative).map(axis, Map::Derivative))
+        })
+    });
+    let (start, start_rate) = (g.each_ref().map(at_start), rate.each_ref().map(at_start));
+    let bytes = [&g, &wave, &start, &start_rate].into_iter().flatten().map(bytes).sum();
+
+    let half_width = Expr::from(cube.apex) - Variable::TIME;
+    let mut inside = cube.coordinates(&half_width);
+    inside.push(Expr::from(Variable::TIME) * (2.0 / cube.region.time) - 1.0);
+    let base = cube.coordinates(&cube.apex.into());
+    let value = call(g, &inside);
+    let f = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, &value + Variable::U)]);
+    let remainder = Equation {
+        f: &f[0] - call(wave, &inside) / half_width.powi(2),
+        phi: &equation.phi - call(start, &base),
+        psi: &equation.psi - call(start_rate, &base) / cube.apex,
+        ..*equation
+    };
+    Guide { value, remainder, bytes }
+}
+
+fn call([re, im]: [Polynomial; 2], args: &[Expr]) -> Expr {
+    series::call(re, args) + series::call(im, args) * Complex::I
+}
+
+/// P g = L·g_t + ξ·∇g, which is L times the derivative in time at fixed z.
+fn advance(cube: &Cube, g: &Polynomial) -> Polynomial {
+    let g_t = g.map(TIME, Map::Derivative).times(2.0 / cube.region.time);
+    (TIME - cube.dim..TIME).fold(times_half_width(cube, &g_t), |sum, axis| {
+        sum.plus(1.0, &g.map(axis, Map::Derivative).map(axis, Map::TimesX))
+    })
+}
+
+fn times_half_width(cube: &Cube, g: &Polynomial) -> Polynomial {
+    let middle = cube.time_at(0.0);
+    g.times(cube.half_width(middle)).plus(-middle, &g.map(TIME, Map::TimesX))
+}
+
+fn bytes(polynomial: &Polynomial) -> usize {
+    let rows = polynomial.iter().flatten().flatten();
+    rows.map(|row| size_of_val(row) + row.capacity() * size_of::<f64>()).sum()
+}

@@ -1,0 +1,112 @@
+//! All the Chebyshev coefficients of a function of ξ and t, gathered a few times at a time.
+
+use super::chebyshev;
+use super::grid::{Field, Grid, is_zero};
+use super::lanes::{add_scaled, combine, largest};
+use super::polynomial::Polynomial;
+use super::radau::{Matrix, STAGES, Stages};
+use crate::Result;
+use crate::formula::Evaluator;
+use crate::simd::vectorised;
+
+pub struct Spectrum {
+    /// The Chebyshev nodes in time.
+    times: Vec<f64>,
+    /// For the real and the imaginary part, a series in time for each of the grid's coefficients.
+    /// Empty while the part is zero.
+    parts: [Vec<Stages>; 2],
+}
+
+/// The nodes in time that go with a grid. They cost little, so there are more than enough.
+pub fn time_nodes(side: usize) -> usize {
+    (3 * side / 2 + 8).next_multiple_of(STAGES)
+}
+
+impl Spectrum {
+    pub fn new(grid: &Grid) -> Spectrum {
+        let nodes = chebyshev::nodes(time_nodes(grid.side));
+        let times = nodes.into_iter().map(|x| grid.cube.time_at(x)).collect();
+        Spectrum { times, parts: Default::default() }
+    }
+
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// Takes in the function at some of the times. For those, `weights(index, time)` says how
+    /// to combine the stages of `field`. Every time must be taken in once.
+    pub fn absorb(
+        &mut self,
+        field: &Field<STAGES>,
+        weights: impl Fn(usize, f64) -> Option<Stages>,
+        evaluator: &Evaluator,
+    ) -> Result<()> {
+        let count = self.times.len();
+        let mut matrices = vec![Matrix::default(); count / STAGES];
+        for (node, &time) in self.times.iter().enumerate() {
+            let Some(weights) = weights(node, time) else { continue };
+            for (block, matrix) in matrices.iter_mut().enumerate() {
+                let shares =
+                    std::array::from_fn(|j| chebyshev::weight(block * STAGES + j, node, count));
+                for (column, weight) in matrix.iter_mut().zip(weights) {
+                    add_scaled(column, weight, &shares);
+                }
+            }
+        }
+        for (part, field) in self.parts.iter_mut().zip(field).filter(|(_, field)| !is_zero(field)) {
+            part.resize(field.len() * matrices.len(), Stages::default());
+            for (series, stages) in part.chunks_mut(matrices.len()).zip(field) {
+                evaluator.cancel.check()?;
+                vectorised!(evaluator.simd, {
+                    for (block, matrix) in series.iter_mut().zip(&matrices) {
+                        add_scaled(block, 1.0, &combine(stages, matrix));
+                    }
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn series(&self, part: usize) -> impl Iterator<Item = &[f64]> {
+        self.parts[part].as_flattened().chunks(self.times.len())
+    }
+
+    /// The largest coefficient. It is not finite if any is not.
+    pub fn scale(&self) -> f64 {
+        largest(self.parts.iter().map(|part| largest(part.as_flattened().iter().copied())))
+    }
+
+    /// The largest coefficient among the last along any axis, time included.
+    pub fn tail(&self, grid: &Grid) -> f64 {
+        let all = (0..2).flat_map(|part| self.series(part).zip(grid.positions()));
+        largest(all.map(|(series, position)| {
+            let first = if grid.is_tail(position) { 0 } else { series.len() - 2 };
+            largest(series[first..].iter().copied())
+        }))
+    }
+
+    /// Both parts, with each series in time cut after its last coefficient above `threshold`.
+    pub fn truncated(&self, grid: &Grid, threshold: f64) -> [Polynomial; 2] {
+        [0, 1].map(|part| {
+            let mut polynomial = Polynomial::new();
+            for (series, mut position) in self.series(part).zip(grid.positions()) {
+                if let Some(last) = series.iter().rposition(|term| term.abs() > threshold) {
+                    position.rotate_left(grid.cube.dim);
+                    let [i, j, k] = position;
+                    *entry(entry(entry(&mut polynomial, i), j), k) = shortened(series, last + 1);
+                }
+            }
+            polynomial
+        })
+    }
+}
+
+fn shortened(series: &[f64], length: usize) -> Vec<f64> {
+    series[..length].to_vec()
+}
+
+/// The entry at `index` of a row that grows as needed.
+fn entry<T: Default>(row: &mut Vec<T>, index: usize) -> &mut T {
+    row.resize_with(row.len().max(index + 1), T::default);
+    &mut row[index]
+}
