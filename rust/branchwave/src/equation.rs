@@ -19,3 +19,10 @@ pub struct Equation {
     /// In the coordinates.
     pub psi: Expr,
 }
+
+/// Coordinates as a message shows them: "0.5", or "(1, 2-3i)".
+pub fn show(z: &[Complex]) -> String {
+    let number = |z: &Complex| if z.im == 0.0 { z.re.to_string() } else { z.to_string() };
+    let list = z.iter().map(number).collect::<Vec<_>>().join(", ");
+    if z.len() == 1 { list } else { format!("({list})") }
+}

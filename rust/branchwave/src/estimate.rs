@@ -1,0 +1,109 @@
+//! The answer at one point.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Complex;
+
+/// The estimator that served a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// See [`Method::Classic`](crate::Method::Classic).
+    Classic,
+    /// See [`Method::Qmc`](crate::Method::Qmc).
+    Qmc,
+    /// See [`Method::Guided`](crate::Method::Guided).
+    Guided,
+}
+
+/// Why an error bar should not be believed. It displays as the cause and the remedy.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The data break the representation on this cone, by a jump, a pole or a branch cut, or by
+    /// not being holomorphic. The text says which, and where.
+    Data(String),
+    /// A few samples carry the variance, which may be infinite.
+    HeavyTails,
+    /// The samples are too few to have met the rarer kinds of tree.
+    TooFewSamples,
+    /// The weights of the trees overflowed.
+    Overflow,
+}
+
+impl fmt::Display for Doubt {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Doubt::Data(explanation) => explanation,
+            Doubt::HeavyTails => {
+                "the samples have heavy tails: a few trees carry the variance, which may be \
+                 infinite. The time may be past the method's horizon, or the solution may blow up \
+                 before it. Try the guided method, more samples or a shorter time"
+            }
+            Doubt::TooFewSamples => {
+                "there are too few samples to have met the rarer kinds of tree. Ask for more \
+                 samples or, with the classic method, a higher rate"
+            }
+            Doubt::Overflow => {
+                "the weights of the trees overflowed: the variance is infinite, and the solution \
+                 may blow up before this time. Try the guided method or a shorter time"
+            }
+        })
+    }
+}
+
+/// The solution, or its derivative, at one point, with its error bar.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The mean of the samples.
+    pub value: Complex,
+    /// The standard error of the real part.
+    pub stderr_real: f64,
+    /// The standard error of the imaginary part.
+    pub stderr_imag: f64,
+    /// For intervals by Student's t.
+    pub degrees_of_freedom: f64,
+    /// The number of trees.
+    pub samples: u64,
+    /// Whether the tolerance was met; without one, whether all the samples were drawn.
+    pub converged: bool,
+    /// `None` if the error bar can be believed.
+    pub doubt: Option<Doubt>,
+    /// The estimate of α in P(|sample| > x) ~ x^(−α). The variance is finite if α > 2.
+    pub tail_index: f64,
+    /// The estimator that served.
+    pub estimator: Estimator,
+    /// The guide's value less `value`: an unbiased estimate of the guide's error.
+    pub guide_error: Option<Complex>,
+}
+
+impl Estimate {
+    /// The root mean square of the complex error.
+    pub fn stderr(&self) -> f64 {
+        self.stderr_real.hypot(self.stderr_imag)
+    }
+
+    /// Whether the error bar can be believed. If not, [`doubt`](Self::doubt) says why.
+    pub fn reliable(&self) -> bool {
+        self.doubt.is_none()
+    }
+
+    /// For a point that has no samples yet.
+    pub(crate) fn missing(estimator: Estimator) -> Estimate {
+        Estimate {
+            value: Complex::new(f64::NAN, f64::NAN),
+            stderr_real: f64::NAN,
+            stderr_imag: f64::NAN,
+            degrees_of_freedom: f64::NAN,
+            samples: 0,
+            converged: false,
+            doubt: Some(Doubt::TooFewSamples),
+            tail_index: f64::NAN,
+            estimator,
+            guide_error: None,
+        }
+    }
+}

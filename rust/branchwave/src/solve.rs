@@ -1,0 +1,48 @@
+//! The entry points.
+
+use std::sync::Mutex;
+
+use crate::problem::checked_point;
+use crate::run::{Run, drive};
+use crate::{Complex, Estimate, Options, Problem, Result};
+
+/// Estimates the solution at the point `z` and time `t`.
+///
+/// ```
+/// use branchwave::{Options, Problem, solve};
+///
+/// let problem = Problem::builder().f("-u").phi("cos(z)").build()?;
+/// let u = solve(&problem, &[0.0], 1.0, &Options::new().atol(1e-5))?;
+/// assert!(u.reliable() && u.converged);
+/// assert!((u.value - 2f64.sqrt().cos()).norm() < 5.0 * u.stderr());
+/// # Ok::<(), branchwave::Error>(())
+/// ```
+pub fn solve(problem: &Problem, z: &[impl Into<Complex> + Copy], t: f64, options: &Options) -> Result<Estimate> {
+    Ok(solve_many(problem, [(z, t)], options)?.remove(0))
+}
+
+/// Estimates the solution at each `(z, t)`. The points share trees, so this is faster than
+/// solving them one by one, and their errors are correlated.
+///
+/// ```
+/// use branchwave::{Options, Problem, solve_many};
+///
+/// let problem = Problem::builder().dim(2).f("-u^3").phi("exp(-x^2 - y^2)").build()?;
+/// let line = (0..11).map(|k| ([0.1 * f64::from(k), 0.0], 0.5));
+/// let u = solve_many(&problem, line, &Options::new().samples(4096).seed(1))?;
+/// assert_eq!(u.len(), 11);
+/// # Ok::<(), branchwave::Error>(())
+/// ```
+pub fn solve_many<Number: Into<Complex> + Copy>(
+    problem: &Problem,
+    points: impl IntoIterator<Item = (impl AsRef<[Number]>, f64)>,
+    options: &Options,
+) -> Result<Vec<Estimate>> {
+    let checked = points.into_iter().map(|(z, t)| {
+        let z: Vec<Complex> = z.as_ref().iter().map(|&coordinate| coordinate.into()).collect();
+        checked_point(problem, &z, t)
+    });
+    let run = Mutex::new(Run::new(problem, checked.collect::<Result<_>>()?, options, false)?);
+    drive(&run, options.threads, || Ok(()))?;
+    Ok(run.into_inner().expect("the threads have ended without a panic").estimates().collect())
+}

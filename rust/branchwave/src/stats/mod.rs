@@ -1,0 +1,6 @@
+//! From sample values to an error bar, and to whether it can be believed.
+
+mod tail;
+mod tally;
+
+pub use tally::Tally;

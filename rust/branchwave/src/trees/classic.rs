@@ -1,0 +1,148 @@
+//! The trees of Chan and Privault (Algorithms 1 to 3).
+//!
+//! A node with time T left lives for τ ~ Exp(λ). If τ ≥ T it is a leaf of weight e^(λT).
+//! Otherwise it moves by X(τ) and has J ~ q children, with weight e^(λτ)·τ/(λ·q_J).
+
+use serde::{Deserialize, Serialize};
+
+use super::forest::sized;
+use super::random::Random;
+use super::{Block, Forest, Offspring, marks, rounded};
+use crate::Result;
+use crate::formula::math::{exp, ln};
+use crate::weights::Sizes;
+
+/// The most trees in a block.
+pub const BLOCK: usize = 2048;
+/// The default λt is at least this, so that a small sample sees branches.
+const FEWEST_EVENTS: f64 = 0.125;
+/// The default rate keeps the expected tree within e to this power.
+const MOST_GROWTH: f64 = 4.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Law {
+    /// λ. Zero when f = 0: the trees then never branch.
+    pub rate: f64,
+    pub offspring: Offspring,
+    /// λt.
+    events: f64,
+}
+
+impl Law {
+    /// The user's rate and q, or defaults under which each term of f is drawn about as often as it
+    /// matters. `present[k]` says whether f has a term of degree k.
+    pub fn tuned(sizes: &Sizes, present: &[bool], rate: Option<f64>, offspring: Option<&Offspring>) -> Law {
+        let size = if sizes.solution > 0.0 { sizes.solution } else { 1.0 };
+        let reach = if sizes.degree.is_none() { sizes.deviation } else { size };
+        let terms = sizes.terms(reach);
+        let total: f64 = terms.iter().sum();
+        let offspring = offspring.cloned().unwrap_or_else(|| {
+            // A floor for each term, since the probes may have missed where it is large.
+            let floor = 0.125 / present.iter().filter(|&&there| there).count() as f64;
+            let share = |term: f64| if total.is_normal() { term / total } else { 0.0 };
+            let weight = |(&term, &there)| if there { rounded(share(term) + floor, 1.0) } else { 0.0 };
+            let weights: Vec<f64> = terms.iter().zip(present).map(weight).collect();
+            match sizes.degree {
+                _ if !present.contains(&true) => Offspring::new(&[1.0], 0.0, 0),
+                Some(degree) => Offspring::new(&weights, 0.0, degree),
+                None => Offspring::new(&[weights[0], weights[1], weights[2..].iter().sum()], 0.5, usize::MAX),
+            }
+        });
+        let rate = match rate {
+            _ if !present.contains(&true) => 0.0,
+            Some(rate) => rate,
+            None => {
+                // Branches carry about t²f(U)/2 of the mean and leaves U: draw them in proportion.
+                let wanted = (0.5 * total / size).max(FEWEST_EVENTS);
+                let most = MOST_GROWTH / (offspring.mean() - 1.0).max(0.5);
+                rounded(wanted.min(most), 2.0) / sizes.time
+            }
+        };
+        Law { rate, offspring, events: rate * sizes.time }
+    }
+
+    /// The chance that the root branches.
+    pub fn branching_chance(&self) -> f64 {
+        -(-self.events).exp_m1()
+    }
+
+    pub(super) fn census(&self) -> (f64, f64) {
+        let growth = self.events * (self.offspring.mean() - 1.0);
+        let branches = self.events * if growth == 0.0 { 1.0 } else { growth.exp_m1() / growth };
+        (growth.exp().min(1e12), branches.min(1e12))
+    }
+
+    #[inline(always)]
+    pub(super) fn grow(&self, block: Block, forest: &mut Forest) -> Result<()> {
+        let mut random = Random::new(block.scrambles.seed, block.first);
+        let mut generation = 0..block.trees;
+        while !generation.is_empty() {
+            self.live(generation, forest, &mut random);
+            let (broods, branches) = forest.branch()?;
+
+            let (scratch, first) = (&mut forest.scratch, branches.start);
+            scratch.lifetimes.clear();
+            let parents = forest.branch_nodes[first..].iter();
+            scratch.lifetimes.extend(parents.map(|&node| forest.lifetimes[node as usize]));
+            for brood in &forest.broods[broods.clone()] {
+                let factor = 1.0 / (self.rate * self.offspring.probability(brood.children));
+                let lifetimes = &scratch.lifetimes[brood.branches.start - first..];
+                for (weight, tau) in forest.branch_weights[brood.branches.clone()].iter_mut().zip(lifetimes) {
+                    *weight = exp(self.rate * tau) * tau * factor;
+                }
+            }
+            for column in &mut scratch.uniforms[..marks::uniforms(block.dim)] {
+                random.fill(sized(column, branches.len()));
+            }
+            forest.travel(first);
+            generation = forest.bear_children(broods);
+        }
+        self.finish_leaves(forest, &mut random);
+        Ok(())
+    }
+
+    /// Draws a generation's lifetimes, and parts it into leaves and parents.
+    #[inline(always)]
+    fn live(&self, generation: std::ops::Range<usize>, forest: &mut Forest, random: &mut Random) {
+        let lifetimes = &mut sized(&mut forest.lifetimes, generation.end)[generation.start..];
+        random.fill(lifetimes);
+        let mean = 1.0 / self.rate;
+        for lifetime in lifetimes.iter_mut() {
+            *lifetime = -ln(*lifetime) * mean;
+        }
+
+        // Each node is written to both lists and kept in one: a branch here would be mispredicted.
+        let (scratch, old_leaves) = (&mut forest.scratch, forest.leaf_nodes.len());
+        let leaves = &mut sized(&mut forest.leaf_nodes, old_leaves + generation.len())[old_leaves..];
+        let parents = sized(&mut scratch.parents, generation.len());
+        let mut dead = 0;
+        let times = &forest.nodes.time[generation.clone()];
+        for (k, (lifetime, time)) in lifetimes.iter().zip(times).enumerate() {
+            let node = (generation.start + k) as u32;
+            (parents[dead], leaves[k - dead]) = (node, node);
+            dead += usize::from(lifetime < time);
+        }
+        forest.leaf_nodes.truncate(old_leaves + generation.len() - dead);
+        scratch.parents.truncate(dead);
+
+        let uniforms = sized(&mut scratch.uniforms[0], dead);
+        random.fill(uniforms);
+        for (count, &uniform) in sized(&mut scratch.counts, dead).iter_mut().zip(&*uniforms) {
+            *count = self.offspring.draw(uniform);
+        }
+    }
+
+    #[inline(always)]
+    fn finish_leaves(&self, forest: &mut Forest, random: &mut Random) {
+        let (dim, count) = (forest.dim, forest.leaf_nodes.len());
+        forest.leaves.gather(dim, &mut forest.nodes, &forest.leaf_nodes);
+        for (weight, time) in sized(&mut forest.leaf_weights, count).iter_mut().zip(&forest.leaves.time) {
+            *weight = exp(self.rate * time);
+        }
+        for column in &mut forest.scratch.uniforms[..marks::uniforms(dim)] {
+            random.fill(sized(column, count));
+        }
+        forest.leaf_marks[..dim].iter_mut().for_each(|column| column.resize(count, 0.0));
+        marks::add(dim, &forest.leaves.time, &forest.scratch.uniforms, &mut forest.leaf_marks, 0);
+    }
+}

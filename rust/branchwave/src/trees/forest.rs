@@ -1,0 +1,180 @@
+//! A block of trees in flat columns, a generation after another.
+//!
+//! A node may have a *leaf*, where the data are evaluated, and a *branch*, where f is. The roots
+//! are the first nodes.
+
+use std::ops::Range;
+
+use super::sobol::Address;
+use crate::Result;
+use crate::error::invalid;
+
+/// The most nodes in a block. Blocks of large trees hold 32 trees.
+const NODE_LIMIT: usize = 1 << 21;
+
+/// Points (y, time left) of the light cone. In the equation's coordinates y stands for z + c·y.
+#[derive(Debug, Default)]
+pub struct Sites {
+    pub position: [Vec<f64>; 3],
+    pub time: Vec<f64>,
+}
+
+impl Sites {
+    fn columns(&mut self, dim: usize) -> impl Iterator<Item = &mut Vec<f64>> {
+        self.position[..dim].iter_mut().chain([&mut self.time])
+    }
+
+    #[inline(always)]
+    pub(super) fn gather(&mut self, dim: usize, from: &mut Sites, rows: &[u32]) {
+        for (to, from) in self.columns(dim).zip(from.columns(dim)) {
+            to.extend(rows.iter().map(|&row| from[row as usize]));
+        }
+    }
+}
+
+/// The branches of one generation that have the same number of children.
+#[derive(Clone, Debug)]
+pub struct Brood {
+    pub branches: Range<usize>,
+    pub children: usize,
+    first_child: usize,
+}
+
+impl Brood {
+    /// The nodes that are child number `rank` of these branches, in the branches' order.
+    pub fn child(&self, rank: usize) -> Range<usize> {
+        let start = self.first_child + rank * self.branches.len();
+        start..start + self.branches.len()
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Forest {
+    pub dim: usize,
+    pub trees: usize,
+    /// Where each node is born.
+    pub nodes: Sites,
+    /// Each node's exponential lifetime, untruncated. Classic trees only.
+    pub lifetimes: Vec<f64>,
+
+    /// The node of each leaf. Empty when every node has a leaf.
+    pub leaf_nodes: Vec<u32>,
+    pub(super) leaves: Sites,
+    pub leaf_marks: [Vec<f64>; 3],
+    pub leaf_weights: Vec<f64>,
+
+    pub branch_nodes: Vec<u32>,
+    /// Where the children are born.
+    pub branches: Sites,
+    pub branch_weights: Vec<f64>,
+    /// Parents come before their children.
+    pub broods: Vec<Brood>,
+
+    pub(super) scratch: Scratch,
+}
+
+/// Columns that live for one generation, kept to save allocating them.
+#[derive(Debug, Default)]
+pub(super) struct Scratch {
+    /// The nodes that branch, with their numbers of children.
+    pub parents: Vec<u32>,
+    pub counts: Vec<u32>,
+    pub uniforms: [Vec<f64>; 2],
+    pub lifetimes: Vec<f64>,
+    pub addresses: Vec<Address>,
+    pub branch_addresses: Vec<Address>,
+}
+
+impl Forest {
+    pub fn size(&self) -> usize {
+        self.nodes.time.len()
+    }
+
+    pub fn every_node_has_a_leaf(&self) -> bool {
+        self.leaf_weights.len() == self.size() && self.leaf_nodes.is_empty()
+    }
+
+    pub fn leaves(&self) -> &Sites {
+        if self.every_node_has_a_leaf() { &self.nodes } else { &self.leaves }
+    }
+
+    /// Starts afresh, with roots at the tip of the cone.
+    pub(super) fn plant(&mut self, dim: usize, trees: usize, time: f64) {
+        (self.dim, self.trees) = (dim, trees);
+        let sites = [&mut self.nodes, &mut self.leaves, &mut self.branches];
+        sites.into_iter().flat_map(|sites| sites.columns(3)).for_each(Vec::clear);
+        self.leaf_marks.iter_mut().for_each(Vec::clear);
+        self.lifetimes.clear();
+        self.leaf_nodes.clear();
+        self.leaf_weights.clear();
+        self.branch_nodes.clear();
+        self.branch_weights.clear();
+        self.broods.clear();
+        self.nodes.time.resize(trees, time);
+        self.nodes.position[..dim].iter_mut().for_each(|column| column.resize(trees, 0.0));
+    }
+
+    /// Gives each of `scratch.parents` a branch, still at its birthplace, and sorts the branches
+    /// into broods. Returns the new broods and the new branches.
+    #[inline(always)]
+    pub(super) fn branch(&mut self) -> Result<(Range<usize>, Range<usize>)> {
+        let Scratch { parents, counts, .. } = &self.scratch;
+        let (first_brood, first_branch) = (self.broods.len(), self.branch_nodes.len());
+        let (mut end, mut next_node) = (first_branch, self.size());
+        // One spare row, since a parent is written before we know whether it belongs.
+        self.branch_nodes.resize(first_branch + parents.len() + 1, 0);
+        let mut children = counts.iter().copied().fold(u32::MAX, u32::min);
+        while children != u32::MAX {
+            let start = end;
+            for (&parent, &count) in parents.iter().zip(counts) {
+                self.branch_nodes[end] = parent;
+                end += usize::from(count == children);
+            }
+            let brood = Brood { branches: start..end, children: children as usize, first_child: next_node };
+            next_node += brood.children * brood.branches.len();
+            self.broods.push(brood);
+            let larger = counts.iter().map(|&count| if count > children { count } else { u32::MAX });
+            children = larger.fold(u32::MAX, u32::min);
+        }
+        self.branch_nodes.truncate(end);
+        if next_node > NODE_LIMIT {
+            return Err(invalid!(
+                "the trees grew past the node limit ({NODE_LIMIT} nodes in a block of {} trees), and \
+                 cutting them would bias the result; lower the rate, give fewer children more \
+                 probability, or ask for a shorter time",
+                self.trees
+            ));
+        }
+        self.branches.gather(self.dim, &mut self.nodes, &self.branch_nodes[first_branch..]);
+        self.branch_weights.resize(end, 0.0);
+        Ok((first_brood..self.broods.len(), first_branch..end))
+    }
+
+    /// Moves the branches from `first` on by `scratch.lifetimes`, in time and by a mark.
+    #[inline(always)]
+    pub(super) fn travel(&mut self, first: usize) {
+        let Scratch { lifetimes, uniforms, .. } = &self.scratch;
+        super::marks::add(self.dim, lifetimes, uniforms, &mut self.branches.position, first);
+        for (time, lifetime) in self.branches.time[first..].iter_mut().zip(lifetimes) {
+            *time -= lifetime;
+        }
+    }
+
+    /// Adds the children of these broods, and returns them: the next generation.
+    pub(super) fn bear_children(&mut self, broods: Range<usize>) -> Range<usize> {
+        let start = self.size();
+        for (to, from) in self.nodes.columns(self.dim).zip(self.branches.columns(self.dim)) {
+            for brood in &self.broods[broods.clone()] {
+                (0..brood.children).for_each(|_| to.extend_from_slice(&from[brood.branches.clone()]));
+            }
+        }
+        start..self.size()
+    }
+}
+
+/// `column` with this length, whatever it holds.
+#[inline(always)]
+pub(super) fn sized<T: Copy + Default>(column: &mut Vec<T>, length: usize) -> &mut [T] {
+    column.resize(length, T::default());
+    column
+}

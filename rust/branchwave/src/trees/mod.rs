@@ -1,0 +1,83 @@
+//! Random trees, grown a block at a time. They hold real displacements only, so one block of
+//! trees serves every point z.
+
+pub mod classic;
+mod forest;
+mod marks;
+mod offspring;
+pub mod qmc;
+mod random;
+mod sobol;
+
+use serde::{Deserialize, Serialize};
+
+pub use forest::{Brood, Forest, Sites};
+pub use offspring::Offspring;
+pub use sobol::{MOST_SAMPLES, REPLICATES, Scrambles};
+
+use crate::Result;
+use crate::cancel::Cancel;
+use crate::simd::{Simd, vectorised};
+
+/// The nodes that a block aims at, so that its columns stay in the cache.
+const BLOCK_NODES: f64 = 16_384.0;
+
+/// The law of the trees of one estimator, tuned to one problem and time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Law {
+    Classic(classic::Law),
+    Qmc(qmc::Law),
+}
+
+/// Which trees to grow: a pure function of these and the law.
+#[derive(Clone, Copy, Debug)]
+pub struct Block<'a> {
+    pub scrambles: &'a Scrambles,
+    pub dim: usize,
+    pub time: f64,
+    /// The number of the first tree: a multiple of [`Law::block_size`].
+    pub first: u64,
+    pub trees: usize,
+}
+
+impl Law {
+    /// The expected numbers of leaves and of branches in a tree.
+    pub fn census(&self) -> (f64, f64) {
+        match self {
+            Law::Classic(law) => law.census(),
+            Law::Qmc(law) => law.census(),
+        }
+    }
+
+    pub fn offspring(&self) -> &Offspring {
+        match self {
+            Law::Classic(law) => &law.offspring,
+            Law::Qmc(law) => &law.offspring,
+        }
+    }
+
+    /// Trees in a block: a power of two, and at least one for each replicate.
+    pub fn block_size(&self) -> u64 {
+        let most = match self {
+            Law::Classic(_) => classic::BLOCK,
+            Law::Qmc(_) => sobol::BLOCK,
+        };
+        let (leaves, branches) = self.census();
+        let fitting = (BLOCK_NODES / (leaves + branches)) as usize;
+        fitting.clamp(REPLICATES, most).next_power_of_two() as u64
+    }
+
+    pub fn grow(&self, block: Block, forest: &mut Forest, simd: Simd, cancel: &Cancel) -> Result<()> {
+        cancel.check()?;
+        forest.plant(block.dim, block.trees, block.time);
+        match self {
+            Law::Classic(law) => vectorised!(simd, law.grow(block, forest)),
+            Law::Qmc(law) => vectorised!(simd, law.grow(block, forest)),
+        }
+    }
+}
+
+/// The nearest power of 2^(1/`steps`). Tuning is rounded so that nearby points share trees.
+fn rounded(value: f64, steps: f64) -> f64 {
+    ((value.log2() * steps).round() / steps).exp2()
+}

@@ -1,0 +1,210 @@
+//! The trees of the low-variance estimator.
+//!
+//! Every node has a leaf. A node with time T left also branches, with probability
+//! p = min(1, (T/T₀)²), after s = T√V (density 2s/T²), and with weight T²/(2p). The leaf carries
+//! a guess of the branch with weight T²/2·(1 − 1{branch}/p), whose mean is zero.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::forest::sized;
+use super::sobol::{Address, Points};
+use super::{Block, Forest, Offspring, marks, rounded};
+use crate::Result;
+use crate::weights::Sizes;
+
+fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}
+
+/// The largest expected tree.
+const MOST_NODES: f64 = 256.0;
+/// The most children that every branch has.
+const MOST_CERTAIN: usize = 8;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Law {
+    /// (t/T₀)². At least 1, so that the root branches; 0 when f = 0.
+    eagerness: f64,
+    /// A branch has `certain` children, then each further one with probability `ratio`.
+    certain: usize,
+    ratio: f64,
+    pub offspring: Offspring,
+    /// The expected numbers of nodes and branches.
+    census: (f64, f64),
+}
+
+impl Law {
+    /// A law that depends on the problem only through ratios free of units.
+    pub fn tuned(sizes: &Sizes, present: &[bool]) -> Law {
+        let most = sizes.degree.unwrap_or(usize::MAX);
+        let terms = sizes.terms(sizes.deviation);
+        let from = |k: usize| terms.iter().skip(k).sum::<f64>();
+        // Terms that are small beside the others are left to roulette.
+        let enough = |&children: &usize| from(children + 1) <= knob("BW_TAIL", 0.1) * from(1);
+        let certain = (1..MOST_CERTAIN).find(enough).unwrap_or(MOST_CERTAIN).min(most);
+        let ratio = match from(certain + 1) / from(1) {
+            _ if certain == most => 0.0,
+            share if share < 0.01 => 0.125,
+            share if share < 0.1 => 0.25,
+            _ => 0.5,
+        };
+        let mut weights = vec![0.0; certain];
+        weights.push(1.0);
+        let offspring = Offspring::new(&weights, ratio, most);
+
+        let wanted = knob("BW_EAGER", 4.0) * sizes.stiffness().max(knob("BW_FLOOR", 1.0));
+        let mut eagerness = if present.contains(&true) { rounded(wanted.min(4096.0), 1.0) } else { 0.0 };
+        let mut expected = census(eagerness, offspring.mean());
+        while expected.0 > knob("BW_NODES", MOST_NODES) && eagerness > 1.0 {
+            eagerness /= 2.0;
+            expected = census(eagerness, offspring.mean());
+        }
+        Law { eagerness, certain, ratio, offspring, census: expected }
+    }
+
+    pub(super) fn census(&self) -> (f64, f64) {
+        self.census
+    }
+
+    #[inline(always)]
+    pub(super) fn grow(&self, block: Block, forest: &mut Forest) -> Result<()> {
+        let mut points = Points::new(block.scrambles, block.first);
+        let layout = Layout::new(block.dim);
+        forest.scratch.addresses.clear();
+        forest.scratch.addresses.extend((0..block.trees as u16).map(|tree| Address { tree, dimension: 0 }));
+        // p = (T·urgency)², up to 1.
+        let urgency = self.eagerness.sqrt() / block.time;
+        let mut generation = 0..block.trees;
+        while !generation.is_empty() {
+            grow_leaves(generation.clone(), forest, &mut points, layout);
+            self.choose_parents(generation.clone(), urgency, forest, &mut points, layout);
+            let (broods, branches) = forest.branch()?;
+
+            let scratch = &mut forest.scratch;
+            scratch.branch_addresses.clear();
+            if !scratch.addresses.is_empty() {
+                let rows = forest.branch_nodes[branches.clone()].iter().map(|&node| node as usize - generation.start);
+                scratch.branch_addresses.extend(rows.map(|row| scratch.addresses[row]));
+            }
+            let lifetimes = sized(&mut scratch.lifetimes, branches.len());
+            points.fill(&scratch.branch_addresses, layout.lifetime, lifetimes);
+            let (weights, times) = (&mut forest.branch_weights[branches.clone()], &forest.branches.time[branches.clone()]);
+            for ((lifetime, weight), &time) in lifetimes.iter_mut().zip(weights).zip(times) {
+                *lifetime = time * lifetime.sqrt();
+                *weight = 0.5 * time * time / chance(time, urgency);
+            }
+            for (k, column) in scratch.uniforms[..marks::uniforms(block.dim)].iter_mut().enumerate() {
+                points.fill(&scratch.branch_addresses, layout.branch_mark + k, sized(column, branches.len()));
+            }
+            forest.travel(branches.start);
+            self.address_children(broods.clone(), branches.start, forest, layout);
+            generation = forest.bear_children(broods);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn choose_parents(&self, generation: Range<usize>, urgency: f64, forest: &mut Forest, points: &mut Points, layout: Layout) {
+        let scratch = &mut forest.scratch;
+        let fates = sized(&mut scratch.uniforms[0], generation.len());
+        points.fill(&scratch.addresses, layout.fate, fates);
+        let weights = &mut sized(&mut forest.leaf_weights, generation.end)[generation.start..];
+        for ((fate, weight), &time) in fates.iter_mut().zip(weights).zip(&forest.nodes.time[generation.clone()]) {
+            // Below 1 the node branches, and the quotient is again uniform.
+            let odds = 1.0 / chance(time, urgency);
+            *fate *= odds;
+            *weight = 0.5 * time * time * if *fate < 1.0 { 1.0 - odds } else { 1.0 };
+        }
+        let parents = sized(&mut scratch.parents, generation.len());
+        let mut found = 0;
+        for (node, fate) in generation.clone().zip(&*fates) {
+            parents[found] = node as u32;
+            found += usize::from(*fate < 1.0);
+        }
+        scratch.parents.truncate(found);
+        let counts = sized(&mut scratch.counts, found);
+        if self.ratio == 0.0 {
+            counts.fill(self.certain as u32);
+            return;
+        }
+        for (count, &node) in counts.iter_mut().zip(&scratch.parents) {
+            *count = self.offspring.draw(fates[node as usize - generation.start]);
+        }
+    }
+
+    /// The certain children take Sobol dimensions breadth first, while there are any.
+    fn address_children(&self, broods: Range<usize>, first_branch: usize, forest: &mut Forest, layout: Layout) {
+        let scratch = &mut forest.scratch;
+        scratch.addresses.clear();
+        let dimension = |parent: &Address, rank: usize| {
+            let own = parent.dimension as usize * self.certain + (rank + 1) * layout.width;
+            let last = Address::NO_DIMENSION;
+            if rank < self.certain { own.min(last.into()) as u16 } else { last }
+        };
+        if scratch.branch_addresses.iter().all(|parent| dimension(parent, 0) == Address::NO_DIMENSION) {
+            return;
+        }
+        for brood in &forest.broods[broods] {
+            let parents = &scratch.branch_addresses[brood.branches.start - first_branch..][..brood.branches.len()];
+            for rank in 0..brood.children {
+                let children = parents.iter().map(|parent| Address { dimension: dimension(parent, rank), ..*parent });
+                scratch.addresses.extend(children);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn chance(time: f64, urgency: f64) -> f64 {
+    let scaled = time * urgency;
+    if scaled < 1.0 { scaled * scaled } else { 1.0 }
+}
+
+#[inline(always)]
+fn grow_leaves(generation: Range<usize>, forest: &mut Forest, points: &mut Points, layout: Layout) {
+    let (dim, scratch) = (forest.dim, &mut forest.scratch);
+    let used = &mut scratch.uniforms[..marks::uniforms(dim)];
+    for (k, column) in used.iter_mut().enumerate() {
+        points.fill(&scratch.addresses, layout.leaf_mark + k, sized(column, generation.len()));
+    }
+    // A leaf averages over ±X, so half of the directions cover all of them, twice as finely.
+    used[marks::uniforms(dim) - 1].iter_mut().for_each(|uniform| *uniform *= 0.5);
+    forest.leaf_marks[..dim].iter_mut().for_each(|column| column.resize(generation.end, 0.0));
+    let times = &forest.nodes.time[generation.clone()];
+    marks::add(dim, times, &scratch.uniforms, &mut forest.leaf_marks, generation.start);
+}
+
+/// The order of a node's uniforms.
+#[derive(Clone, Copy)]
+struct Layout {
+    leaf_mark: usize,
+    lifetime: usize,
+    branch_mark: usize,
+    fate: usize,
+    width: usize,
+}
+
+impl Layout {
+    fn new(dim: usize) -> Layout {
+        let mark = marks::uniforms(dim);
+        Layout { leaf_mark: 0, lifetime: mark, branch_mark: mark + 1, fate: 2 * mark + 1, width: 2 * mark + 2 }
+    }
+}
+
+/// The expected nodes and branches: b(T) = p(T)·(1 + m·E b(T − s)), for m children on average.
+fn census(eagerness: f64, children: f64) -> (f64, f64) {
+    const STEPS: usize = 32;
+    // In x = T/t, the mean is 2B/x² with B″ = b: march B by the midpoint rule.
+    let (mut branches, mut slope, mut integral) = (0.0, 0.0, 0.0);
+    for step in 1..=STEPS {
+        let (start, end) = (((step - 1) as f64 / STEPS as f64).powi(2), (step as f64 / STEPS as f64).powi(2));
+        let width = end - start;
+        integral += width * (slope + 0.5 * width * branches);
+        let next = (eagerness * end * end).min(1.0) * (1.0 + children * 2.0 * integral / (end * end));
+        slope += 0.5 * width * (branches + next);
+        branches = next;
+    }
+    (1.0 + children * branches, branches)
+}

@@ -1,0 +1,179 @@
+//! Evaluates a forest at one point: all leaves at once, then the broods from the youngest up.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::{Arc, RwLock};
+
+use super::jets::{MARK, POSITION, WEIGHT, point_inputs};
+use super::{Model, Style};
+use crate::equation::Point;
+use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable};
+use crate::trees::{Forest, Law, Sites};
+use crate::Result;
+
+/// Multiply-adds that growing a node is worth.
+const NODE_COST: f64 = 40.0;
+
+/// The tapes of one model and style.
+#[derive(Debug)]
+pub struct Kernel {
+    pub model: Arc<Model>,
+    pub style: Style,
+    /// Whether every node's value is real.
+    real: bool,
+    leaf: Tape,
+    /// By the number of children, compiled when first met: a power series has no largest.
+    branches: RwLock<HashMap<usize, Arc<Tape>>>,
+    /// From a root's jet to a sample of the solution, if they differ.
+    finish: Option<Tape>,
+}
+
+/// Columns of complex numbers, one for each part of a jet.
+#[derive(Debug, Default)]
+pub(super) struct Columns(Vec<[Vec<f64>; 2]>);
+
+/// One thread's scratch space for the values of a forest.
+#[derive(Debug, Default)]
+pub struct Values {
+    pub(super) nodes: Columns,
+    rows: Columns,
+}
+
+impl Kernel {
+    pub fn new(model: Arc<Model>, style: Style) -> Kernel {
+        let jets = &model.jets;
+        let kinds = jets.kinds(style.real_point, 0, Kind::Real);
+        let leaf = Tape::compile(&jets.of(model.leaf(), 0), &kinds);
+        let real = (0..jets.width()).all(|part| leaf.is_real(part)) && {
+            let f = model.at_site(std::slice::from_ref(&model.equation.f), |_| 0.0.into()).remove(0);
+            let tape = Tape::compile(&jets.of(f, 0), &kinds);
+            (0..jets.width()).all(|part| tape.is_real(part))
+        };
+        let finish = (jets.order() > 0 || model.decay.as_constant().is_none()).then(|| {
+            let sample = jets.highest(Expr::from(jets.child(0)) * &model.decay, 1);
+            Tape::compile(&[sample], &jets.kinds(style.real_point, 1, child_kind(real)))
+        });
+        Kernel { model, style, real, leaf, branches: RwLock::default(), finish }
+    }
+
+    fn branch(&self, children: usize) -> Arc<Tape> {
+        if let Some(tape) = self.branches.read().expect("no panic holds the lock").get(&children) {
+            return tape.clone();
+        }
+        let jets = &self.model.jets;
+        let jet = jets.of(self.model.branch(children, self.style.roulette.as_ref()), children);
+        let tape = Arc::new(Tape::compile(&jet, &jets.kinds(self.style.real_point, children, child_kind(self.real))));
+        self.branches.write().expect("no panic holds the lock").insert(children, tape.clone());
+        tape
+    }
+
+    /// Multiply-adds for one tree, roughly.
+    pub fn cost(&self, law: &Law) -> f64 {
+        let (leaves, branches) = law.census();
+        let branch = if branches > 0.0 { self.branch(law.offspring().draw(0.5) as usize).cost() } else { 0.0 };
+        leaves * (NODE_COST + self.leaf.cost()) + branches * (NODE_COST + branch)
+    }
+
+    /// One sample for each tree: the real parts and the imaginary parts.
+    pub fn samples<'v>(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator, values: &'v mut Values) -> Result<[&'v [f64]; 2]> {
+        self.leaves(forest, z, t, evaluator, values)?;
+        self.climb(forest, z, t, evaluator, values)?;
+        self.roots(forest, z, t, evaluator, values)
+    }
+
+    /// Sets each node that has a leaf to its value.
+    pub(super) fn leaves(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator, values: &mut Values) -> Result<()> {
+        let (width, count) = (self.model.jets.width(), forest.leaf_weights.len());
+        let inputs = leaf_inputs(forest, z, t);
+        let mut nodes = values.nodes.outputs(width, forest.size());
+        if forest.every_node_has_a_leaf() {
+            return self.leaf.evaluate(evaluator, &inputs, &mut nodes);
+        }
+        self.leaf.evaluate(evaluator, &inputs, &mut values.rows.outputs(width, count))?;
+        values.scatter(&forest.leaf_nodes, |_, leaf| leaf);
+        Ok(())
+    }
+
+    /// Brings each branch into its node.
+    pub(super) fn climb(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator, values: &mut Values) -> Result<()> {
+        for brood in forest.broods.iter().rev() {
+            let rows = brood.branches.clone();
+            let mut inputs = site_inputs(forest, &forest.branches, &forest.branch_weights, rows.clone(), z, t);
+            for rank in 0..brood.children {
+                inputs.extend(values.nodes.inputs(brood.child(rank), self.real));
+            }
+            let mut outputs = values.rows.outputs(self.model.jets.width(), rows.len());
+            self.branch(brood.children).evaluate(evaluator, &inputs, &mut outputs)?;
+            if forest.every_node_has_a_leaf() {
+                values.scatter(&forest.branch_nodes[rows], |leaf, branch| leaf + branch);
+            } else {
+                values.scatter(&forest.branch_nodes[rows], |_, branch| branch);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn roots<'v>(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator, values: &'v mut Values) -> Result<[&'v [f64]; 2]> {
+        let Some(finish) = &self.finish else { return Ok(values.nodes.first(forest.trees)) };
+        let mut inputs = point_inputs(z, t);
+        inputs.extend(values.nodes.inputs(0..forest.trees, self.real));
+        finish.evaluate(evaluator, &inputs, &mut values.rows.outputs(1, forest.trees))?;
+        Ok(values.rows.first(forest.trees))
+    }
+}
+
+fn child_kind(real: bool) -> Kind {
+    if real { Kind::Real } else { Kind::Complex }
+}
+
+pub(super) fn site_inputs<'a>(forest: &Forest, sites: &'a Sites, weights: &'a [f64], rows: Range<usize>, z: &Point, t: f64) -> Vec<Input<'a>> {
+    let mut inputs = point_inputs(z, t);
+    for (variable, column) in POSITION.iter().zip(&sites.position[..forest.dim]) {
+        inputs[variable.0] = Input::Real(&column[rows.clone()]);
+    }
+    inputs[Variable::TIME.0] = Input::Real(&sites.time[rows.clone()]);
+    inputs[WEIGHT.0] = Input::Real(&weights[rows]);
+    inputs
+}
+
+pub(super) fn leaf_inputs<'a>(forest: &'a Forest, z: &Point, t: f64) -> Vec<Input<'a>> {
+    let mut inputs = site_inputs(forest, forest.leaves(), &forest.leaf_weights, 0..forest.leaf_weights.len(), z, t);
+    for (variable, column) in MARK.iter().zip(&forest.leaf_marks[..forest.dim]) {
+        inputs[variable.0] = Input::Real(column);
+    }
+    inputs
+}
+
+impl Columns {
+    pub(super) fn outputs(&mut self, width: usize, rows: usize) -> Vec<Output<'_>> {
+        self.0.resize_with(width, Default::default);
+        for column in self.0.iter_mut().flatten().filter(|column| column.len() < rows) {
+            column.resize(rows, 0.0);
+        }
+        self.0.iter_mut().map(|[re, im]| Output { re: &mut re[..rows], im: &mut im[..rows] }).collect()
+    }
+
+    fn inputs(&self, rows: Range<usize>, real: bool) -> impl Iterator<Item = Input<'_>> {
+        self.0.iter().map(move |[re, im]| {
+            let (re, im) = (&re[rows.clone()], &im[rows.clone()]);
+            if real { Input::Real(re) } else { Input::Complex(Column { re, im }) }
+        })
+    }
+
+    pub(super) fn first(&self, rows: usize) -> [&[f64]; 2] {
+        self.0[0].each_ref().map(|part| &part[..rows])
+    }
+}
+
+impl Values {
+    fn scatter(&mut self, nodes: &[u32], combine: impl Fn(f64, f64) -> f64) {
+        for ([re, im], [row_re, row_im]) in self.nodes.0.iter_mut().zip(&self.rows.0) {
+            let length = re.len().min(im.len());
+            let (re, im) = (&mut re[..length], &mut im[..length]);
+            for ((&node, &x), &y) in nodes.iter().zip(row_re).zip(row_im) {
+                let node = node as usize;
+                (re[node], im[node]) = (combine(re[node], x), combine(im[node], y));
+            }
+        }
+    }
+}
