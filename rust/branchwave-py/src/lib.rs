@@ -1,1 +1,47 @@
-//! Python bindings: conversion, signals and errors, and nothing else.
+//! Python bindings: conversion, signals and errors, and nothing else. See `_core.pyi`.
+#![forbid(unsafe_code)]
+
+mod callable;
+mod errors;
+mod method;
+mod problem;
+mod run;
+mod table;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    use std::collections::BTreeMap;
+
+    use branchwave::Complex;
+    use branchwave::internal::{Scope, Simd, check_params, parse};
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::callable::Opaque;
+    use crate::errors::OrRaise;
+    #[pymodule_export]
+    use crate::method::Method;
+    #[pymodule_export]
+    use crate::problem::Problem;
+    #[pymodule_export]
+    use crate::run::{Run, Sampler};
+
+    #[pymodule_export]
+    #[allow(non_upper_case_globals)]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn simd() -> PyResult<&'static str> {
+        Ok(Simd::chosen().or_raise()?.name())
+    }
+
+    #[pyfunction]
+    fn constant(text: &str, argument: &str, params: BTreeMap<String, Complex>) -> PyResult<Complex> {
+        let params: Vec<_> = params.into_iter().collect();
+        check_params(&params, 0).or_raise()?;
+        let expr = parse(text, Scope { argument, dim: 0, variables: &[], params: &params }).or_raise()?;
+        Ok(expr.as_constant().expect("a formula without variables folds"))
+    }
+}

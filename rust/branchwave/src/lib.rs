@@ -1,25 +1,41 @@
-//! Solves nonlinear wave equations at any point, without a grid, by averaging over random trees.
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
+#![warn(missing_docs)]
 
 mod cancel;
 mod equation;
 mod error;
+mod estimate;
 mod formula;
 mod guide;
 mod inspect;
+mod options;
+mod problem;
+mod run;
 mod simd;
+mod solve;
+mod stats;
+mod trees;
+mod weights;
 
 pub use error::{Error, Result};
+pub use estimate::{Doubt, Estimate, Estimator};
+pub use options::{Classic, Derivative, Method, Options};
+pub use problem::{Data, Problem, ProblemBuilder};
+pub use solve::{solve, solve_many};
+
 /// The complex numbers used throughout.
 pub type Complex = num_complex::Complex64;
 
 /// What the Python bindings need. No part of the crate's interface: it changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::cancel::*;
-    pub use crate::equation::*;
+    pub use crate::cancel::Cancel;
+    pub use crate::equation::Point;
     pub use crate::formula::*;
-    pub use crate::guide::*;
-    pub use crate::inspect::*;
-    pub use crate::simd::*;
+    pub use crate::problem::{batch_data, checked_point, equation_of};
+    pub use crate::run::{Run, Sampler, drive, record_trees};
+    pub use crate::simd::Simd;
+    pub use crate::trees::Law;
+    pub use crate::weights::{Node, Record};
 }

@@ -1,0 +1,49 @@
+//! Python callables as the engine's data.
+
+use std::sync::Arc;
+
+use branchwave::internal::{BatchFunction, batch_data};
+use branchwave::{Complex, Data};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use crate::errors::carried;
+
+#[pyclass(frozen, module = "branchwave._core")]
+pub struct Opaque(Data);
+
+#[pymethods]
+impl Opaque {
+    #[new]
+    #[pyo3(signature = (function, gradient=None))]
+    fn new(function: Py<PyAny>, gradient: Option<Vec<Py<PyAny>>>) -> Opaque {
+        Opaque(batch_data(batched(function), gradient.map(|parts| parts.into_iter().map(batched).collect())))
+    }
+}
+
+fn batched(function: Py<PyAny>) -> BatchFunction {
+    Arc::new(move |columns| {
+        let call = |py: Python| {
+            let arrays = PyTuple::new(py, columns.into_iter().map(|column| PyArray1::from_vec(py, column)))?;
+            let values = function.bind(py).call1(arrays)?;
+            Ok(values.extract::<PyReadonlyArray1<Complex>>()?.as_array().to_vec())
+        };
+        Python::attach(call).map_err(carried)
+    })
+}
+
+#[derive(FromPyObject)]
+pub enum FormulaOrOpaque {
+    Formula(String),
+    Opaque(Py<Opaque>),
+}
+
+impl From<FormulaOrOpaque> for Data {
+    fn from(given: FormulaOrOpaque) -> Data {
+        match given {
+            FormulaOrOpaque::Formula(text) => text.into(),
+            FormulaOrOpaque::Opaque(opaque) => opaque.get().0.clone(),
+        }
+    }
+}
