@@ -18,14 +18,18 @@ impl Opaque {
     #[new]
     #[pyo3(signature = (function, gradient=None))]
     fn new(function: Py<PyAny>, gradient: Option<Vec<Py<PyAny>>>) -> Opaque {
-        Opaque(batch_data(batched(function), gradient.map(|parts| parts.into_iter().map(batched).collect())))
+        Opaque(batch_data(
+            batched(function),
+            gradient.map(|parts| parts.into_iter().map(batched).collect()),
+        ))
     }
 }
 
 fn batched(function: Py<PyAny>) -> BatchFunction {
     Arc::new(move |columns| {
         let call = |py: Python| {
-            let arrays = PyTuple::new(py, columns.into_iter().map(|column| PyArray1::from_vec(py, column)))?;
+            let arrays =
+                PyTuple::new(py, columns.into_iter().map(|column| PyArray1::from_vec(py, column)))?;
             let values = function.bind(py).call1(arrays)?;
             Ok(values.extract::<PyReadonlyArray1<Complex>>()?.as_array().to_vec())
         };

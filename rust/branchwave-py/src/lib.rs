@@ -38,10 +38,15 @@ mod _core {
     }
 
     #[pyfunction]
-    fn constant(text: &str, argument: &str, params: BTreeMap<String, Complex>) -> PyResult<Complex> {
+    fn constant(
+        text: &str,
+        argument: &str,
+        params: BTreeMap<String, Complex>,
+    ) -> PyResult<Complex> {
         let params: Vec<_> = params.into_iter().collect();
         check_params(&params, 0).or_raise()?;
-        let expr = parse(text, Scope { argument, dim: 0, variables: &[], params: &params }).or_raise()?;
+        let expr =
+            parse(text, Scope { argument, dim: 0, variables: &[], params: &params }).or_raise()?;
         Ok(expr.as_constant().expect("a formula without variables folds"))
     }
 }

@@ -15,7 +15,12 @@ pub struct Method(pub branchwave::Method);
 impl Method {
     #[new]
     #[pyo3(signature = (name, *, rate=None, offspring=None, guide=None))]
-    fn new(name: &str, rate: Option<f64>, offspring: Option<BTreeMap<usize, f64>>, guide: Option<FormulaOrOpaque>) -> PyResult<Method> {
+    fn new(
+        name: &str,
+        rate: Option<f64>,
+        offspring: Option<BTreeMap<usize, f64>>,
+        guide: Option<FormulaOrOpaque>,
+    ) -> PyResult<Method> {
         Ok(Method(match (name, guide) {
             ("auto", _) => branchwave::Method::Auto,
             ("qmc", _) => branchwave::Method::Qmc,
@@ -24,7 +29,9 @@ impl Method {
             ("classic", _) => {
                 let classic = rate.into_iter().fold(Classic::new(), Classic::rate);
                 let law = offspring.map(Vec::from_iter);
-                branchwave::Method::Classic(law.iter().fold(classic, |classic, law| classic.offspring(law)))
+                branchwave::Method::Classic(
+                    law.iter().fold(classic, |classic, law| classic.offspring(law)),
+                )
             }
             _ => return Err(ProblemError::new_err(format!("there is no method {name:?}"))),
         }))
@@ -34,7 +41,8 @@ impl Method {
 impl Method {
     /// `derivative` has 0 to 2 for a coordinate, and 3 for the time.
     pub fn options(&self, derivative: &[usize], seed: u64) -> Options {
-        let direction = |&axis: &usize| if axis == 3 { Derivative::Time } else { Derivative::Coordinate(axis) };
+        let direction =
+            |&axis: &usize| if axis == 3 { Derivative::Time } else { Derivative::Coordinate(axis) };
         let directions: Vec<_> = derivative.iter().map(direction).collect();
         Options::new().method(self.0.clone()).derivative(&directions).seed(seed)
     }

@@ -40,20 +40,25 @@ impl Run {
         options = samples.into_iter().fold(options, Options::samples);
         options = atol.into_iter().fold(options, Options::atol);
         options = rtol.into_iter().fold(options, Options::rtol);
-        let limit = max_time.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        let limit =
+            max_time.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
         options = limit.into_iter().fold(options, Options::max_time);
 
         let mut points = Vec::with_capacity(t.as_array().len());
         for (z, &t) in z.as_array().rows().into_iter().zip(t.as_array()) {
             points.push(checked_point(&problem.0, &z.to_vec(), t).or_raise()?);
         }
-        let run = py.detach(|| internal::Run::new(&problem.0, points, &options, resumable)).or_raise()?;
+        let run =
+            py.detach(|| internal::Run::new(&problem.0, points, &options, resumable)).or_raise()?;
         Ok(Run(Mutex::new(run)))
     }
 
     fn drive(&self, py: Python, threads: Option<usize>, tick: Py<PyAny>) -> PyResult<()> {
         // Signals are delivered only on the main thread, which is why the engine calls back.
-        let look_up = || Python::attach(|py| py.check_signals().and_then(|()| tick.call0(py)).map(drop)).map_err(carried);
+        let look_up = || {
+            Python::attach(|py| py.check_signals().and_then(|()| tick.call0(py)).map(drop))
+                .map_err(carried)
+        };
         py.detach(|| drive(&self.0, threads, look_up)).or_raise()
     }
 
@@ -99,8 +104,15 @@ pub struct Sampler(internal::Sampler);
 impl Sampler {
     #[new]
     #[pyo3(signature = (problem, method, *, derivative, seed))]
-    fn new(problem: &Problem, method: &Method, derivative: Vec<usize>, seed: u64) -> PyResult<Sampler> {
-        internal::Sampler::new(&problem.0, &method.options(&derivative, seed)).map(Sampler).or_raise()
+    fn new(
+        problem: &Problem,
+        method: &Method,
+        derivative: Vec<usize>,
+        seed: u64,
+    ) -> PyResult<Sampler> {
+        internal::Sampler::new(&problem.0, &method.options(&derivative, seed))
+            .map(Sampler)
+            .or_raise()
     }
 
     fn execute(&self, py: Python, task: &[u8]) -> PyResult<Vec<u8>> {

@@ -40,7 +40,9 @@ impl Estimates {
                 Estimator::Qmc => 1,
                 _ => 2,
             });
-            table.guide_error.push(estimate.guide_error.unwrap_or(Complex::new(f64::NAN, f64::NAN)));
+            table
+                .guide_error
+                .push(estimate.guide_error.unwrap_or(Complex::new(f64::NAN, f64::NAN)));
             Some((point, estimate.doubt?))
         }));
         Estimates { doubts, shortfall: run.shortfall(), ..table }
@@ -59,10 +61,19 @@ impl Estimates {
     }
 }
 
-pub fn nodes(py: Python<'_>, Record { nodes, estimates }: Record, dim: usize) -> PyResult<Bound<'_, PyDict>> {
+pub fn nodes(
+    py: Python<'_>,
+    Record { nodes, estimates }: Record,
+    dim: usize,
+) -> PyResult<Bound<'_, PyDict>> {
     let dict = PyDict::new(py);
-    let index = |of: fn(&Node) -> Option<usize>| PyArray1::from_iter(py, nodes.iter().map(|node| of(node).map_or(-1, |k| k as i64)));
-    let vectors = |of: fn(&Node) -> &[f64; 3]| PyArray1::from_iter(py, nodes.iter().flat_map(|node| of(node)[..dim].iter().copied())).reshape([nodes.len(), dim]);
+    let index = |of: fn(&Node) -> Option<usize>| {
+        PyArray1::from_iter(py, nodes.iter().map(|node| of(node).map_or(-1, |k| k as i64)))
+    };
+    let vectors = |of: fn(&Node) -> &[f64; 3]| {
+        PyArray1::from_iter(py, nodes.iter().flat_map(|node| of(node)[..dim].iter().copied()))
+            .reshape([nodes.len(), dim])
+    };
     dict.set_item("tree", index(|node| Some(node.tree)))?;
     dict.set_item("parent", index(|node| node.parent))?;
     dict.set_item("offspring", index(|node| node.offspring))?;

@@ -1,18 +1,21 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
-#![warn(missing_docs)]
 
 mod cancel;
 mod equation;
+#[warn(missing_docs)]
 mod error;
+#[warn(missing_docs)]
 mod estimate;
 mod formula;
 mod guide;
 mod inspect;
+#[warn(missing_docs)]
 mod options;
 mod problem;
 mod run;
 mod simd;
+#[warn(missing_docs)]
 mod solve;
 mod stats;
 mod trees;

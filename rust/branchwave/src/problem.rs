@@ -63,8 +63,13 @@ impl Data {
                 Err(invalid!("f must be a formula, not a closure: the trees need its series in u"))
             }
             Source::Function(function, gradient) => {
-                let args: Vec<Expr> = Variable::Z[..scope.dim].iter().chain(scope.variables).map(|&variable| variable.into()).collect();
-                let gradient = gradient.as_ref().map(|along| (0..args.len()).map(along.as_ref()).collect());
+                let args: Vec<Expr> = Variable::Z[..scope.dim]
+                    .iter()
+                    .chain(scope.variables)
+                    .map(|&variable| variable.into())
+                    .collect();
+                let gradient =
+                    gradient.as_ref().map(|along| (0..args.len()).map(along.as_ref()).collect());
                 Ok(opaque(function.clone(), gradient, args))
             }
         }
@@ -73,14 +78,20 @@ impl Data {
 
 /// Data that take whole batches, with a partial derivative for every argument or for none.
 pub fn batch_data(function: BatchFunction, gradient: Option<Vec<BatchFunction>>) -> Data {
-    Data(Source::Function(function, gradient.map(|parts| Arc::new(move |axis: usize| parts[axis].clone()) as Gradient)))
+    Data(Source::Function(
+        function,
+        gradient.map(|parts| Arc::new(move |axis: usize| parts[axis].clone()) as Gradient),
+    ))
 }
 
 fn batched(function: impl Fn(&[Complex]) -> Complex + Send + Sync + 'static) -> BatchFunction {
     Arc::new(move |columns| {
         let mut point = vec![Complex::ZERO; columns.len()];
         let value = |row: usize| {
-            point.iter_mut().zip(&columns).for_each(|(coordinate, column)| *coordinate = column[row]);
+            point
+                .iter_mut()
+                .zip(&columns)
+                .for_each(|(coordinate, column)| *coordinate = column[row]);
             function(&point)
         };
         Ok((0..columns[0].len()).map(value).collect())
@@ -146,7 +157,15 @@ impl Problem {
     /// Starts from f = phi = psi = damping = 0, c = 1 and one dimension.
     pub fn builder() -> ProblemBuilder {
         let zero = Data::from(0.0);
-        ProblemBuilder { dim: 1, c: Complex::ONE, damping: Complex::ZERO, f: zero.clone(), phi: zero.clone(), psi: zero, params: Vec::new() }
+        ProblemBuilder {
+            dim: 1,
+            c: Complex::ONE,
+            damping: Complex::ZERO,
+            f: zero.clone(),
+            phi: zero.clone(),
+            psi: zero,
+            params: Vec::new(),
+        }
     }
 
     /// The number of coordinates.
@@ -156,7 +175,12 @@ impl Problem {
 
     /// A guide is a function of the coordinates and the time.
     pub(crate) fn compile_guide(&self, guide: &Data) -> Result<Expr> {
-        guide.compile(Scope { argument: "guide", dim: self.dim(), variables: &[Variable::TIME], params: &self.params })
+        guide.compile(Scope {
+            argument: "guide",
+            dim: self.dim(),
+            variables: &[Variable::TIME],
+            params: &self.params,
+        })
     }
 }
 
@@ -167,7 +191,11 @@ pub fn equation_of(problem: &Problem) -> &Equation {
 /// A point to solve at, checked.
 pub fn checked_point(problem: &Problem, z: &[Complex], t: f64) -> Result<(Point, f64)> {
     if z.len() != problem.dim() {
-        return Err(invalid!("z has {} coordinates, but the problem has dim = {}", z.len(), problem.dim()));
+        return Err(invalid!(
+            "z has {} coordinates, but the problem has dim = {}",
+            z.len(),
+            problem.dim()
+        ));
     }
     if !(t >= 0.0 && t.is_finite()) {
         return Err(invalid!("t must be finite and at least 0, not {t}"));
@@ -180,7 +208,11 @@ pub fn checked_point(problem: &Problem, z: &[Complex], t: f64) -> Result<(Point,
 }
 
 fn finite(argument: &str, value: Complex) -> Result<Complex> {
-    if value.is_finite() { Ok(value) } else { Err(invalid!("{argument} must be finite, not {value}")) }
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(invalid!("{argument} must be finite, not {value}"))
+    }
 }
 
 /// Collects the parts of a [`Problem`].
@@ -220,7 +252,8 @@ impl ProblemBuilder {
     /// Sets f to the polynomial with these coefficients, the constant first.
     pub fn polynomial(self, coefficients: &[impl Into<Complex> + Copy]) -> Self {
         let terms = coefficients.iter().map(|&a| a.into()).enumerate();
-        self.f(terms.fold("0".to_owned(), |f, (k, a)| format!("{f} + ({:e} + {:e}j)*u^{k}", a.re, a.im)))
+        self.f(terms
+            .fold("0".to_owned(), |f, (k, a)| format!("{f} + ({:e} + {:e}j)*u^{k}", a.re, a.im)))
     }
 
     /// The solution at t = 0.
@@ -247,13 +280,19 @@ impl ProblemBuilder {
             return Err(invalid!("dim must be 1, 2 or 3, not {dim}"));
         }
         if finite("c", c)? == Complex::ZERO {
-            return Err(invalid!("c must not be 0: without the term c²Δu this is an ordinary differential equation"));
+            return Err(invalid!(
+                "c must not be 0: without the term c²Δu this is an ordinary differential equation"
+            ));
         }
         check_params(&params, dim)?;
         let scope = |argument, variables| Scope { argument, dim, variables, params: &params };
         let f = self.f.compile(scope("f", &[Variable::TIME, Variable::U]))?;
         degree(&f)?;
-        let (phi, psi) = (self.phi.compile(scope("phi", &[]))?, self.psi.compile(scope("psi", &[]))?);
-        Ok(Problem { equation: Equation { dim, c, damping: finite("damping", damping)?, f, phi, psi }, params })
+        let (phi, psi) =
+            (self.phi.compile(scope("phi", &[]))?, self.psi.compile(scope("psi", &[]))?);
+        Ok(Problem {
+            equation: Equation { dim, c, damping: finite("damping", damping)?, f, phi, psi },
+            params,
+        })
     }
 }

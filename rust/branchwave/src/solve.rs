@@ -17,7 +17,12 @@ use crate::{Complex, Estimate, Options, Problem, Result};
 /// assert!((u.value - 2f64.sqrt().cos()).norm() < 5.0 * u.stderr());
 /// # Ok::<(), branchwave::Error>(())
 /// ```
-pub fn solve(problem: &Problem, z: &[impl Into<Complex> + Copy], t: f64, options: &Options) -> Result<Estimate> {
+pub fn solve(
+    problem: &Problem,
+    z: &[impl Into<Complex> + Copy],
+    t: f64,
+    options: &Options,
+) -> Result<Estimate> {
     Ok(solve_many(problem, [(z, t)], options)?.remove(0))
 }
 

@@ -38,7 +38,9 @@ impl Attempt {
     /// Takes the tally of the trees that follow the settled ones.
     pub fn absorb(&mut self, tally: Tally) {
         self.partial = None;
-        if self.settled() + tally.count() == span_end(self.settled(), self.survey.recipe.law.block_size()) {
+        if self.settled() + tally.count()
+            == span_end(self.settled(), self.survey.recipe.law.block_size())
+        {
             self.settled.merge(&tally);
         } else {
             self.partial = Some(Box::new(tally));
@@ -50,7 +52,9 @@ impl Attempt {
     pub fn round_end(&self, samples: u64) -> u64 {
         let block = self.survey.recipe.law.block_size();
         match self.survey.estimator {
-            Estimator::Classic => samples.max(2048).next_multiple_of((samples.next_power_of_two() / 8).max(block)),
+            Estimator::Classic => {
+                samples.max(2048).next_multiple_of((samples.next_power_of_two() / 8).max(block))
+            }
             _ => samples.max(512).next_power_of_two(),
         }
     }
@@ -76,7 +80,9 @@ impl Attempt {
         let n = tally.count() as f64;
         let value = survey.offset + tally.mean();
         let (sampling, degrees_of_freedom) = match survey.estimator {
-            Estimator::Classic => (tally.deviation().map(|deviation| deviation / n.sqrt()), n - 1.0),
+            Estimator::Classic => {
+                (tally.deviation().map(|deviation| deviation / n.sqrt()), n - 1.0)
+            }
             _ => tally.replicate_error(),
         };
         let floor = self.floor(&tally);
@@ -118,7 +124,9 @@ impl Attempt {
             Some(Doubt::Overflow)
         } else if survey.deterministic {
             None
-        } else if tally.count() < FEWEST_SAMPLES || (tally.count() as f64) * survey.rarest < FEWEST_EVENTS {
+        } else if tally.count() < FEWEST_SAMPLES
+            || (tally.count() as f64) * survey.rarest < FEWEST_EVENTS
+        {
             Some(Doubt::TooFewSamples)
         } else if tally.largest_deviation() > survey.floor && tally.has_heavy_tail() {
             Some(Doubt::HeavyTails)

@@ -39,12 +39,22 @@ impl Goal {
                 return Err(invalid!("{name} must be finite and at least 0, not {value}"));
             }
         }
-        if let Some(samples) = options.samples.filter(|samples| !(1..=MOST_SAMPLES).contains(samples)) {
+        if let Some(samples) =
+            options.samples.filter(|samples| !(1..=MOST_SAMPLES).contains(samples))
+        {
             return Err(invalid!("samples must be between 1 and {MOST_SAMPLES}, not {samples}"));
         }
-        let tolerance = options.atol.or(options.rtol).map(|_| (options.atol.unwrap_or(0.0), options.rtol.unwrap_or(0.0)));
-        let (whole, least, most) = if tolerance.is_some() { TOLERANCE_BUDGET } else { DEFAULT_BUDGET };
-        let seconds = if options.max_time.is_some() { f64::INFINITY } else { (whole / points as f64).clamp(least, most) };
+        let tolerance = options
+            .atol
+            .or(options.rtol)
+            .map(|_| (options.atol.unwrap_or(0.0), options.rtol.unwrap_or(0.0)));
+        let (whole, least, most) =
+            if tolerance.is_some() { TOLERANCE_BUDGET } else { DEFAULT_BUDGET };
+        let seconds = if options.max_time.is_some() {
+            f64::INFINITY
+        } else {
+            (whole / points as f64).clamp(least, most)
+        };
         Ok(Goal {
             samples: options.samples,
             tolerance,
@@ -60,7 +70,11 @@ impl Goal {
         }
         // Three digits; where the solution passes through zero, of what surrounds it.
         let survey = &attempt.survey;
-        let around = if survey.estimator == Estimator::Guided { survey.size } else { survey.size.min(attempt.deviation()) };
+        let around = if survey.estimator == Estimator::Guided {
+            survey.size
+        } else {
+            survey.size.min(attempt.deviation())
+        };
         5e-4 * estimate.value.norm() + 5e-5 * around + 2.0 * survey.floor
     }
 
@@ -68,7 +82,10 @@ impl Goal {
         let estimate = attempt.estimate();
         let converged = match (self.samples, self.tolerance) {
             (Some(samples), None) => attempt.samples() >= samples,
-            _ => estimate.stderr() <= self.allowed(attempt, &estimate) && estimate.stderr().is_finite(),
+            _ => {
+                estimate.stderr() <= self.allowed(attempt, &estimate)
+                    && estimate.stderr().is_finite()
+            }
         };
         Estimate { converged, ..estimate }
     }
@@ -79,9 +96,19 @@ impl Goal {
         let allowed = if self.insatiable { 0.0 } else { self.allowed(attempt, &estimate) };
         let aim = allowed.max(2.0 * survey.floor);
         let done = estimate.samples as f64 * survey.cost;
-        let needed = if estimate.stderr() <= aim { 0.0 } else { done * (growth(&estimate, aim) - 1.0).min(1e30) };
+        let needed = if estimate.stderr() <= aim {
+            0.0
+        } else {
+            done * (growth(&estimate, aim) - 1.0).min(1e30)
+        };
         match estimate.doubt {
-            None if attempt.deviation() == 0.0 && !survey.deterministic && survey.estimator != Estimator::Guided && estimate.samples < CONVICTION => needed.max(done),
+            None if attempt.deviation() == 0.0
+                && !survey.deterministic
+                && survey.estimator != Estimator::Guided
+                && estimate.samples < CONVICTION =>
+            {
+                needed.max(done)
+            }
             None => needed,
             // The mean is wrong, so its digits are not worth much work.
             Some(Doubt::Data(_)) if estimate.samples >= CONVICTION => 0.0,

@@ -38,7 +38,9 @@ impl Ladder {
     /// shared one, which may hold a blow-up or a pole, is getting nowhere.
     pub fn next(&mut self, footing: &Footing, budget: f64) -> Option<Rung> {
         if let Some(shared) = footing.shared.filter(|_| !self.alone) {
-            let rung = self.rung(footing, shared.region, shared.members).filter(|rung| rung.cost <= budget);
+            let rung = self
+                .rung(footing, shared.region, shared.members)
+                .filter(|rung| rung.cost <= budget);
             if shared.region == footing.own || (rung.is_some() && self.misses < 4) {
                 return rung;
             }
@@ -50,7 +52,10 @@ impl Ladder {
     fn rung(&self, footing: &Footing, region: Region, members: usize) -> Option<Rung> {
         let stalled = self.best.is_some() && self.misses >= if footing.fitted { 2 } else { 3 };
         let degree = *Guide::degrees(footing.dim).get(self.height).filter(|_| !stalled)?;
-        Some(Rung { key: GuideKey { region, degree }, cost: Guide::building_cost(footing.dim, degree) / members as f64 })
+        Some(Rung {
+            key: GuideKey { region, degree },
+            cost: Guide::building_cost(footing.dim, degree) / members as f64,
+        })
     }
 
     /// Records the remainder that the last guide left, if it worked.

@@ -75,7 +75,12 @@ pub struct Run {
 
 impl Run {
     /// The points come from [`checked_point`](crate::problem::checked_point).
-    pub fn new(problem: &Problem, points: Vec<(Point, f64)>, options: &Options, resumable: bool) -> Result<Run> {
+    pub fn new(
+        problem: &Problem,
+        points: Vec<(Point, f64)>,
+        options: &Options,
+        resumable: bool,
+    ) -> Result<Run> {
         let started = Instant::now();
         let goal = Goal::new(options, points.len())?;
         let guiding = match options.method {
@@ -84,7 +89,11 @@ impl Run {
             Method::Guided | Method::GuidedBy(_) => Guiding::WherePossible,
         };
         let sharing = guiding != Guiding::Never && goal.samples.is_none() && points.len() > 1;
-        let regions = if sharing { Regions::new(&points, equation_of(problem).c) } else { Regions::default() };
+        let regions = if sharing {
+            Regions::new(&points, equation_of(problem).c)
+        } else {
+            Regions::default()
+        };
         let mut waiting: Vec<u32> = (0..points.len() as u32).rev().collect();
         waiting.sort_by(|&a, &b| points[b as usize].1.total_cmp(&points[a as usize].1));
         Ok(Run {
@@ -126,7 +135,9 @@ impl Run {
     fn next_job(&mut self) -> Option<(Ticket, Job, f64)> {
         // Against the clock, every point gets an answer first, and then they take turns.
         let timed = self.max_time.is_some();
-        let urgent = |run: &Run| run.queue.front().is_some_and(|batch| !timed || !run.is_answered(batch.points[0]));
+        let urgent = |run: &Run| {
+            run.queue.front().is_some_and(|batch| !timed || !run.is_answered(batch.points[0]))
+        };
         while !urgent(self) && !self.waiting.is_empty() {
             let intake = self.waiting.split_off(self.waiting.len().saturating_sub(INTAKE));
             self.schedule(intake.into_iter().rev().map(|point| point as usize));
@@ -146,8 +157,12 @@ impl Run {
                 continue;
             };
             let urgent = self.max_time.is_none() || !self.is_answered(point);
-            let has_room = |members: &Vec<usize>| members.len() < BATCH || matches!(work, Work::Survey(..));
-            match groups.iter_mut().rfind(|group| group.0 == work && group.1 == urgent && has_room(&group.2)) {
+            let has_room =
+                |members: &Vec<usize>| members.len() < BATCH || matches!(work, Work::Survey(..));
+            match groups
+                .iter_mut()
+                .rfind(|group| group.0 == work && group.1 == urgent && has_room(&group.2))
+            {
                 Some((_, _, members)) => members.push(point),
                 None => groups.push((work, urgent, vec![point])),
             }
@@ -161,12 +176,19 @@ impl Run {
         let Slot::Open(track) = &mut self.slots[point] else { return None };
         let (centre, time) = self.points[point];
         let own = Region { centre, spread: 0.0, time };
-        let footing = Footing { dim: self.dim, own, shared: self.regions.of(point), fitted: self.fitted };
+        let footing =
+            Footing { dim: self.dim, own, shared: self.regions.of(point), fitted: self.fitted };
         match track.step(&self.goal, self.guiding, &footing) {
             Step::Survey(guide, cost) => Some(Work::Survey(guide, cost)),
             Step::Sample(role, end) => track.attempt(role).map(|attempt| {
                 let survey = &attempt.survey;
-                Work::Sample { role, recipe: survey.recipe.clone(), first: attempt.settled(), end, cost: survey.cost }
+                Work::Sample {
+                    role,
+                    recipe: survey.recipe.clone(),
+                    first: attempt.settled(),
+                    end,
+                    cost: survey.cost,
+                }
             }),
             Step::Done => None,
         }
@@ -185,7 +207,9 @@ impl Run {
     /// Takes the outcome of a job.
     fn absorb(&mut self, ticket: Ticket, outcome: Outcome) {
         let Some(mut batch) = self.queue.batches.remove(&ticket) else { return };
-        let answered = |run: &Run, points: &[usize]| points.iter().filter(|&&point| run.is_answered(point)).count();
+        let answered = |run: &Run, points: &[usize]| {
+            points.iter().filter(|&&point| run.is_answered(point)).count()
+        };
         let before = answered(self, &batch.points);
         let complete = match (outcome, &batch.work) {
             (Outcome::Surveyed(surveys), &Work::Survey(_, cost)) => {
@@ -217,7 +241,9 @@ impl Run {
     fn absorb_survey(&mut self, point: usize, surveyed: Surveyed, cost: f64) {
         let estimator = self.usual_estimator();
         match (surveyed, &mut self.slots[point]) {
-            (Surveyed::Exact(estimate), slot) => *slot = Slot::Closed(Box::new(Estimate { estimator, ..estimate })),
+            (Surveyed::Exact(estimate), slot) => {
+                *slot = Slot::Closed(Box::new(Estimate { estimator, ..estimate }))
+            }
             (Surveyed::Ready(survey), Slot::Open(track)) => track.surveyed(Some(survey), cost),
             (Surveyed::NoGuide, Slot::Open(track)) => track.surveyed(None, cost),
             (_, Slot::Closed(_)) => {}
@@ -235,7 +261,10 @@ impl Run {
     pub fn estimates(&self) -> impl ExactSizeIterator<Item = Estimate> {
         self.slots.iter().map(|slot| match slot {
             Slot::Closed(estimate) => Estimate::clone(estimate),
-            Slot::Open(track) => track.best(&self.goal).map_or_else(|| Estimate::missing(self.usual_estimator()), |(_, estimate)| estimate),
+            Slot::Open(track) => track.best(&self.goal).map_or_else(
+                || Estimate::missing(self.usual_estimator()),
+                |(_, estimate)| estimate,
+            ),
         })
     }
 
@@ -247,7 +276,8 @@ impl Run {
             Slot::Closed(_) => 0.0,
         };
         let points = self.done as f64 + self.queue.batches.values().map(of_batch).sum::<f64>();
-        let time = self.max_time.map_or(0.0, |limit| self.started.elapsed().div_duration_f64(limit));
+        let time =
+            self.max_time.map_or(0.0, |limit| self.started.elapsed().div_duration_f64(limit));
         (points / self.points.len() as f64).max(time).min(1.0)
     }
 }

@@ -15,7 +15,13 @@ pub type Ticket = u64;
 pub enum Work {
     /// With each point's share of the cost.
     Survey(Option<GuideKey>, f64),
-    Sample { role: Role, recipe: Recipe, first: u64, end: u64, cost: f64 },
+    Sample {
+        role: Role,
+        recipe: Recipe,
+        first: u64,
+        end: u64,
+        cost: f64,
+    },
 }
 
 #[derive(Debug)]
@@ -57,7 +63,8 @@ impl Queue {
     pub fn push(&mut self, points: Vec<usize>, work: Work, urgent: bool) {
         let merged = if let Work::Sample { first, .. } = work { first } else { 0 };
         self.next_ticket += 1;
-        self.batches.insert(self.next_ticket, Batch { points, work, merged, early: BTreeMap::new() });
+        self.batches
+            .insert(self.next_ticket, Batch { points, work, merged, early: BTreeMap::new() });
         self.line_up(self.next_ticket, urgent);
     }
 
@@ -75,12 +82,22 @@ impl Queue {
         const SURVEY_COST: f64 = 5e4;
         let ticket = self.ready.pop_front()?;
         let batch = self.batches.get_mut(&ticket).expect("a ready batch is unfinished");
-        let (members, count) = (batch.points.iter().map(|&point| points[point]), batch.points.len() as f64);
+        let (members, count) =
+            (batch.points.iter().map(|&point| points[point]), batch.points.len() as f64);
         match &mut batch.work {
-            Work::Survey(guide, cost) => Some((ticket, Job::Survey { guide: *guide, points: members.collect() }, (*cost + SURVEY_COST) * count)),
+            Work::Survey(guide, cost) => Some((
+                ticket,
+                Job::Survey { guide: *guide, points: members.collect() },
+                (*cost + SURVEY_COST) * count,
+            )),
             Work::Sample { recipe, first, end, cost, .. } => {
                 let stop = span_end(*first, recipe.law.block_size()).min(*end);
-                let job = Job::Sample { recipe: recipe.clone(), points: members.map(|(z, _)| z).collect(), first: *first, end: stop };
+                let job = Job::Sample {
+                    recipe: recipe.clone(),
+                    points: members.map(|(z, _)| z).collect(),
+                    first: *first,
+                    end: stop,
+                };
                 let work = (stop - *first) as f64 * *cost * count;
                 *first = stop;
                 if stop < *end {

@@ -27,15 +27,27 @@ impl Regions {
     pub fn new(points: &[(Point, f64)], c: Complex) -> Regions {
         let longest = points.iter().map(|&(_, t)| t).fold(0.0, f64::max);
         let along = |point: u32| points[point as usize].0.map(|z| z / c);
-        let cell = |point: u32| along(point).map(|y| ((y.re / (CELL * longest)).floor() as i64, (y.im / (SLICE * longest)).round() as i64));
-        let mut order: Vec<u32> = (0..points.len() as u32).filter(|&point| points[point as usize].1 > 0.0).collect();
+        let cell = |point: u32| {
+            along(point).map(|y| {
+                (
+                    (y.re / (CELL * longest)).floor() as i64,
+                    (y.im / (SLICE * longest)).round() as i64,
+                )
+            })
+        };
+        let mut order: Vec<u32> =
+            (0..points.len() as u32).filter(|&point| points[point as usize].1 > 0.0).collect();
         order.sort_by_cached_key(|&point| cell(point));
 
         let mut regions = Regions { shared: Vec::new(), index: vec![u32::MAX; points.len()] };
-        for members in order.chunk_by(|&a, &b| cell(a) == cell(b)).filter(|members| members.len() > 1) {
+        for members in
+            order.chunk_by(|&a, &b| cell(a) == cell(b)).filter(|members| members.len() > 1)
+        {
             let (anchor, origin) = (points[members[0] as usize].0, along(members[0]));
-            let offsets = |k: usize| members.iter().map(move |&point| (along(point)[k] - origin[k]).re);
-            let bounds = [0, 1, 2].map(|k| (offsets(k).fold(0.0, f64::min), offsets(k).fold(0.0, f64::max)));
+            let offsets =
+                |k: usize| members.iter().map(move |&point| (along(point)[k] - origin[k]).re);
+            let bounds =
+                [0, 1, 2].map(|k| (offsets(k).fold(0.0, f64::min), offsets(k).fold(0.0, f64::max)));
             let region = Region {
                 centre: [0, 1, 2].map(|k| anchor[k] + c * (0.5 * (bounds[k].0 + bounds[k].1))),
                 spread: bounds.iter().map(|(low, high)| 0.5 * (high - low)).fold(0.0, f64::max),
@@ -43,7 +55,9 @@ impl Regions {
             };
             // Cells saturate when the times are tiny beside the coordinates.
             if region.spread <= CELL * longest {
-                members.iter().for_each(|&point| regions.index[point as usize] = regions.shared.len() as u32);
+                members
+                    .iter()
+                    .for_each(|&point| regions.index[point as usize] = regions.shared.len() as u32);
                 regions.shared.push(Shared { region, members: members.len() });
             }
         }
@@ -60,7 +74,8 @@ mod tests {
     use super::*;
 
     fn members(points: &[(f64, f64)], c: Complex) -> Vec<Option<usize>> {
-        let points: Vec<_> = points.iter().map(|&(z, t)| ([z.into(), Complex::ZERO, Complex::ZERO], t)).collect();
+        let points: Vec<_> =
+            points.iter().map(|&(z, t)| ([z.into(), Complex::ZERO, Complex::ZERO], t)).collect();
         let regions = Regions::new(&points, c);
         (0..points.len()).map(|point| regions.of(point).map(|shared| shared.members)).collect()
     }

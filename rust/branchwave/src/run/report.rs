@@ -19,7 +19,10 @@ pub struct Shortfall {
 impl Shortfall {
     pub fn note(&mut self, goal: &Goal, attempt: &Attempt, estimate: &Estimate) {
         // Unless a tolerance was named, an unreliable point has been warned about enough.
-        if estimate.converged || goal.samples.is_some() || (goal.tolerance.is_none() && !estimate.reliable()) {
+        if estimate.converged
+            || goal.samples.is_some()
+            || (goal.tolerance.is_none() && !estimate.reliable())
+        {
             return;
         }
         self.points += 1;
@@ -31,17 +34,25 @@ impl Shortfall {
         let advice = if !estimate.reliable() {
             "its error bar is not reliable, so no number of samples is sure to help".to_owned()
         } else if allowed < floor {
-            format!("rounding allows no less than about {floor:.0e}, with any number of samples. Loosen the tolerance")
+            format!(
+                "rounding allows no less than about {floor:.0e}, with any number of samples. Loosen the tolerance"
+            )
         } else {
             let samples = estimate.samples as f64 * growth(estimate, allowed);
             let seconds = samples * attempt.survey.cost / WORK_PER_SECOND;
-            let other = if estimate.estimator == Estimator::Guided { "" } else { ", try the guided method" };
+            let other = if estimate.estimator == Estimator::Guided {
+                ""
+            } else {
+                ", try the guided method"
+            };
             format!(
                 "it would take about {samples:.1e} samples, or {seconds:.0e} core-seconds. Lift \
                  the default budget with max_time or samples{other}, or loosen the tolerance"
             )
         };
-        let text = format!("has a standard error of {stderr:.1e} where {allowed:.1e} is allowed; {advice}");
+        let text = format!(
+            "has a standard error of {stderr:.1e} where {allowed:.1e} is allowed; {advice}"
+        );
         self.worst = Some((stderr / allowed, text));
     }
 }
@@ -64,7 +75,11 @@ impl Run {
         }
         let sentence = |(point, doubt): (usize, Doubt)| {
             let (z, t) = &self.points[point];
-            format!("At z = {}, t = {t}: {}.", show(&z[..self.dim]), doubt.to_string().trim_end_matches('.'))
+            format!(
+                "At z = {}, t = {t}: {}.",
+                show(&z[..self.dim]),
+                doubt.to_string().trim_end_matches('.')
+            )
         };
         kinds.into_iter().map(sentence).collect()
     }

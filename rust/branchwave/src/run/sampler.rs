@@ -63,7 +63,9 @@ impl Sampler {
 
     pub(super) fn execute(&self, job: &Job, cancel: &Cancel) -> Result<Outcome> {
         self.with_workspace(cancel, |workspace| match job {
-            Job::Survey { guide, points } => self.survey(*guide, points, &mut workspace.evaluator).map(Outcome::Surveyed),
+            Job::Survey { guide, points } => {
+                self.survey(*guide, points, &mut workspace.evaluator).map(Outcome::Surveyed)
+            }
             Job::Sample { recipe, points, first, end } => {
                 let tallies = self.sample(recipe, points, *first..*end, workspace)?;
                 Ok(Outcome::Sampled { first: *first, tallies })
@@ -85,7 +87,12 @@ impl Sampler {
         result
     }
 
-    fn survey(&self, guide: Option<GuideKey>, points: &[(Point, f64)], evaluator: &mut Evaluator) -> Result<Vec<Surveyed>> {
+    fn survey(
+        &self,
+        guide: Option<GuideKey>,
+        points: &[(Point, f64)],
+        evaluator: &mut Evaluator,
+    ) -> Result<Vec<Surveyed>> {
         let mut guided = None;
         let mut survey = |&(z, t): &(Point, f64)| {
             evaluator.cancel.check()?;
@@ -106,7 +113,13 @@ impl Sampler {
         points.iter().map(&mut survey).collect()
     }
 
-    fn sample(&self, recipe: &Recipe, points: &[Point], trees: Range<u64>, workspace: &mut Workspace) -> Result<Vec<Tally>> {
+    fn sample(
+        &self,
+        recipe: &Recipe,
+        points: &[Point],
+        trees: Range<u64>,
+        workspace: &mut Workspace,
+    ) -> Result<Vec<Tally>> {
         let Workspace { evaluator, forest, values } = workspace;
         let kernel = self.setting(recipe, evaluator)?.kernel(recipe);
         let mut tallies = vec![Tally::default(); points.len()];
@@ -114,7 +127,10 @@ impl Sampler {
             recipe.law.grow(block, forest, self.simd, &evaluator.cancel)?;
             for (z, total) in points.iter().zip(&mut tallies) {
                 evaluator.cancel.check()?;
-                let tally = Tally::of(self.simd, kernel.samples(forest, z, recipe.time, evaluator, values)?);
+                let tally = Tally::of(
+                    self.simd,
+                    kernel.samples(forest, z, recipe.time, evaluator, values)?,
+                );
                 if !tally.is_finite() && total.is_finite() {
                     kernel.model.diagnose(forest, z, recipe.time, evaluator)?;
                 }
@@ -124,7 +140,11 @@ impl Sampler {
         Ok(tallies)
     }
 
-    fn blocks<'a>(&'a self, recipe: &'a Recipe, trees: Range<u64>) -> impl Iterator<Item = Block<'a>> {
+    fn blocks<'a>(
+        &'a self,
+        recipe: &'a Recipe,
+        trees: Range<u64>,
+    ) -> impl Iterator<Item = Block<'a>> {
         let size = recipe.law.block_size();
         trees.clone().step_by(size as usize).map(move |first| Block {
             scrambles: &self.scrambles,
@@ -142,7 +162,8 @@ impl Sampler {
 
     fn guided(&self, key: GuideKey, evaluator: &mut Evaluator) -> Result<Option<Arc<Setting>>> {
         let guides = || self.guides.lock().expect("no panic holds the lock");
-        let kept = guides().iter().find(|(kept, _)| *kept == key).map(|(_, setting)| setting.clone());
+        let kept =
+            guides().iter().find(|(kept, _)| *kept == key).map(|(_, setting)| setting.clone());
         // Built outside the lock, perhaps twice: waiting inside rayon's pool could deadlock.
         let setting = match kept {
             Some(setting) => setting,
@@ -164,7 +185,12 @@ impl Sampler {
         Ok(setting)
     }
 
-    fn build(&self, region: &Region, degree: usize, evaluator: &mut Evaluator) -> Result<Option<Guide>> {
+    fn build(
+        &self,
+        region: &Region,
+        degree: usize,
+        evaluator: &mut Evaluator,
+    ) -> Result<Option<Guide>> {
         let equation = equation_of(&self.problem);
         match &self.approximation {
             Some(approximation) => Guide::fit(equation, approximation, region, degree, evaluator),
@@ -174,7 +200,9 @@ impl Sampler {
 
     /// The law of the trees at one point, without a guide.
     pub fn law(&self, z: &Point, t: f64) -> Result<Law> {
-        self.with_workspace(&Cancel::default(), |workspace| Ok(self.surveyor.recipe(z, t, &mut workspace.evaluator)?.0.law))
+        self.with_workspace(&Cancel::default(), |workspace| {
+            Ok(self.surveyor.recipe(z, t, &mut workspace.evaluator)?.0.law)
+        })
     }
 
     /// The first `count` trees of a recipe, as [`Self::execute`] grows and weighs them.

@@ -21,14 +21,28 @@ pub struct Setting {
 }
 
 impl Setting {
-    pub fn new(equation: &Equation, estimator: Estimator, derivative: &[Derivative]) -> Result<Setting> {
+    pub fn new(
+        equation: &Equation,
+        estimator: Estimator,
+        derivative: &[Derivative],
+    ) -> Result<Setting> {
         let model = Arc::new(Model::new(equation, estimator, derivative)?);
-        Ok(Setting { probe: Probe::new(&model), model, guide: None, bytes: 0, kernels: Mutex::default() })
+        Ok(Setting {
+            probe: Probe::new(&model),
+            model,
+            guide: None,
+            bytes: 0,
+            kernels: Mutex::default(),
+        })
     }
 
     pub fn guided(guide: &Guide, derivative: &[Derivative]) -> Result<Setting> {
         let setting = Setting::new(&guide.remainder, Estimator::Guided, derivative)?;
-        Ok(Setting { guide: Some(Tip::new(&guide.value, &setting.model.jets)), bytes: guide.bytes, ..setting })
+        Ok(Setting {
+            guide: Some(Tip::new(&guide.value, &setting.model.jets)),
+            bytes: guide.bytes,
+            ..setting
+        })
     }
 
     pub fn kernel(&self, recipe: &Recipe) -> Arc<Kernel> {

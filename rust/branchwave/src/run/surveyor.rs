@@ -30,13 +30,27 @@ pub struct Surveyor {
 }
 
 impl Surveyor {
-    pub fn new(equation: &Equation, options: &Options, approximation: Option<&Expr>) -> Result<Surveyor> {
+    pub fn new(
+        equation: &Equation,
+        options: &Options,
+        approximation: Option<&Expr>,
+    ) -> Result<Surveyor> {
         let derivative = &options.derivative;
         if derivative.len() > 2 {
-            return Err(invalid!("derivative takes at most two directions, not {}", derivative.len()));
+            return Err(invalid!(
+                "derivative takes at most two directions, not {}",
+                derivative.len()
+            ));
         }
-        if let Some(axis) = derivative.iter().filter_map(|direction| direction.axis()).find(|&axis| axis >= equation.dim) {
-            return Err(invalid!("derivative: there is no coordinate with index {axis} in dim = {}", equation.dim));
+        if let Some(axis) = derivative
+            .iter()
+            .filter_map(|direction| direction.axis())
+            .find(|&axis| axis >= equation.dim)
+        {
+            return Err(invalid!(
+                "derivative: there is no coordinate with index {axis} in dim = {}",
+                equation.dim
+            ));
         }
         let (estimator, classic) = match &options.method {
             Method::Classic(classic) => (Estimator::Classic, classic.clone()),
@@ -46,7 +60,8 @@ impl Surveyor {
             return Err(invalid!("rate must be positive and finite, not {rate}"));
         }
         let setting = Arc::new(Setting::new(equation, estimator, derivative)?);
-        let offspring = classic.offspring.map(|law| checked_offspring(&law, &setting, equation)).transpose()?;
+        let offspring =
+            classic.offspring.map(|law| checked_offspring(&law, &setting, equation)).transpose()?;
         let nesting = setting.model.difference_nesting();
         Ok(Surveyor {
             equation: equation.clone(),
@@ -65,7 +80,12 @@ impl Surveyor {
         let probe = &self.setting.probe;
         let sizes = probe.measure(z, t, evaluator)?;
         let law = match self.setting.model.estimator {
-            Estimator::Classic => Law::Classic(classic::Law::tuned(&sizes, &probe.present, self.rate, self.offspring.as_ref())),
+            Estimator::Classic => Law::Classic(classic::Law::tuned(
+                &sizes,
+                &probe.present,
+                self.rate,
+                self.offspring.as_ref(),
+            )),
             _ => Law::Qmc(qmc::Law::tuned(&sizes, &probe.present)),
         };
         let real_point = z.iter().all(|coordinate| coordinate.im == 0.0);
@@ -74,7 +94,8 @@ impl Surveyor {
 
     /// The survey without a guide.
     pub fn plain(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<Surveyed> {
-        let approximation = self.approximation.as_ref().filter(|tip| tip.exact).map(|tip| tip.at(z, t, evaluator));
+        let approximation =
+            self.approximation.as_ref().filter(|tip| tip.exact).map(|tip| tip.at(z, t, evaluator));
         let approximation = approximation.transpose()?.filter(|value| value.is_finite());
         if t == 0.0 {
             return self.at_start(z, approximation, evaluator).map(Surveyed::Exact);
@@ -84,7 +105,9 @@ impl Surveyor {
         let model = &self.setting.model;
         let size = sizes.solution * model.jets.magnification(t);
         let rarest = match &recipe.law {
-            Law::Classic(law) if law.rate > 0.0 => law.branching_chance() * self.offspring.as_ref().map_or(1.0, Offspring::rarest),
+            Law::Classic(law) if law.rate > 0.0 => {
+                law.branching_chance() * self.offspring.as_ref().map_or(1.0, Offspring::rarest)
+            }
             _ => 1.0,
         };
         Ok(Surveyed::Ready(Survey {
@@ -104,7 +127,14 @@ impl Surveyor {
     }
 
     /// The survey with a guide, from the one without.
-    pub fn guided(&self, plain: Survey, key: GuideKey, setting: &Setting, z: &Point, evaluator: &mut Evaluator) -> Result<Surveyed> {
+    pub fn guided(
+        &self,
+        plain: Survey,
+        key: GuideKey,
+        setting: &Setting,
+        z: &Point,
+        evaluator: &mut Evaluator,
+    ) -> Result<Surveyed> {
         let t = plain.recipe.time;
         let offset = setting.guide.as_ref().expect("a guided setting").at(z, t, evaluator)?;
         let sizes = setting.probe.measure(z, t, evaluator)?;
@@ -118,7 +148,10 @@ impl Surveyor {
         let law = Law::Qmc(qmc::Law::tuned(&sizes, &setting.probe.present));
         let recipe = Recipe { guide: Some(key), law, ..plain.recipe };
         // The residual is a difference of terms as large as f, and the equation amplifies its error.
-        let rounding = 8.0 * f64::EPSILON * (1.0 + sizes.growth.powi(2)) * 16f64.powi(self.derivative.len() as i32);
+        let rounding = 8.0
+            * f64::EPSILON
+            * (1.0 + sizes.growth.powi(2))
+            * 16f64.powi(self.derivative.len() as i32);
         Ok(Surveyed::Ready(Survey {
             estimator: Estimator::Guided,
             cost: setting.kernel(&recipe).cost(&recipe.law),
@@ -133,7 +166,12 @@ impl Surveyor {
         }))
     }
 
-    fn at_start(&self, z: &Point, approximation: Option<Complex>, evaluator: &mut Evaluator) -> Result<Estimate> {
+    fn at_start(
+        &self,
+        z: &Point,
+        approximation: Option<Complex>,
+        evaluator: &mut Evaluator,
+    ) -> Result<Estimate> {
         let initial = self.initial.get_or_init(|| Initial::new(&self.equation, &self.derivative));
         let (value, error) = initial.at(z, evaluator)?;
         Ok(Estimate {
@@ -152,9 +190,15 @@ impl Surveyor {
 }
 
 /// The paper's condition: q is a law, and q_k > 0 exactly where a_k ≠ 0.
-fn checked_offspring(law: &[(usize, f64)], setting: &Setting, equation: &Equation) -> Result<Offspring> {
+fn checked_offspring(
+    law: &[(usize, f64)],
+    setting: &Setting,
+    equation: &Equation,
+) -> Result<Offspring> {
     let Some(degree) = setting.model.degree else {
-        return Err(invalid!("offspring cannot be set when f is a power series, which needs every number of children; leave it out"));
+        return Err(invalid!(
+            "offspring cannot be set when f is a power series, which needs every number of children; leave it out"
+        ));
     };
     if let Some((k, q)) = law.iter().find(|(_, q)| !(0.0..=1.0).contains(q)) {
         return Err(invalid!("offspring[{k}] must be a probability, not {q}"));
@@ -167,7 +211,8 @@ fn checked_offspring(law: &[(usize, f64)], setting: &Setting, equation: &Equatio
     given.sort_unstable();
     let needed: Vec<usize> = (0..=degree).filter(|&k| setting.probe.present[k]).collect();
     if given != needed {
-        let note = if equation.damping == Complex::ZERO { "" } else { " (damping adds one of degree 1)" };
+        let note =
+            if equation.damping == Complex::ZERO { "" } else { " (damping adds one of degree 1)" };
         return Err(invalid!(
             "offspring does not match f: it gives probability to {given:?} children, but f has \
              terms of degree {needed:?}{note}. Give exactly those, or leave offspring out"

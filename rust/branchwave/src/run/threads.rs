@@ -21,7 +21,8 @@ use crate::{Error, Method, Options, Problem, Result};
 const TICK: Duration = Duration::from_millis(50);
 const MOST_THREADS: usize = 1024;
 
-static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+static CORES: LazyLock<usize> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
 
 thread_local! {
     /// The last pool, and the process that made it. Being per thread, it needs no lock that a fork
@@ -64,16 +65,30 @@ struct Shift {
 
 /// Works until the run is finished. `tick` is called on this thread every 50 ms, with the run
 /// unlocked; an error from it stops the work, and leaves the run as far as it got.
-pub fn drive(run: &Mutex<Run>, threads: Option<usize>, mut tick: impl FnMut() -> Result<()>) -> Result<()> {
+pub fn drive(
+    run: &Mutex<Run>,
+    threads: Option<usize>,
+    mut tick: impl FnMut() -> Result<()>,
+) -> Result<()> {
     let pool = pool(threads)?;
     let sampler = locked(run).sampler.clone();
     let threads = pool.current_num_threads();
-    let crew = Crew { run, sampler: &sampler, threads, cancel: Cancel::default(), shift: Mutex::default(), ended: Condvar::new() };
+    let crew = Crew {
+        run,
+        sampler: &sampler,
+        threads,
+        cancel: Cancel::default(),
+        shift: Mutex::default(),
+        ended: Condvar::new(),
+    };
     pool.in_place_scope(|scope| {
         crew.hand_out(scope, 0);
         loop {
-            let waited = crew.ended.wait_timeout_while(locked(&crew.shift), TICK, |shift| shift.busy > 0);
-            if !waited.expect("no panic holds the lock").1.timed_out() || crew.cancel.check().is_err() {
+            let waited =
+                crew.ended.wait_timeout_while(locked(&crew.shift), TICK, |shift| shift.busy > 0);
+            if !waited.expect("no panic holds the lock").1.timed_out()
+                || crew.cancel.check().is_err()
+            {
                 break;
             }
             if let Err(error) = tick() {
@@ -133,18 +148,27 @@ fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
 }
 
 /// The trees that a run with `samples` = `count` draws at one point.
-pub fn record_trees(problem: &Problem, (z, t): (Point, f64), method: Method, seed: u64, count: u64) -> Result<Record> {
+pub fn record_trees(
+    problem: &Problem,
+    (z, t): (Point, f64),
+    method: Method,
+    seed: u64,
+    count: u64,
+) -> Result<Record> {
     let options = Options::new().method(method).seed(seed).samples(count);
     let mut run = Run::new(problem, vec![(z, t)], &options, false)?;
     let sampler = run.sampler.clone();
     pool(None)?.install(|| {
         // Surveys run as usual, up to the first job that would sample.
         while let Some((ticket, job, _)) = run.next_job() {
-            let (Job::Sample { recipe, .. }, Work::Sample { role, .. }, Slot::Open(track)) = (&job, &run.queue.batches[&ticket].work, &run.slots[0]) else {
+            let (Job::Sample { recipe, .. }, Work::Sample { role, .. }, Slot::Open(track)) =
+                (&job, &run.queue.batches[&ticket].work, &run.slots[0])
+            else {
                 run.absorb(ticket, sampler.execute(&job, &Cancel::default())?);
                 continue;
             };
-            let offset = track.attempt(*role).map(|attempt| attempt.survey.offset).unwrap_or_default();
+            let offset =
+                track.attempt(*role).map(|attempt| attempt.survey.offset).unwrap_or_default();
             let mut record = sampler.record(recipe, &z, count)?;
             record.estimates.iter_mut().for_each(|estimate| *estimate += offset);
             return Ok(record);

@@ -85,7 +85,8 @@ impl Track {
         let sampled = self.attempts.iter().flatten().filter(|attempt| attempt.samples() > 0);
         let answers = sampled.map(|attempt| (attempt.as_ref(), goal.estimate(attempt)));
         let rank = |estimate: &Estimate| (!estimate.reliable(), !estimate.converged);
-        answers.min_by(|(_, a), (_, b)| rank(a).cmp(&rank(b)).then(a.stderr().total_cmp(&b.stderr())))
+        answers
+            .min_by(|(_, a), (_, b)| rank(a).cmp(&rank(b)).then(a.stderr().total_cmp(&b.stderr())))
     }
 
     pub fn has_samples(&self) -> bool {
@@ -96,14 +97,19 @@ impl Track {
     pub fn progress(&self, goal: &Goal) -> f64 {
         match (self.best(goal), goal.samples) {
             (None, _) => 0.0,
-            (Some((attempt, _)), Some(samples)) => (attempt.samples() as f64 / samples as f64).min(1.0),
-            (Some((attempt, _)), None) => (self.spent / (self.spent + goal.remaining(attempt)).min(goal.budget)).min(1.0),
+            (Some((attempt, _)), Some(samples)) => {
+                (attempt.samples() as f64 / samples as f64).min(1.0)
+            }
+            (Some((attempt, _)), None) => {
+                (self.spent / (self.spent + goal.remaining(attempt)).min(goal.budget)).min(1.0)
+            }
         }
     }
 
     /// Asking again, with nothing new in between, gives the same step.
     pub fn step(&mut self, goal: &Goal, guiding: Guiding, footing: &Footing) -> Step {
-        let defective = self.attempt(Role::Plain).is_some_and(|plain| plain.survey.defect.is_some());
+        let defective =
+            self.attempt(Role::Plain).is_some_and(|plain| plain.survey.defect.is_some());
         let guiding = if defective { Guiding::Never } else { guiding };
         if guiding != Guiding::WherePossible && self.attempt(Role::Plain).is_none() {
             return PLAIN_SURVEY;
@@ -117,7 +123,9 @@ impl Track {
     /// Keeps the trial as the guided attempt if it `beats` the one there.
     fn judge_trial(&mut self, beats: impl Fn(&Attempt, &Attempt) -> bool) {
         let [_, guided, trial] = &mut self.attempts;
-        if let Some(trial) = trial.take().filter(|trial| guided.as_ref().is_none_or(|guided| beats(trial, guided))) {
+        if let Some(trial) =
+            trial.take().filter(|trial| guided.as_ref().is_none_or(|guided| beats(trial, guided)))
+        {
             *guided = Some(trial);
         }
     }
@@ -135,7 +143,9 @@ impl Track {
         }
         let guided = self.attempt(Role::Guided);
         let budget = match guided {
-            Some(guided) if guided.samples() > 0 || guided.survey.remainder <= FINE_REMAINDER => 0.0,
+            Some(guided) if guided.samples() > 0 || guided.survey.remainder <= FINE_REMAINDER => {
+                0.0
+            }
             Some(guided) if guided.survey.remainder <= FAIR_REMAINDER.0 => CHEAP_GUIDE,
             _ => FAIR_REMAINDER.1,
         };
@@ -162,14 +172,18 @@ impl Track {
         let outlook = |attempt: &Attempt| (goal.remaining(attempt), attempt.estimate().stderr());
         self.judge_trial(|trial, guided| outlook(trial) < outlook(guided));
 
-        let candidates = [Role::Guided, Role::Plain].into_iter().filter_map(|role| Some((role, outlook(self.attempt(role)?))));
-        let leader = candidates.reduce(|leader, rival| if rival.1 < leader.1 { rival } else { leader });
+        let candidates = [Role::Guided, Role::Plain]
+            .into_iter()
+            .filter_map(|role| Some((role, outlook(self.attempt(role)?))));
+        let leader =
+            candidates.reduce(|leader, rival| if rival.1 < leader.1 { rival } else { leader });
         let remaining = leader.map_or(f64::INFINITY, |(_, (remaining, _))| remaining);
         if remaining == 0.0 {
             return Step::Done;
         }
         let guided = self.attempt(Role::Guided);
-        let (has_guide, guide_is_sound) = (guided.is_some(), guided.is_some_and(|guided| !has_wild_tail(guided)));
+        let (has_guide, guide_is_sound) =
+            (guided.is_some(), guided.is_some_and(|guided| !has_wild_tail(guided)));
         let wanted = match guiding {
             Guiding::Never => false,
             Guiding::WhereBetter => has_guide || remaining > NOT_WORTH_A_GUIDE,
@@ -177,7 +191,8 @@ impl Track {
         };
         // A guide is a gamble, so its stake is kept to half of what it could save, and near what
         // has been spent already.
-        if wanted && let Some(rung) = self.ladder.next(footing, goal.budget - self.spent)
+        if wanted
+            && let Some(rung) = self.ladder.next(footing, goal.budget - self.spent)
             && rung.cost <= (0.5 * remaining).min(CHEAP_GUIDE.max(8.0 * self.spent))
         {
             return Step::Survey(Some(rung.key), rung.cost);

@@ -21,8 +21,12 @@ fn encode(message: &impl Serialize) -> Vec<u8> {
 
 fn decode<T: DeserializeOwned>(what: &str, bytes: &[u8]) -> Result<T> {
     match bytes.split_first() {
-        Some((&VERSION, body)) => postcard::from_bytes(body).map_err(|cause| invalid!("the {what} is damaged: {cause}")),
-        _ => Err(invalid!("the {what} comes from another version of branchwave; use the same version everywhere")),
+        Some((&VERSION, body)) => {
+            postcard::from_bytes(body).map_err(|cause| invalid!("the {what} is damaged: {cause}"))
+        }
+        _ => Err(invalid!(
+            "the {what} comes from another version of branchwave; use the same version everywhere"
+        )),
     }
 }
 
@@ -30,7 +34,9 @@ impl Run {
     /// A task of about this many core-seconds; `None` until more results are given.
     pub fn take(&mut self, seconds: f64) -> Option<Vec<u8>> {
         let (mut jobs, mut work) = (Vec::new(), 0.0);
-        while (jobs.is_empty() || work < seconds * WORK_PER_SECOND) && let Some((ticket, job, cost)) = self.next_job() {
+        while (jobs.is_empty() || work < seconds * WORK_PER_SECOND)
+            && let Some((ticket, job, cost)) = self.next_job()
+        {
             jobs.push((ticket, job));
             work += cost;
         }
@@ -53,7 +59,11 @@ impl Run {
     pub fn restore(&mut self, state: &[u8]) -> Result<()> {
         let slots: Vec<Slot> = decode("checkpoint", state)?;
         if slots.len() != self.points.len() {
-            return Err(invalid!("the checkpoint has {} points, not {}", slots.len(), self.points.len()));
+            return Err(invalid!(
+                "the checkpoint has {} points, not {}",
+                slots.len(),
+                self.points.len()
+            ));
         }
         self.slots = slots;
         self.unanswered = (0..self.points.len()).filter(|&point| !self.is_answered(point)).count();
@@ -65,8 +75,10 @@ impl Sampler {
     /// Executes a task from [`Run::take`] on one thread.
     pub fn execute_task(&self, task: &[u8]) -> Result<Vec<u8>> {
         let jobs: Vec<(Ticket, Job)> = decode("task", task)?;
-        let execute = |(ticket, job): &(Ticket, Job)| Ok((*ticket, self.execute(job, &Cancel::default())?));
-        let outcomes = super::threads::pool(Some(1))?.install(|| jobs.iter().map(execute).collect::<Result<Vec<_>>>())?;
+        let execute =
+            |(ticket, job): &(Ticket, Job)| Ok((*ticket, self.execute(job, &Cancel::default())?));
+        let outcomes = super::threads::pool(Some(1))?
+            .install(|| jobs.iter().map(execute).collect::<Result<Vec<_>>>())?;
         Ok(encode(&outcomes))
     }
 }

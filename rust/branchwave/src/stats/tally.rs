@@ -39,13 +39,15 @@ impl Tally {
     #[inline(always)]
     fn accumulate(&mut self, [re, im]: [&[f64]; 2], scale: f64) {
         const CHUNK: usize = 16 * REPLICATES;
-        let [mut sum_re, mut sum_im, mut square_re, mut square_im, mut fourth] = [[0.0; REPLICATES]; 5];
+        let [mut sum_re, mut sum_im, mut square_re, mut square_im, mut fourth] =
+            [[0.0; REPLICATES]; 5];
         let mut exponents = [0; CHUNK];
         for (re, im) in re.chunks(CHUNK).zip(im.chunks(CHUNK)) {
             let rows = re.chunks(REPLICATES).zip(im.chunks(REPLICATES));
             for ((re, im), exponents) in rows.zip(exponents.chunks_exact_mut(REPLICATES)) {
                 for lane in 0..re.len().min(im.len()).min(REPLICATES) {
-                    let (x, y) = (re[lane] * scale - self.origin[0], im[lane] * scale - self.origin[1]);
+                    let (x, y) =
+                        (re[lane] * scale - self.origin[0], im[lane] * scale - self.origin[1]);
                     let square = x * x + y * y;
                     sum_re[lane] += x;
                     sum_im[lane] += y;
@@ -76,7 +78,8 @@ impl Tally {
         for part in 0..2 {
             let shift = next.origin[part] - self.origin[part];
             let total: f64 = next.sums[part].iter().sum();
-            self.squares[part] += next.squares[part] + shift * (2.0 * total + shift * next.count as f64);
+            self.squares[part] +=
+                next.squares[part] + shift * (2.0 * total + shift * next.count as f64);
             for (replicate, sum) in self.sums[part].iter_mut().enumerate() {
                 *sum += next.sums[part][replicate] + shift * next.share(replicate);
             }
@@ -116,13 +119,18 @@ impl Tally {
     }
 
     pub fn mean(&self) -> Complex {
-        Complex::new(self.origin[0] + self.mean_deviation(0), self.origin[1] + self.mean_deviation(1)) * 2f64.powi(self.unit)
+        Complex::new(
+            self.origin[0] + self.mean_deviation(0),
+            self.origin[1] + self.mean_deviation(1),
+        ) * 2f64.powi(self.unit)
     }
 
     /// The standard deviation of one sample, for each part.
     pub fn deviation(&self) -> [f64; 2] {
         let n = self.count as f64;
-        let variance = |part: usize| (self.squares[part] - n * self.mean_deviation(part).powi(2)).abs() / (n - 1.0);
+        let variance = |part: usize| {
+            (self.squares[part] - n * self.mean_deviation(part).powi(2)).abs() / (n - 1.0)
+        };
         [0, 1].map(|part| variance(part).sqrt() * 2f64.powi(self.unit))
     }
 
@@ -155,7 +163,11 @@ impl Tally {
 
     /// Hill's estimate from the √n largest deviations, or the 16 largest.
     pub fn tail_index(&self) -> f64 {
-        if self.count < REPLICATES as u64 { f64::NAN } else { self.tail.index(self.count.isqrt().max(16)) }
+        if self.count < REPLICATES as u64 {
+            f64::NAN
+        } else {
+            self.tail.index(self.count.isqrt().max(16))
+        }
     }
 }
 

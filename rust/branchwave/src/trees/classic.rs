@@ -31,7 +31,12 @@ pub struct Law {
 impl Law {
     /// The user's rate and q, or defaults under which each term of f is drawn about as often as it
     /// matters. `present[k]` says whether f has a term of degree k.
-    pub fn tuned(sizes: &Sizes, present: &[bool], rate: Option<f64>, offspring: Option<&Offspring>) -> Law {
+    pub fn tuned(
+        sizes: &Sizes,
+        present: &[bool],
+        rate: Option<f64>,
+        offspring: Option<&Offspring>,
+    ) -> Law {
         let size = if sizes.solution > 0.0 { sizes.solution } else { 1.0 };
         let reach = if sizes.degree.is_none() { sizes.deviation } else { size };
         let terms = sizes.terms(reach);
@@ -40,12 +45,17 @@ impl Law {
             // A floor for each term, since the probes may have missed where it is large.
             let floor = 0.125 / present.iter().filter(|&&there| there).count() as f64;
             let share = |term: f64| if total.is_normal() { term / total } else { 0.0 };
-            let weight = |(&term, &there)| if there { rounded(share(term) + floor, 1.0) } else { 0.0 };
+            let weight =
+                |(&term, &there)| if there { rounded(share(term) + floor, 1.0) } else { 0.0 };
             let weights: Vec<f64> = terms.iter().zip(present).map(weight).collect();
             match sizes.degree {
                 _ if !present.contains(&true) => Offspring::new(&[1.0], 0.0, 0),
                 Some(degree) => Offspring::new(&weights, 0.0, degree),
-                None => Offspring::new(&[weights[0], weights[1], weights[2..].iter().sum()], 0.5, usize::MAX),
+                None => Offspring::new(
+                    &[weights[0], weights[1], weights[2..].iter().sum()],
+                    0.5,
+                    usize::MAX,
+                ),
             }
         });
         let rate = match rate {
@@ -87,7 +97,9 @@ impl Law {
             for brood in &forest.broods[broods.clone()] {
                 let factor = 1.0 / (self.rate * self.offspring.probability(brood.children));
                 let lifetimes = &scratch.lifetimes[brood.branches.start - first..];
-                for (weight, tau) in forest.branch_weights[brood.branches.clone()].iter_mut().zip(lifetimes) {
+                for (weight, tau) in
+                    forest.branch_weights[brood.branches.clone()].iter_mut().zip(lifetimes)
+                {
                     *weight = exp(self.rate * tau) * tau * factor;
                 }
             }
@@ -113,7 +125,8 @@ impl Law {
 
         // Each node is written to both lists and kept in one: a branch here would be mispredicted.
         let (scratch, old_leaves) = (&mut forest.scratch, forest.leaf_nodes.len());
-        let leaves = &mut sized(&mut forest.leaf_nodes, old_leaves + generation.len())[old_leaves..];
+        let leaves =
+            &mut sized(&mut forest.leaf_nodes, old_leaves + generation.len())[old_leaves..];
         let parents = sized(&mut scratch.parents, generation.len());
         let mut dead = 0;
         let times = &forest.nodes.time[generation.clone()];
@@ -136,7 +149,9 @@ impl Law {
     fn finish_leaves(&self, forest: &mut Forest, random: &mut Random) {
         let (dim, count) = (forest.dim, forest.leaf_nodes.len());
         forest.leaves.gather(dim, &mut forest.nodes, &forest.leaf_nodes);
-        for (weight, time) in sized(&mut forest.leaf_weights, count).iter_mut().zip(&forest.leaves.time) {
+        for (weight, time) in
+            sized(&mut forest.leaf_weights, count).iter_mut().zip(&forest.leaves.time)
+        {
             *weight = exp(self.rate * time);
         }
         for column in &mut forest.scratch.uniforms[..marks::uniforms(dim)] {

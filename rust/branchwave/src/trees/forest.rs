@@ -130,10 +130,12 @@ impl Forest {
                 self.branch_nodes[end] = parent;
                 end += usize::from(count == children);
             }
-            let brood = Brood { branches: start..end, children: children as usize, first_child: next_node };
+            let brood =
+                Brood { branches: start..end, children: children as usize, first_child: next_node };
             next_node += brood.children * brood.branches.len();
             self.broods.push(brood);
-            let larger = counts.iter().map(|&count| if count > children { count } else { u32::MAX });
+            let larger =
+                counts.iter().map(|&count| if count > children { count } else { u32::MAX });
             children = larger.fold(u32::MAX, u32::min);
         }
         self.branch_nodes.truncate(end);
@@ -165,7 +167,8 @@ impl Forest {
         let start = self.size();
         for (to, from) in self.nodes.columns(self.dim).zip(self.branches.columns(self.dim)) {
             for brood in &self.broods[broods.clone()] {
-                (0..brood.children).for_each(|_| to.extend_from_slice(&from[brood.branches.clone()]));
+                (0..brood.children)
+                    .for_each(|_| to.extend_from_slice(&from[brood.branches.clone()]));
             }
         }
         start..self.size()

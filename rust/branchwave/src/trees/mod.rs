@@ -11,7 +11,7 @@ mod sobol;
 
 use serde::{Deserialize, Serialize};
 
-pub use forest::{Brood, Forest, Sites};
+pub use forest::{Forest, Sites};
 pub use offspring::Offspring;
 pub use sobol::{MOST_SAMPLES, REPLICATES, Scrambles};
 
@@ -67,7 +67,13 @@ impl Law {
         fitting.clamp(REPLICATES, most).next_power_of_two() as u64
     }
 
-    pub fn grow(&self, block: Block, forest: &mut Forest, simd: Simd, cancel: &Cancel) -> Result<()> {
+    pub fn grow(
+        &self,
+        block: Block,
+        forest: &mut Forest,
+        simd: Simd,
+        cancel: &Cancel,
+    ) -> Result<()> {
         cancel.check()?;
         forest.plant(block.dim, block.trees, block.time);
         match self {

@@ -55,7 +55,8 @@ impl Law {
         let offspring = Offspring::new(&weights, ratio, most);
 
         let wanted = knob("BW_EAGER", 4.0) * sizes.stiffness().max(knob("BW_FLOOR", 1.0));
-        let mut eagerness = if present.contains(&true) { rounded(wanted.min(4096.0), 1.0) } else { 0.0 };
+        let mut eagerness =
+            if present.contains(&true) { rounded(wanted.min(4096.0), 1.0) } else { 0.0 };
         let mut expected = census(eagerness, offspring.mean());
         while expected.0 > knob("BW_NODES", MOST_NODES) && eagerness > 1.0 {
             eagerness /= 2.0;
@@ -73,7 +74,10 @@ impl Law {
         let mut points = Points::new(block.scrambles, block.first);
         let layout = Layout::new(block.dim);
         forest.scratch.addresses.clear();
-        forest.scratch.addresses.extend((0..block.trees as u16).map(|tree| Address { tree, dimension: 0 }));
+        forest
+            .scratch
+            .addresses
+            .extend((0..block.trees as u16).map(|tree| Address { tree, dimension: 0 }));
         // p = (T·urgency)², up to 1.
         let urgency = self.eagerness.sqrt() / block.time;
         let mut generation = 0..block.trees;
@@ -85,18 +89,28 @@ impl Law {
             let scratch = &mut forest.scratch;
             scratch.branch_addresses.clear();
             if !scratch.addresses.is_empty() {
-                let rows = forest.branch_nodes[branches.clone()].iter().map(|&node| node as usize - generation.start);
+                let rows = forest.branch_nodes[branches.clone()]
+                    .iter()
+                    .map(|&node| node as usize - generation.start);
                 scratch.branch_addresses.extend(rows.map(|row| scratch.addresses[row]));
             }
             let lifetimes = sized(&mut scratch.lifetimes, branches.len());
             points.fill(&scratch.branch_addresses, layout.lifetime, lifetimes);
-            let (weights, times) = (&mut forest.branch_weights[branches.clone()], &forest.branches.time[branches.clone()]);
+            let (weights, times) = (
+                &mut forest.branch_weights[branches.clone()],
+                &forest.branches.time[branches.clone()],
+            );
             for ((lifetime, weight), &time) in lifetimes.iter_mut().zip(weights).zip(times) {
                 *lifetime = time * lifetime.sqrt();
                 *weight = 0.5 * time * time / chance(time, urgency);
             }
-            for (k, column) in scratch.uniforms[..marks::uniforms(block.dim)].iter_mut().enumerate() {
-                points.fill(&scratch.branch_addresses, layout.branch_mark + k, sized(column, branches.len()));
+            for (k, column) in scratch.uniforms[..marks::uniforms(block.dim)].iter_mut().enumerate()
+            {
+                points.fill(
+                    &scratch.branch_addresses,
+                    layout.branch_mark + k,
+                    sized(column, branches.len()),
+                );
             }
             forest.travel(branches.start);
             self.address_children(broods.clone(), branches.start, forest, layout);
@@ -106,12 +120,21 @@ impl Law {
     }
 
     #[inline(always)]
-    fn choose_parents(&self, generation: Range<usize>, urgency: f64, forest: &mut Forest, points: &mut Points, layout: Layout) {
+    fn choose_parents(
+        &self,
+        generation: Range<usize>,
+        urgency: f64,
+        forest: &mut Forest,
+        points: &mut Points,
+        layout: Layout,
+    ) {
         let scratch = &mut forest.scratch;
         let fates = sized(&mut scratch.uniforms[0], generation.len());
         points.fill(&scratch.addresses, layout.fate, fates);
         let weights = &mut sized(&mut forest.leaf_weights, generation.end)[generation.start..];
-        for ((fate, weight), &time) in fates.iter_mut().zip(weights).zip(&forest.nodes.time[generation.clone()]) {
+        for ((fate, weight), &time) in
+            fates.iter_mut().zip(weights).zip(&forest.nodes.time[generation.clone()])
+        {
             // Below 1 the node branches, and the quotient is again uniform.
             let odds = 1.0 / chance(time, urgency);
             *fate *= odds;
@@ -135,7 +158,13 @@ impl Law {
     }
 
     /// The certain children take Sobol dimensions breadth first, while there are any.
-    fn address_children(&self, broods: Range<usize>, first_branch: usize, forest: &mut Forest, layout: Layout) {
+    fn address_children(
+        &self,
+        broods: Range<usize>,
+        first_branch: usize,
+        forest: &mut Forest,
+        layout: Layout,
+    ) {
         let scratch = &mut forest.scratch;
         scratch.addresses.clear();
         let dimension = |parent: &Address, rank: usize| {
@@ -143,13 +172,20 @@ impl Law {
             let last = Address::NO_DIMENSION;
             if rank < self.certain { own.min(last.into()) as u16 } else { last }
         };
-        if scratch.branch_addresses.iter().all(|parent| dimension(parent, 0) == Address::NO_DIMENSION) {
+        if scratch
+            .branch_addresses
+            .iter()
+            .all(|parent| dimension(parent, 0) == Address::NO_DIMENSION)
+        {
             return;
         }
         for brood in &forest.broods[broods] {
-            let parents = &scratch.branch_addresses[brood.branches.start - first_branch..][..brood.branches.len()];
+            let parents = &scratch.branch_addresses[brood.branches.start - first_branch..]
+                [..brood.branches.len()];
             for rank in 0..brood.children {
-                let children = parents.iter().map(|parent| Address { dimension: dimension(parent, rank), ..*parent });
+                let children = parents
+                    .iter()
+                    .map(|parent| Address { dimension: dimension(parent, rank), ..*parent });
                 scratch.addresses.extend(children);
             }
         }
@@ -189,7 +225,13 @@ struct Layout {
 impl Layout {
     fn new(dim: usize) -> Layout {
         let mark = marks::uniforms(dim);
-        Layout { leaf_mark: 0, lifetime: mark, branch_mark: mark + 1, fate: 2 * mark + 1, width: 2 * mark + 2 }
+        Layout {
+            leaf_mark: 0,
+            lifetime: mark,
+            branch_mark: mark + 1,
+            fate: 2 * mark + 1,
+            width: 2 * mark + 2,
+        }
     }
 }
 
@@ -199,10 +241,12 @@ fn census(eagerness: f64, children: f64) -> (f64, f64) {
     // In x = T/t, the mean is 2B/x² with B″ = b: march B by the midpoint rule.
     let (mut branches, mut slope, mut integral) = (0.0, 0.0, 0.0);
     for step in 1..=STEPS {
-        let (start, end) = (((step - 1) as f64 / STEPS as f64).powi(2), (step as f64 / STEPS as f64).powi(2));
+        let (start, end) =
+            (((step - 1) as f64 / STEPS as f64).powi(2), (step as f64 / STEPS as f64).powi(2));
         let width = end - start;
         integral += width * (slope + 0.5 * width * branches);
-        let next = (eagerness * end * end).min(1.0) * (1.0 + children * 2.0 * integral / (end * end));
+        let next =
+            (eagerness * end * end).min(1.0) * (1.0 + children * 2.0 * integral / (end * end));
         slope += 0.5 * width * (branches + next);
         branches = next;
     }

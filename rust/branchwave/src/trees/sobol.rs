@@ -96,7 +96,8 @@ impl<'a> Points<'a> {
             for (k, address) in addresses.iter().enumerate().take(CHUNK) {
                 let dimension = (address.dimension as usize + offset).min(DIMENSIONS - 1);
                 let key = self.keys[dimension][address.tree as usize % REPLICATES];
-                points[k] = self.unscrambled[dimension][address.tree as usize / REPLICATES % POINTS];
+                points[k] =
+                    self.unscrambled[dimension][address.tree as usize / REPLICATES % POINTS];
                 (shifts[k], factors[k]) = (key as u32, (key >> 32) as u32);
             }
             for k in 0..CHUNK {
@@ -129,7 +130,8 @@ mod tests {
     /// The first 256 points of one replicate, in one dimension, drawn in blocks of `size`.
     fn column(dimension: usize, replicate: usize, size: usize) -> Vec<f64> {
         let scrambles = Scrambles::new(5);
-        let addresses: Vec<_> = (0..size as u16).map(|tree| Address { tree, dimension: 0 }).collect();
+        let addresses: Vec<_> =
+            (0..size as u16).map(|tree| Address { tree, dimension: 0 }).collect();
         let mut all = vec![0.0; 256 * REPLICATES];
         for (block, out) in all.chunks_mut(size).enumerate() {
             Points::new(&scrambles, (block * size) as u64).fill(&addresses, dimension, out);
@@ -155,7 +157,9 @@ mod tests {
     fn the_first_two_dimensions_form_a_net() {
         let (xs, ys) = (column(0, 3, BLOCK), column(1, 3, BLOCK));
         for columns in (0..=8).map(|bits| f64::from(1 << bits)) {
-            let cell = |(x, y): (&f64, &f64)| (x * columns) as usize * 256 + (y * 256.0 / columns) as usize;
+            let cell = |(x, y): (&f64, &f64)| {
+                (x * columns) as usize * 256 + (y * 256.0 / columns) as usize
+            };
             assert_eq!(distinct(xs.iter().zip(&ys).map(cell)), 256);
         }
     }

@@ -11,17 +11,31 @@ use crate::{Complex, Estimator, Result};
 
 impl Model {
     /// Fails if the data are not finite somewhere in the forest. If they are, products overflowed.
-    pub fn diagnose(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<()> {
+    pub fn diagnose(
+        &self,
+        forest: &Forest,
+        z: &Point,
+        t: f64,
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
         let equation = &self.equation;
-        let signs: &[f64] = if self.estimator == Estimator::Classic { &[1.0] } else { &[1.0, -1.0] };
+        let signs: &[f64] =
+            if self.estimator == Estimator::Classic { &[1.0] } else { &[1.0, -1.0] };
         let at_leaves = leaf_inputs(forest, z, t);
-        let mut check = |name, expr: &Expr, shift: &dyn Fn(usize) -> Expr, inputs: &[Input], rows| {
-            self.check(name, expr, shift, inputs, rows, evaluator)
-        };
+        let mut check =
+            |name, expr: &Expr, shift: &dyn Fn(usize) -> Expr, inputs: &[Input], rows| {
+                self.check(name, expr, shift, inputs, rows, evaluator)
+            };
         let leaves = forest.leaf_weights.len();
         if equation.dim == 1 {
             for end in [1.0, -1.0] {
-                check("phi", &equation.phi, &|_| Expr::from(Variable::TIME) * end, &at_leaves, leaves)?;
+                check(
+                    "phi",
+                    &equation.phi,
+                    &|_| Expr::from(Variable::TIME) * end,
+                    &at_leaves,
+                    leaves,
+                )?;
             }
         }
         for &sign in signs {
@@ -33,8 +47,10 @@ impl Model {
             check("psi", &equation.psi, &marked, &at_leaves, leaves)?;
         }
         let branches = forest.branch_weights.len();
-        let at_branches = site_inputs(forest, &forest.branches, &forest.branch_weights, 0..branches, z, t);
-        let source = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, 1e-300.into())]).remove(0);
+        let at_branches =
+            site_inputs(forest, &forest.branches, &forest.branch_weights, 0..branches, z, t);
+        let source = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, 1e-300.into())])
+            .remove(0);
         check("f", &source, &|_| 0.0.into(), &at_branches, branches)?;
         if self.is_centred() {
             check("phi", &equation.phi, &|_| 0.0.into(), &at_branches, branches)?;
@@ -43,7 +59,15 @@ impl Model {
         Ok(())
     }
 
-    fn check(&self, name: &str, expr: &Expr, shift: &dyn Fn(usize) -> Expr, inputs: &[Input], rows: usize, evaluator: &mut Evaluator) -> Result<()> {
+    fn check(
+        &self,
+        name: &str,
+        expr: &Expr,
+        shift: &dyn Fn(usize) -> Expr,
+        inputs: &[Input],
+        rows: usize,
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
         let dim = self.equation.dim;
         let moved = |k: usize| (shift(k) + POSITION[k]) * self.equation.c + Variable::Z[k];
         let place: Vec<_> = (0..dim).map(|k| (Variable::Z[k], moved(k))).collect();
@@ -52,13 +76,16 @@ impl Model {
         outputs.extend((0..dim).map(moved).chain([Variable::TIME.into()]));
         let mut columns = Columns::default();
         let mut found = columns.outputs(outputs.len(), rows);
-        Tape::compile(&outputs, &self.jets.kinds(false, 0, Kind::Real)).evaluate(evaluator, inputs, &mut found)?;
-        let value = |output: usize, row: usize| Complex::new(found[output].re[row], found[output].im[row]);
+        Tape::compile(&outputs, &self.jets.kinds(false, 0, Kind::Real))
+            .evaluate(evaluator, inputs, &mut found)?;
+        let value =
+            |output: usize, row: usize| Complex::new(found[output].re[row], found[output].im[row]);
         for part in 0..width {
             if let Some(row) = (0..rows).find(|&row| !value(part, row).is_finite()) {
                 let point: Vec<_> = (0..dim).map(|k| value(width + k, row)).collect();
                 let time = (name == "f").then(|| value(width + dim, row).re);
-                let name = if part == 0 { name.to_owned() } else { format!("a derivative of {name}") };
+                let name =
+                    if part == 0 { name.to_owned() } else { format!("a derivative of {name}") };
                 return Err(invalid!("{}", not_finite(&name, value(part, row), &point, time)));
             }
         }

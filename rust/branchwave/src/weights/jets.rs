@@ -57,11 +57,16 @@ impl Jets {
             }];
             for rank in 0..children {
                 let parts = self.child(rank).0..self.child(rank).0 + jet.len();
-                tangents.extend(parts.map(|part| (Variable(part), Variable(part + jet.len()).into())));
+                tangents
+                    .extend(parts.map(|part| (Variable(part), Variable(part + jet.len()).into())));
             }
             jet.extend(differentiate(&jet, &tangents));
         }
-        if self.directions.contains(&Derivative::Time) { substitute(&jet, &[(STRETCH, 1.0.into())]) } else { jet }
+        if self.directions.contains(&Derivative::Time) {
+            substitute(&jet, &[(STRETCH, 1.0.into())])
+        } else {
+            jet
+        }
     }
 
     /// The derivative that was asked for, in the user's units.
@@ -76,7 +81,8 @@ impl Jets {
 
     /// How large that derivative is for a function of size 1 that varies across the cone.
     pub fn magnification(&self, t: f64) -> f64 {
-        let length = |direction: &Derivative| if direction.axis().is_some() { t * self.c.norm() } else { t };
+        let length =
+            |direction: &Derivative| if direction.axis().is_some() { t * self.c.norm() } else { t };
         self.directions.iter().map(length).product::<f64>().recip()
     }
 

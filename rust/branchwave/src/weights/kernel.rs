@@ -6,10 +6,10 @@ use std::sync::{Arc, RwLock};
 
 use super::jets::{MARK, POSITION, WEIGHT, point_inputs};
 use super::{Model, Style};
+use crate::Result;
 use crate::equation::Point;
 use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable};
 use crate::trees::{Forest, Law, Sites};
-use crate::Result;
 
 /// Multiply-adds that growing a node is worth.
 const NODE_COST: f64 = 40.0;
@@ -45,7 +45,8 @@ impl Kernel {
         let kinds = jets.kinds(style.real_point, 0, Kind::Real);
         let leaf = Tape::compile(&jets.of(model.leaf(), 0), &kinds);
         let real = (0..jets.width()).all(|part| leaf.is_real(part)) && {
-            let f = model.at_site(std::slice::from_ref(&model.equation.f), |_| 0.0.into()).remove(0);
+            let f =
+                model.at_site(std::slice::from_ref(&model.equation.f), |_| 0.0.into()).remove(0);
             let tape = Tape::compile(&jets.of(f, 0), &kinds);
             (0..jets.width()).all(|part| tape.is_real(part))
         };
@@ -62,7 +63,10 @@ impl Kernel {
         }
         let jets = &self.model.jets;
         let jet = jets.of(self.model.branch(children, self.style.roulette.as_ref()), children);
-        let tape = Arc::new(Tape::compile(&jet, &jets.kinds(self.style.real_point, children, child_kind(self.real))));
+        let tape = Arc::new(Tape::compile(
+            &jet,
+            &jets.kinds(self.style.real_point, children, child_kind(self.real)),
+        ));
         self.branches.write().expect("no panic holds the lock").insert(children, tape.clone());
         tape
     }
@@ -70,19 +74,37 @@ impl Kernel {
     /// Multiply-adds for one tree, roughly.
     pub fn cost(&self, law: &Law) -> f64 {
         let (leaves, branches) = law.census();
-        let branch = if branches > 0.0 { self.branch(law.offspring().draw(0.5) as usize).cost() } else { 0.0 };
+        let branch = if branches > 0.0 {
+            self.branch(law.offspring().draw(0.5) as usize).cost()
+        } else {
+            0.0
+        };
         leaves * (NODE_COST + self.leaf.cost()) + branches * (NODE_COST + branch)
     }
 
     /// One sample for each tree: the real parts and the imaginary parts.
-    pub fn samples<'v>(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator, values: &'v mut Values) -> Result<[&'v [f64]; 2]> {
+    pub fn samples<'v>(
+        &self,
+        forest: &Forest,
+        z: &Point,
+        t: f64,
+        evaluator: &mut Evaluator,
+        values: &'v mut Values,
+    ) -> Result<[&'v [f64]; 2]> {
         self.leaves(forest, z, t, evaluator, values)?;
         self.climb(forest, z, t, evaluator, values)?;
         self.roots(forest, z, t, evaluator, values)
     }
 
     /// Sets each node that has a leaf to its value.
-    pub(super) fn leaves(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator, values: &mut Values) -> Result<()> {
+    pub(super) fn leaves(
+        &self,
+        forest: &Forest,
+        z: &Point,
+        t: f64,
+        evaluator: &mut Evaluator,
+        values: &mut Values,
+    ) -> Result<()> {
         let (width, count) = (self.model.jets.width(), forest.leaf_weights.len());
         let inputs = leaf_inputs(forest, z, t);
         let mut nodes = values.nodes.outputs(width, forest.size());
@@ -95,10 +117,18 @@ impl Kernel {
     }
 
     /// Brings each branch into its node.
-    pub(super) fn climb(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator, values: &mut Values) -> Result<()> {
+    pub(super) fn climb(
+        &self,
+        forest: &Forest,
+        z: &Point,
+        t: f64,
+        evaluator: &mut Evaluator,
+        values: &mut Values,
+    ) -> Result<()> {
         for brood in forest.broods.iter().rev() {
             let rows = brood.branches.clone();
-            let mut inputs = site_inputs(forest, &forest.branches, &forest.branch_weights, rows.clone(), z, t);
+            let mut inputs =
+                site_inputs(forest, &forest.branches, &forest.branch_weights, rows.clone(), z, t);
             for rank in 0..brood.children {
                 inputs.extend(values.nodes.inputs(brood.child(rank), self.real));
             }
@@ -113,7 +143,14 @@ impl Kernel {
         Ok(())
     }
 
-    pub(super) fn roots<'v>(&self, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator, values: &'v mut Values) -> Result<[&'v [f64]; 2]> {
+    pub(super) fn roots<'v>(
+        &self,
+        forest: &Forest,
+        z: &Point,
+        t: f64,
+        evaluator: &mut Evaluator,
+        values: &'v mut Values,
+    ) -> Result<[&'v [f64]; 2]> {
         let Some(finish) = &self.finish else { return Ok(values.nodes.first(forest.trees)) };
         let mut inputs = point_inputs(z, t);
         inputs.extend(values.nodes.inputs(0..forest.trees, self.real));
@@ -126,7 +163,14 @@ fn child_kind(real: bool) -> Kind {
     if real { Kind::Real } else { Kind::Complex }
 }
 
-pub(super) fn site_inputs<'a>(forest: &Forest, sites: &'a Sites, weights: &'a [f64], rows: Range<usize>, z: &Point, t: f64) -> Vec<Input<'a>> {
+pub(super) fn site_inputs<'a>(
+    forest: &Forest,
+    sites: &'a Sites,
+    weights: &'a [f64],
+    rows: Range<usize>,
+    z: &Point,
+    t: f64,
+) -> Vec<Input<'a>> {
     let mut inputs = point_inputs(z, t);
     for (variable, column) in POSITION.iter().zip(&sites.position[..forest.dim]) {
         inputs[variable.0] = Input::Real(&column[rows.clone()]);
@@ -137,7 +181,14 @@ pub(super) fn site_inputs<'a>(forest: &Forest, sites: &'a Sites, weights: &'a [f
 }
 
 pub(super) fn leaf_inputs<'a>(forest: &'a Forest, z: &Point, t: f64) -> Vec<Input<'a>> {
-    let mut inputs = site_inputs(forest, forest.leaves(), &forest.leaf_weights, 0..forest.leaf_weights.len(), z, t);
+    let mut inputs = site_inputs(
+        forest,
+        forest.leaves(),
+        &forest.leaf_weights,
+        0..forest.leaf_weights.len(),
+        z,
+        t,
+    );
     for (variable, column) in MARK.iter().zip(&forest.leaf_marks[..forest.dim]) {
         inputs[variable.0] = Input::Real(column);
     }
@@ -150,7 +201,10 @@ impl Columns {
         for column in self.0.iter_mut().flatten().filter(|column| column.len() < rows) {
             column.resize(rows, 0.0);
         }
-        self.0.iter_mut().map(|[re, im]| Output { re: &mut re[..rows], im: &mut im[..rows] }).collect()
+        self.0
+            .iter_mut()
+            .map(|[re, im]| Output { re: &mut re[..rows], im: &mut im[..rows] })
+            .collect()
     }
 
     fn inputs(&self, rows: Range<usize>, real: bool) -> impl Iterator<Item = Input<'_>> {

@@ -2,7 +2,10 @@
 
 use super::jets::{Jets, MARK, POSITION, SPAN, WEIGHT};
 use crate::equation::Equation;
-use crate::formula::{Degree, Expr, Function, Op, Variable, degree, difference_nesting, differentiate, post_order, substitute, taylor};
+use crate::formula::{
+    Degree, Expr, Function, Op, Variable, degree, difference_nesting, differentiate, post_order,
+    substitute, taylor,
+};
 use crate::trees::Offspring;
 use crate::{Derivative, Estimator, Result};
 
@@ -31,7 +34,11 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(equation: &Equation, estimator: Estimator, derivative: &[Derivative]) -> Result<Model> {
+    pub fn new(
+        equation: &Equation,
+        estimator: Estimator,
+        derivative: &[Derivative],
+    ) -> Result<Model> {
         let jets = Jets::new(derivative, equation.c);
         let decay = (jets.stretch() * SPAN * (-0.5 * equation.damping)).apply(Function::Exp);
         let equation = without_damping(equation);
@@ -68,8 +75,10 @@ impl Model {
     /// `exprs` at the site moved by `shift`, with the whole tree stretched.
     pub(super) fn at_site(&self, exprs: &[Expr], shift: impl Fn(usize) -> Expr) -> Vec<Expr> {
         let stretch = self.jets.stretch();
-        let moved = |k: usize| (shift(k) + POSITION[k]) * &stretch * self.equation.c + Variable::Z[k];
-        let mut replacements: Vec<_> = (0..self.equation.dim).map(|k| (Variable::Z[k], moved(k))).collect();
+        let moved =
+            |k: usize| (shift(k) + POSITION[k]) * &stretch * self.equation.c + Variable::Z[k];
+        let mut replacements: Vec<_> =
+            (0..self.equation.dim).map(|k| (Variable::Z[k], moved(k))).collect();
         replacements.push((Variable::TIME, &stretch * Variable::TIME));
         substitute(exprs, &replacements)
     }
@@ -85,7 +94,11 @@ impl Model {
     /// two ends of the interval, and needs no gradient.
     fn data(&self, signs: &[f64]) -> [Expr; 3] {
         let Equation { dim, phi, psi, .. } = &self.equation;
-        let parts = if *dim == 1 { [0.0.into(), 0.0.into(), psi.clone()] } else { [phi.clone(), self.slope(), psi.clone()] };
+        let parts = if *dim == 1 {
+            [0.0.into(), 0.0.into(), psi.clone()]
+        } else {
+            [phi.clone(), self.slope(), psi.clone()]
+        };
         let mut sums = [(); 3].map(|()| Expr::constant(0.0));
         for &sign in signs {
             let at = self.at_site(&parts, |k| Expr::from(MARK[k]) * sign);
@@ -94,7 +107,9 @@ impl Model {
         let mut means = sums.map(|sum| sum * (1.0 / signs.len() as f64));
         if *dim == 1 {
             let placed = self.at_site(std::slice::from_ref(phi), |k| MARK[k].into());
-            let end = |sign: f64| substitute(&placed, &[(MARK[0], Expr::from(Variable::TIME) * sign)]).remove(0);
+            let end = |sign: f64| {
+                substitute(&placed, &[(MARK[0], Expr::from(Variable::TIME) * sign)]).remove(0)
+            };
             means[0] = (end(1.0) + end(-1.0)) * 0.5;
         }
         means
@@ -118,8 +133,10 @@ impl Model {
                 // Children have a third of the time left on average, and so u is near this.
                 let guess = phi + drift * (1.0 / 3.0);
                 let f = self.at_site(std::slice::from_ref(&self.equation.f), |_| 0.0.into());
-                let third = substitute(&f, &[(Variable::TIME, Expr::from(Variable::TIME) * (1.0 / 3.0))]);
-                linear + substitute(&third, &[(Variable::U, guess)]).remove(0) * self.integral_weight()
+                let third =
+                    substitute(&f, &[(Variable::TIME, Expr::from(Variable::TIME) * (1.0 / 3.0))]);
+                linear
+                    + substitute(&third, &[(Variable::U, guess)]).remove(0) * self.integral_weight()
             }
         }
     }
@@ -128,7 +145,8 @@ impl Model {
     /// symmetric polynomials: each term averages over all choices of k children.
     pub(super) fn branch(&self, children: usize, roulette: Option<&Offspring>) -> Expr {
         // With every term certain the centre makes no difference, and is not worth evaluating.
-        let all_certain = roulette.zip(self.degree).is_some_and(|(law, degree)| law.at_least(degree) == 1.0);
+        let all_certain =
+            roulette.zip(self.degree).is_some_and(|(law, degree)| law.at_least(degree) == 1.0);
         let centre = if all_certain { 0.0.into() } else { self.centre() };
         let mut coefficients = taylor(&self.equation.f, Variable::U, &centre, children);
         coefficients.push(centre);
@@ -137,7 +155,10 @@ impl Model {
         let values = (0..children).map(|rank| Expr::from(self.jets.child(rank)) - &centre);
 
         let Some(law) = roulette else {
-            return values.fold(&coefficients[children] * self.integral_weight(), |product, value| product * value);
+            return values
+                .fold(&coefficients[children] * self.integral_weight(), |product, value| {
+                    product * value
+                });
         };
         let mut symmetric = vec![Expr::constant(1.0)];
         for value in values {
@@ -146,8 +167,10 @@ impl Model {
                 symmetric[k] = &symmetric[k] + &symmetric[k - 1] * &value;
             }
         }
-        let choices = |k: usize| (0..k).map(|j| (children - j) as f64 / (j + 1) as f64).product::<f64>();
-        let term = |k: usize| &coefficients[k] * (choices(k) * law.at_least(k)).recip() * &symmetric[k];
+        let choices =
+            |k: usize| (0..k).map(|j| (children - j) as f64 / (j + 1) as f64).product::<f64>();
+        let term =
+            |k: usize| &coefficients[k] * (choices(k) * law.at_least(k)).recip() * &symmetric[k];
         (0..=children).map(term).sum::<Expr>() * self.integral_weight()
     }
 
@@ -170,7 +193,9 @@ impl Model {
 fn without_damping(equation: &Equation) -> Equation {
     let half = 0.5 * equation.damping;
     let growth = |sign: f64| (Expr::from(Variable::TIME) * (half * sign)).apply(Function::Exp);
-    let f = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, growth(-1.0) * Variable::U)]).remove(0);
+    let f =
+        substitute(std::slice::from_ref(&equation.f), &[(Variable::U, growth(-1.0) * Variable::U)])
+            .remove(0);
     Equation {
         f: Expr::from(Variable::U) * (half * half) + growth(1.0) * f,
         psi: &equation.psi + &equation.phi * half,

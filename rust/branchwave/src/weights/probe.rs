@@ -30,14 +30,24 @@ pub struct Sizes {
 impl Sizes {
     /// t²·|a_k|·reach^k for each k: what each term of f adds to a solution of size `reach`.
     pub fn terms(&self, reach: f64) -> Vec<f64> {
-        let term = |(k, size): (usize, &f64)| if *size > 0.0 { self.time.powi(2) * size * reach.powi(k as i32) } else { 0.0 };
+        let term = |(k, size): (usize, &f64)| {
+            if *size > 0.0 { self.time.powi(2) * size * reach.powi(k as i32) } else { 0.0 }
+        };
         self.coefficients.iter().enumerate().map(term).collect()
     }
 
     /// t²·|f′|, free of units: how strongly a node depends on its children.
     pub fn stiffness(&self) -> f64 {
         let slope = |(k, size): (usize, &f64)| k as f64 * size * self.deviation.powi(k as i32 - 1);
-        self.time.powi(2) * self.coefficients.iter().enumerate().skip(1).filter(|(_, size)| **size > 0.0).map(slope).sum::<f64>()
+        self.time.powi(2)
+            * self
+                .coefficients
+                .iter()
+                .enumerate()
+                .skip(1)
+                .filter(|(_, size)| **size > 0.0)
+                .map(slope)
+                .sum::<f64>()
     }
 }
 
@@ -57,11 +67,16 @@ impl Probe {
     pub fn new(model: &Model) -> Probe {
         let equation = &model.equation;
         let coefficients = model.coefficients();
-        let present = coefficients.iter().map(|coefficient| model.degree.is_none() || !coefficient.is_zero()).collect();
-        let source = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, 0.0.into())]).remove(0);
+        let present = coefficients
+            .iter()
+            .map(|coefficient| model.degree.is_none() || !coefficient.is_zero())
+            .collect();
+        let source =
+            substitute(std::slice::from_ref(&equation.f), &[(Variable::U, 0.0.into())]).remove(0);
         let mut outputs = vec![equation.phi.clone(), equation.psi.clone(), model.heading(), source];
         outputs.extend(coefficients);
-        let moved = |k: usize| (Variable::Z[k], Expr::from(POSITION[k]) * equation.c + Variable::Z[k]);
+        let moved =
+            |k: usize| (Variable::Z[k], Expr::from(POSITION[k]) * equation.c + Variable::Z[k]);
         let outputs = substitute(&outputs, &(0..equation.dim).map(moved).collect::<Vec<_>>());
         let tape = Tape::compile(&outputs, &model.jets.kinds(false, 0, Kind::Real));
         let sites = array::from_fn(|column| array::from_fn(|row| site(equation.dim, row)[column]));
@@ -85,12 +100,14 @@ impl Probe {
         let size = |output: usize| root_mean_square(values(output));
         let coefficients: Vec<f64> = (4..outputs.len()).map(size).collect();
         let solution = size(0) + t * size(1) + 0.5 * t * t * size(3);
-        let slopes = (coefficients.len() > 1).then(|| values(5).map(|slope| slope.l1_norm().sqrt()).sum::<f64>());
+        let slopes = (coefficients.len() > 1)
+            .then(|| values(5).map(|slope| slope.l1_norm().sqrt()).sum::<f64>());
         let growth = t * slopes.unwrap_or(0.0) / SITES as f64;
         let deviation = if self.centred {
             let mean = values(2).sum::<Complex>() / SITES as f64;
             // The push of f is bounded here, since a restoring force turns back.
-            root_mean_square(values(2).map(|heading| heading - mean)) + (0.25 * t * t * coefficients[0]).min(solution)
+            root_mean_square(values(2).map(|heading| heading - mean))
+                + (0.25 * t * t * coefficients[0]).min(solution)
         } else {
             solution * growth.min(20.0).cosh()
         };

@@ -32,10 +32,21 @@ pub struct Record {
 
 impl Record {
     /// Appends a forest, evaluated by the steps of [`Kernel::samples`].
-    pub fn add(&mut self, kernel: &Kernel, forest: &Forest, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<()> {
+    pub fn add(
+        &mut self,
+        kernel: &Kernel,
+        forest: &Forest,
+        z: &Point,
+        t: f64,
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
         let (first_row, first_tree) = (self.nodes.len(), self.estimates.len());
-        let vector = |columns: &[Vec<f64>; 3], row: usize| [0, 1, 2].map(|k| columns[k].get(row).copied().unwrap_or(0.0));
-        let complex = |[re, im]: [&[f64]; 2]| re.iter().zip(im).map(|(&re, &im)| Complex::new(re, im)).collect::<Vec<_>>();
+        let vector = |columns: &[Vec<f64>; 3], row: usize| {
+            [0, 1, 2].map(|k| columns[k].get(row).copied().unwrap_or(0.0))
+        };
+        let complex = |[re, im]: [&[f64]; 2]| {
+            re.iter().zip(im).map(|(&re, &im)| Complex::new(re, im)).collect::<Vec<_>>()
+        };
         let mut values = Values::default();
         kernel.leaves(forest, z, t, evaluator, &mut values)?;
         let leaf_terms = complex(values.nodes.first(forest.size()));

@@ -15,9 +15,13 @@ pub struct Tip {
 
 impl Tip {
     pub fn new(function: &Expr, jets: &Jets) -> Tip {
-        let stretched = substitute(std::slice::from_ref(function), &[(Variable::TIME, jets.stretch() * SPAN)]);
+        let stretched =
+            substitute(std::slice::from_ref(function), &[(Variable::TIME, jets.stretch() * SPAN)]);
         let outputs = [jets.highest(stretched[0].clone(), 0)];
-        Tip { tape: Tape::compile(&outputs, &jets.kinds(false, 0, Kind::Real)), exact: difference_nesting(&outputs) == 0 }
+        Tip {
+            tape: Tape::compile(&outputs, &jets.kinds(false, 0, Kind::Real)),
+            exact: difference_nesting(&outputs) == 0,
+        }
     }
 
     pub fn at(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<Complex> {
