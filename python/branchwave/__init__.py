@@ -2,20 +2,30 @@
 
 from ._core import __version__
 from ._errors import ConvergenceWarning, ProblemError, ReliabilityWarning
+from ._horizon import Horizon, horizon
 from ._methods import QMC, Classic, Guided
 from ._problem import Problem
 from ._solution import Solution
 from ._solve import solve
+from ._tree import Node, Tree, sample_tree
+from ._verify import Verification, verify
 
 __all__ = [
     "QMC",
     "Classic",
     "ConvergenceWarning",
     "Guided",
+    "Horizon",
+    "Node",
     "Problem",
     "ProblemError",
     "ReliabilityWarning",
     "Solution",
+    "Tree",
+    "Verification",
     "__version__",
+    "horizon",
+    "sample_tree",
     "solve",
+    "verify",
 ]

@@ -1,0 +1,167 @@
+"""Ball arithmetic on expression graphs, with derivatives in real directions."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from flint import acb, acb_poly, arb
+
+Graph = Sequence[tuple[str, list[int], complex]]
+Jet = tuple[Any, list[Any]]  # a value, and its derivative in each direction
+
+_ZERO, _ONE = acb(0), acb(1)
+
+
+def _bounded_on_reals(function: Callable[[Any], Any], values: Any) -> Callable[[Any], Any]:
+    """Arb gives up on wide balls, although on the real line these functions have a known range."""
+
+    def enclose(x: Any) -> Any:
+        value = function(x)
+        return values if not value.is_finite() and x.imag.is_zero() else value
+
+    return enclose
+
+
+# Each holomorphic function, with its derivative in terms of the argument x and the value v.
+_HOLOMORPHIC: dict[str, tuple[Callable[[Any], Any], Callable[[Any, Any], Any]]] = {
+    "sin": (acb.sin, lambda x, v: x.cos()),
+    "cos": (acb.cos, lambda x, v: -x.sin()),
+    "tan": (acb.tan, lambda x, v: 1 + v * v),
+    "cot": (acb.cot, lambda x, v: -1 - v * v),
+    "sec": (acb.sec, lambda x, v: v * x.tan()),
+    "csc": (acb.csc, lambda x, v: -v * x.cot()),
+    "sinh": (acb.sinh, lambda x, v: x.cosh()),
+    "cosh": (acb.cosh, lambda x, v: x.sinh()),
+    "tanh": (_bounded_on_reals(acb.tanh, acb(arb(0, 1))), lambda x, v: 1 - v * v),
+    "coth": (acb.coth, lambda x, v: 1 - v * v),
+    "sech": (_bounded_on_reals(acb.sech, acb(arb(0.5, 0.5))), lambda x, v: -v * x.tanh()),
+    "csch": (acb.csch, lambda x, v: -v * x.coth()),
+    "asin": (acb.asin, lambda x, v: 1 / v.cos()),
+    "acos": (acb.acos, lambda x, v: -1 / v.sin()),
+    "atan": (acb.atan, lambda x, v: 1 / (1 + x * x)),
+    "asinh": (acb.asinh, lambda x, v: 1 / v.cosh()),
+    "acosh": (acb.acosh, lambda x, v: 1 / v.sinh()),
+    "atanh": (acb.atanh, lambda x, v: 1 / (1 - x * x)),
+    "exp": (acb.exp, lambda x, v: v),
+    "log": (acb.log, lambda x, v: 1 / x),
+    "sqrt": (acb.sqrt, lambda x, v: 1 / (2 * v)),
+}
+_LINEAR: dict[str, Callable[..., Any]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "neg": operator.neg,
+    "re": lambda x: acb(x.real),
+    "im": lambda x: acb(x.imag),
+    "conj": acb.conjugate,
+}
+_EITHER = acb(arb(0.5, 0.5))
+SWITCHES = frozenset({"less", "lessequal", "equal", "select", "heaviside", "sign"})
+# With only these, a formula is bounded on every bounded set, and so is its gradient.
+_TAME = {"sin", "cos", "sinh", "cosh", "exp", "mul", "abs", "min", "max", "constant", *_LINEAR}
+_TAME |= {"z1", "z2", "z3", "t", "u", *(SWITCHES - {"sign"})}
+
+
+def is_locally_bounded(graph: Graph) -> bool:
+    """True if the formula can have no singularity; False if it takes a search to tell."""
+    return all(
+        operation in _TAME
+        or (operation == "powi" and number.real >= 0)
+        or (operation == "div" and graph[arguments[1]][0] == "constant")
+        for operation, arguments, number in graph
+    )
+
+
+def enclose(graph: Graph, inputs: Mapping[str, Jet], directions: int) -> Jet:
+    """The formula on a box. Across a jump, derivatives are those of the pieces on either side.
+
+    The input u may be a polynomial, if the formula is one in u and no derivatives are asked for.
+    """
+    flat = [_ZERO] * directions
+    jets: list[Jet] = []
+    for operation, arguments, number in graph:
+        if arguments:
+            jets.append(_apply(operation, [jets[index] for index in arguments], number, flat))
+        else:
+            jets.append((acb(number), flat) if operation == "constant" else inputs[operation])
+    return jets[-1]
+
+
+def _apply(operation: str, jets: list[Jet], number: complex, flat: list[Any]) -> Jet:
+    (x, dx), (y, dy) = jets[0], jets[-1]
+    if operation in _LINEAR:
+        linear = _LINEAR[operation]
+        return linear(*(jet[0] for jet in jets)), list(map(linear, *(jet[1] for jet in jets)))
+    if operation in _HOLOMORPHIC:
+        function, derivative = _HOLOMORPHIC[operation]
+        value = function(x)
+        return value, _chain(derivative(x, value), dx) if flat else flat
+    match operation:
+        case "mul":
+            return x * y, [a * y + x * b for a, b in zip(dx, dy, strict=True)]
+        case "div":
+            value = x * (1 / y)
+            return value, [(a - value * b) / y for a, b in zip(dx, dy, strict=True)]
+        case "powi":
+            power = int(number.real)
+            return x**power, _chain(power * x ** (power - 1), dx) if flat else flat
+        case "pow":
+            value = _power(x, y)
+            slopes = _chain(y * _power(x, y - 1), dx), _chain(value * x.log(), dy)
+            return value, list(map(operator.add, *slopes))
+        case "abs":
+            phase = _sign(x).conjugate()
+            return acb(abs(x)), [acb((phase * a).real) for a in dx]
+        case "sign":
+            value = _sign(x)
+            if x.imag.is_zero() and all(a.imag.is_zero() for a in dx):
+                return value, flat
+            return value, [value * acb(0, (a / x).imag) for a in dx]
+        case "heaviside":
+            return _indicator(x.real > 0, x.real < 0), flat
+        case "less":
+            return _indicator(x.real < y.real, x.real >= y.real), flat
+        case "lessequal":
+            return _indicator(x.real <= y.real, x.real > y.real), flat
+        case "equal":
+            return _indicator(x == y, x != y), flat
+        case "min":
+            return _choose(x.real < y.real, x.real > y.real, *jets)
+        case "max":
+            return _choose(x.real > y.real, x.real < y.real, *jets)
+        case "select":
+            return _choose(x != 0, x.is_zero(), *jets[1:])
+    raise NotImplementedError(f"no ball arithmetic for {operation}")
+
+
+def _chain(slope: Any, derivatives: list[Any]) -> list[Any]:
+    return [a if a.is_zero() else slope * a for a in derivatives]
+
+
+def _power(x: Any, y: Any) -> Any:
+    if x.contains(_ZERO) and y.imag.is_zero() and y.real > 0:  # |x^y| = |x|^y, which Arb overlooks
+        radius = (x.abs_upper() ** y.real).upper()
+        return acb(arb(0, radius), arb(0, radius))
+    return x**y
+
+
+def _sign(x: Any) -> Any:
+    if x.contains(_ZERO):
+        return acb(arb(0, 1), 0 if x.imag.is_zero() else arb(0, 1))
+    return x.sgn()
+
+
+def _indicator(surely: bool, surely_not: bool) -> Any:
+    return _ONE if surely else _ZERO if surely_not else _EITHER
+
+
+def _choose(surely: bool, surely_not: bool, yes: Jet, no: Jet) -> Jet:
+    if surely or surely_not:
+        return yes if surely else no
+    return _union(yes[0], no[0]), list(map(_union, yes[1], no[1]))
+
+
+def _union(first: Any, second: Any) -> Any:
+    if isinstance(first, acb) and isinstance(second, acb):
+        return acb(first.real.union(second.real), first.imag.union(second.imag))
+    first, second = acb_poly(first), acb_poly(second)
+    return acb_poly([_union(first[k], second[k]) for k in range(max(len(first), len(second)))])

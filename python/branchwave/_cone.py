@@ -1,0 +1,165 @@
+"""Bounds of a problem's data and coefficients over the light cones of one point.
+
+With damping γ they are those of the equation for e^(γt/2)·u, which is what the trees sample.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from flint import acb, acb_poly, arb
+
+from ._balls import Jet, enclose, is_locally_bounded
+from ._mild import evaluate_data
+from ._numbers import Complexes, Reals
+from ._problem import Problem
+from ._suprema import Cover, Objectives, Suprema, Survey
+
+_SEARCH_BOXES = 16_000
+_DECISION_BOXES = 5_000
+_HUGE = 1e250  # stands for any larger finite modulus, at which no nonlinear condition holds
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Suprema over the cone of height t."""
+
+    t: float
+    phi: float  # of |φ|
+    boundary: float  # of the boundary weight: C_b
+    coefficients: Reals  # of each |a_k|
+
+    def finite(self) -> bool:
+        return math.isfinite(self.boundary + self.coefficients.sum())
+
+
+class Cone:
+    """Answers whether conditions on the suprema hold, subdividing only as much as that takes."""
+
+    def __init__(self, problem: Problem, z: Complexes, degree: int, rigorous: bool) -> None:
+        self._problem, self._z, self._degree = problem, z, degree
+        self.graphs = {part: problem._compiled.graph(part) for part in ("phi", "psi", "f")}
+        data = _operations(self.graphs["phi"] + self.graphs["psi"])
+        self.rigorous = rigorous and "call" not in data
+        self.exhausted = False  # whether a budget has ever left a condition undecided
+        self.obstacle = math.inf  # the lowest cone on which no finite bound was found
+        self._boxes_left = _SEARCH_BOXES
+
+        axes = ["z1", "z2", "z3"][: problem.dim]
+        self._data: Suprema = Survey(self._sample_data, problem.dim)
+        if self.rigorous:
+            self._data = Cover(self._enclose_data, [*(axis in data for axis in axes), False])
+        force = _operations(self.graphs["f"])
+        timed = "t" in force or bool(problem.damping)
+        self._force = Cover(self._enclose_force, [*(axis in force for axis in axes), timed])
+
+    def has_no_singularity(self) -> bool:
+        """Proven for formulas; assumed for sampled data, where no search could settle it."""
+        parts = self.graphs if self.rigorous else ["f"]
+        return all(is_locally_bounded(self.graphs[part]) for part in parts)
+
+    def renew_budget(self) -> None:
+        self._boxes_left = _SEARCH_BOXES
+
+    def sizes(self, t: float, *, apart: bool = False) -> tuple[Sizes, Sizes]:
+        """Lower and upper bounds. With `apart`, C_b adds the suprema of its terms, as in d = 1."""
+        apart |= self._problem.dim == 1
+        data = self._data.bracket(t, self._objectives(t, apart))
+        force = self._force.bracket(t, np.asarray)
+        lower, upper = (
+            Sizes(t, float(part[0]), float(part.sum() if apart else part[1]), coefficients)
+            for part, coefficients in zip(data, force, strict=True)
+        )
+        return lower, upper
+
+    def proves(self, condition: Callable[[Sizes], bool], t: float, *, apart: bool = False) -> bool:
+        """Whether the upper bounds meet a condition, which smaller sizes must meet more easily."""
+        floor = max(self._boxes_left - _DECISION_BOXES, 0)
+        while t < self.obstacle:
+            lower, upper = self.sizes(t, apart=apart)
+            if upper.finite() and condition(upper):
+                return True
+            if lower.finite() and not condition(lower):
+                return False
+            if self._boxes_left <= floor or not self.tighten(t, apart=apart):
+                self.exhausted |= self._boxes_left <= floor
+                if not upper.finite():
+                    self.obstacle = t
+                return False
+        return False
+
+    def tighten(self, t: float, *, apart: bool = False) -> bool:
+        """Subdivide a little. Returns whether that was possible, and of use."""
+        if self._boxes_left <= 0:
+            return False
+        work = self._data.tighten(t, self._objectives(t, apart or self._problem.dim == 1))
+        work += self._force.tighten(t, np.asarray)
+        self._boxes_left -= work
+        return work > 0
+
+    @staticmethod
+    def _objectives(t: float, apart: bool) -> Objectives:
+        return partial(_terms_apart if apart else _terms_together, t=t or math.ulp(0))
+
+    def _coordinates(self, centre: Reals, radius: Reals, directions: int) -> dict[str, Jet]:
+        c, zero = acb(self._problem.c), acb(0)
+        return {
+            f"z{axis + 1}": (
+                acb(start) + c * arb(centre[axis], radius[axis]),
+                [c if direction == axis else zero for direction in range(directions)],
+            )
+            for axis, start in enumerate(self._z.tolist())
+        }
+
+    def _enclose_data(self, centre: Reals, radius: Reals) -> Reals:
+        """Bounds of |φ|, |ψ| and ‖∂φ/∂y‖ = |c|·‖∇φ‖, the last only for d = 2, 3."""
+        directions = self._problem.dim if self._problem.dim > 1 else 0
+        inputs = self._coordinates(centre, radius, directions)
+        phi, slopes = enclose(self.graphs["phi"], inputs, directions)
+        psi, _ = enclose(self.graphs["psi"], {name: (x, []) for name, (x, _) in inputs.items()}, 0)
+        if self._problem.damping:
+            psi += acb(self._problem.damping / 2) * phi
+        return np.array([_modulus(phi), _modulus(psi), math.hypot(*map(_modulus, slopes))])
+
+    def _sample_data(self, y: Reals, step: float) -> Reals:
+        problem, points = self._problem, self._z + self._problem.c * y
+        phi = evaluate_data(problem, "phi", points)
+        psi = evaluate_data(problem, "psi", points) + problem.damping / 2 * phi
+        slope = np.zeros(len(y))
+        for shift in problem.c * step * np.eye(problem.dim) if problem.dim > 1 else ():
+            difference = evaluate_data(problem, "phi", points + shift) - phi
+            slope = np.hypot(slope, np.abs(difference) / step)
+        moduli = np.column_stack([np.abs(phi), np.abs(psi), slope])
+        return np.where(np.isnan(moduli), np.inf, moduli)
+
+    def _enclose_force(self, centre: Reals, radius: Reals) -> Reals:
+        time, half = acb(arb(centre[-1], radius[-1])), acb(self._problem.damping / 2)
+        inputs = self._coordinates(centre, radius, 0)
+        inputs.update(t=(time, []), u=(acb_poly([0, 1]), []))
+        f = acb_poly(enclose(self.graphs["f"], inputs, 0)[0])
+        terms = [f[k] * (half * time * (1 - k)).exp() for k in range(self._degree + 1)]
+        if self._problem.damping:
+            terms[1] += half * half
+        return np.array([_modulus(term) for term in terms])
+
+
+def _operations(graph: Iterable[tuple[str, list[int], complex]]) -> set[str]:
+    return {operation for operation, _, _ in graph}
+
+
+def _terms_apart(moduli: Reals, t: float) -> Reals:
+    return np.asarray(moduli * [1, t, t])
+
+
+def _terms_together(moduli: Reals, t: float) -> Reals:
+    return np.column_stack([moduli[:, 0], moduli @ [1, t, t]])
+
+
+def _modulus(ball: Any) -> float:
+    """An upper bound. Only a ball that is not finite gives infinity."""
+    if not ball.is_finite():
+        return math.inf
+    return min(float(ball.abs_upper()) * (1 + 1e-15), _HUGE)

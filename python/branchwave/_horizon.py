@@ -1,0 +1,153 @@
+"""`horizon`: up to what time are the moments of the classic estimator proven finite?"""
+
+import math
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from ._errors import ProblemError
+from ._methods import Classic, Method, method_settings
+from ._numbers import Complexes, as_positive, show
+from ._one_point import as_one_point, point_text
+from ._problem import Problem
+
+_DEFAULT_LAW = Classic()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Horizon:
+    """Times up to which E|H|^p is proven finite, throughout the light cone of a point.
+
+    The conditions are sufficient, not necessary: estimates often stay good for longer.
+
+    Attributes
+    ----------
+    sharp : float
+        The longest of the times, from an integral equation that bounds E|H|^p.
+    paper : float
+        From Proposition 5.3 of Chan and Privault, or 5.2 if f is linear.
+    existence : float
+        From their Theorems 4.3 and 6.1, on mild and classical solutions: `paper` for p = 1.
+    explicit : float
+        From their explicit threshold, which takes λ = t and q_k ∝ |a_k| in place of `method`.
+    interior_constant, boundary_constant : float
+        C∘ = max |a_k|/q_k and C_b, the bound of the boundary weight, on the cone of height
+        `paper`; or of height 1 if that is infinite.
+    method : Classic
+        The rate and offspring law for which the times hold.
+    rigorous : bool
+        Whether the suprema over the cone were enclosed by ball arithmetic, and not sampled.
+    notes : tuple of str
+        What limits the result.
+    problem, z, p
+    """
+
+    problem: Problem
+    z: Complexes
+    p: float
+    sharp: float
+    paper: float
+    existence: float
+    explicit: float
+    interior_constant: float
+    boundary_constant: float
+    method: Classic
+    rigorous: bool
+    notes: tuple[str, ...]
+
+    def recommend(self) -> Classic:
+        """The rate and offspring law that give the longest `sharp` horizon.
+
+        For p = 1 every law gives the same, so this returns the best for p = 2.
+        """
+        from ._horizon_search import best_law
+
+        return best_law(self)
+
+    def __repr__(self) -> str:
+        rows = {
+            "sharp bound": _time_text(self.sharp),
+            "paper's condition": _time_text(self.paper),
+            "the same for p = 1": _time_text(self.existence),
+            "explicit threshold": _time_text(self.explicit),
+            "constants": f"C∘ = {self.interior_constant:.4g}, C_b = {self.boundary_constant:.4g}",
+            "suprema": "rigorous, by ball arithmetic" if self.rigorous else "sampled, not rigorous",
+        }
+        if self.method.offspring is not None:
+            law = ", ".join(f"q{k} = {q:.4g}" for k, q in self.method.offspring.items())
+            rows["law of the trees"] = f"λ = {self.method.rate:.7g}, {law}"
+        title = f"Times up to which E|H|^{self.p:g} is finite at {point_text(self.z)}"
+        lines = (f"  {name:<20}{text}" for name, text in rows.items())
+        return "\n".join([title, *lines, *self.notes])
+
+
+def _time_text(time: float) -> str:
+    """Four digits, rounded down."""
+    if time in (0, math.inf):
+        return f"{time:g}"
+    unit = 10.0 ** (math.floor(math.log10(time)) - 3)
+    return f"{time // unit * unit:.4g}"
+
+
+def horizon(
+    problem: Problem,
+    z: ArrayLike,
+    *,
+    p: float = 2,
+    method: Method = _DEFAULT_LAW,
+    rigorous: bool = True,
+) -> Horizon:
+    """The times up to which the classic estimator H has a finite p-th moment.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its f must be a polynomial in u.
+    z
+        One point.
+    p : float
+        At least 1. With p = 1 the mean exists, and with p = 2 the error bar does.
+    method : "classic" or Classic
+        A rate or offspring law left to the default is the one that `solve` would choose at the
+        time `Horizon.sharp`, and is returned in `Horizon.method`.
+    rigorous : bool
+        If false, sample the suprema of the data, as is always done for an opaque callable.
+
+    Returns
+    -------
+    Horizon
+
+    Examples
+    --------
+    The solution 6/(1 − t)² blows up at t = 1:
+
+    >>> import branchwave as bw
+    >>> problem = bw.Problem(f="u^2", phi=6, psi=12)
+    >>> round(bw.horizon(problem, 0, p=1).sharp, 1)
+    1.0
+    """
+    from ._horizon_search import find_horizon  # imports flint
+
+    point, _ = as_one_point(problem, z, 0)
+    power = as_positive(p, "p")
+    if power < 1:
+        raise ProblemError(f"p must be at least 1, such as 2 for the variance, not {show(p)}")
+    if rigorous not in (True, False):
+        raise ProblemError(f"rigorous must be True or False, not {show(rigorous)}")
+    settings = method_settings(method, problem)
+    if settings["method"] != "classic":
+        raise ProblemError(
+            f"method = {show(method)} has no proven horizon: the bounds are for the paper's "
+            "exponential lifetimes and product weights, which only 'classic' has; pass 'classic' "
+            "or Classic(...), and judge other methods by Solution.reliable"
+        )
+
+    if problem._compiled.degree is None:
+        raise ProblemError(
+            f"f = {problem.f!r} is not a polynomial in u, so horizon cannot bound it: its trees "
+            "have no largest number of children N, which the paper's conditions need, and they "
+            "expand f about a centre that changes with t; pass a Taylor polynomial of f for a "
+            "guide, and judge the estimates by Solution.reliable"
+        )
+    classic = Classic(settings["rate"], settings["offspring"])
+    return find_horizon(problem, point, power, classic, bool(rigorous))

@@ -1,0 +1,164 @@
+"""The right side of the d'Alembert, Poisson and Kirchhoff identities, by quadrature.
+
+With M_s g the mean of g(z + c·s·y) under the wave kernel, all three read
+
+    u(z, t) = e^(−γt/2) [∂_t(t M_t φ) + t M_t(ψ + γφ/2)]
+              + ∫₀ᵗ s e^(−γs/2) M_s[f(u) + γ²u/4](t − s) ds.
+
+Nothing here comes from the sampler. In particular ∇φ, which is blind to jumps, is never used.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
+
+from ._numbers import Complexes, Reals
+from ._problem import Problem
+from ._quadrature import Term, refine, unit_rule, weighted_sum
+
+_ROUNDING = 1e-14
+_DATA_ORDERS = {1: range(64, 400_000), 2: range(11, 220), 3: range(11, 220)}
+# A tilt with no special angle, so that no plane of the data follows a circle of nodes.
+_TILT = np.linalg.qr(np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 29]]))[0]
+
+
+@dataclass(frozen=True)
+class Values:
+    """Values of u at many points. Errors are independent between groups, not within one."""
+
+    value: Complexes
+    stderr: Reals
+    group: NDArray[np.int64]
+    reliable: NDArray[np.bool_]
+    doubts: tuple[str, ...] = ()
+
+
+class Field(Protocol):
+    """The function u that is put into the identity."""
+
+    rtol: float  # the accuracy of quadrature that it deserves
+
+    def orders(self) -> range:
+        """The orders of quadrature that it can afford."""
+
+    def __call__(self, z: Complexes, t: Reals) -> Values: ...
+
+
+@lru_cache(maxsize=32)
+def kernel_rule(dim: int, order: int) -> tuple[Reals, Reals]:
+    """Nodes y, of shape (n, dim), and weights of the wave kernel at time 1."""
+    x, weights = unit_rule(order)
+    if dim == 1:  # dy/2 on [−1, 1]
+        return (2 * x - 1)[:, None], weights
+    angles = np.pi * (np.arange(2 * order) + 0.3) / order
+    # Poisson: r dr/√(1 − r²) = dx with x = √(1 − r²). Kirchhoff: sin α dα/2 = dx, cos α = 2x − 1.
+    height = (x if dim == 2 else 2 * x - 1)[:, None]
+    radius = np.sqrt(1 - height**2)
+    axes = np.broadcast_arrays(radius * np.cos(angles), radius * np.sin(angles), height)
+    y = np.stack(axes[:dim], axis=-1).reshape(-1, dim)
+    return y if dim == 2 else y @ _TILT, np.repeat(weights / len(angles), len(angles))
+
+
+def evaluate_data(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> Complexes:
+    return problem._compiled.evaluate(part, z, np.zeros(len(z)), np.zeros(len(z), complex))
+
+
+def linear_term(problem: Problem, z: Complexes, t: float) -> Term:
+    """The part of the identity that holds the initial data."""
+
+    def velocity(order: int) -> Term:
+        y, weights = kernel_rule(problem.dim, order)
+        points = z + problem.c * t * y
+        values = evaluate_data(problem, "psi", points)
+        if problem.damping:
+            values = values + problem.damping / 2 * evaluate_data(problem, "phi", points)
+        return weighted_sum(t * weights, values)
+
+    if problem.dim == 1 or t == 0:
+        ends = z + problem.c * np.array([[-t], [t]])
+        term = weighted_sum(np.full(2, 0.5), evaluate_data(problem, "phi", ends))
+    else:
+        term = _differentiated_mean(problem, z, t)
+    if t > 0:
+        term += refine(velocity, _DATA_ORDERS[problem.dim], rtol=_ROUNDING)
+    decay = complex(np.exp(-problem.damping * t / 2))
+    return Term(decay * term.value, abs(decay) * term.size, abs(decay) * term.error)
+
+
+def _differentiated_mean(problem: Problem, z: Complexes, t: float) -> Term:
+    """∂_t(t M_t φ), from an interpolant of r M_r φ on radii just inside the cone."""
+
+    def mean(radius: float) -> Term:
+        def at_order(order: int) -> Term:
+            y, weights = kernel_rule(problem.dim, order)
+            return weighted_sum(weights, evaluate_data(problem, "phi", z + problem.c * radius * y))
+
+        return refine(at_order, _DATA_ORDERS[problem.dim], rtol=_ROUNDING)
+
+    nodes = chebyshev.chebpts2(17)
+    slopes = []
+    for width in 1 / 2, 1 / 8, 1 / 32:  # wide is better for rough data, narrow for wavy data
+        radii = 1 + width * (nodes - 1) / 2
+        means = [mean(t * radius) for radius in radii]
+        values = radii * np.array([term.value for term in means])
+        errors = radii * np.array([term.error for term in means])
+        coarser = None
+        for step in 16, 8, 4, 2, 1:
+            weights = 2 / width * _slope_weights(nodes[::step])
+            slope = complex(weights @ values[::step])
+            if coarser is not None:
+                error = abs(slope - coarser) + float(np.abs(weights) @ errors[::step])
+                size = max(abs(slope), *(term.size for term in means))
+                slopes.append(Term(slope, size, error))
+            coarser = slope
+        best = min(slopes, key=lambda term: term.error)
+        if not best.error > 1e-11 * best.size:
+            break
+    return best
+
+
+def _slope_weights(nodes: Reals) -> Reals:
+    """The weights that give the slope at 1 of the interpolant. T_k has the slope k² there."""
+    degrees = np.arange(len(nodes))
+    return np.linalg.solve(chebyshev.chebvander(nodes, degrees[-1]).T, degrees**2.0).astype(float)
+
+
+def duhamel_term(problem: Problem, z: Complexes, t: float, u: Field, scale: float) -> Term:
+    """The part of the identity that holds f(u), to an accuracy relative to `scale`."""
+    if t == 0 or (problem._compiled.coefficients in ([], [0]) and not problem.damping):
+        return Term(0, 0)
+
+    def at_order(order: int) -> Term:
+        y, kernel_weights = kernel_rule(problem.dim, order)
+        x, time_weights = (part[1:] for part in unit_rule(order))  # s = 0 has no weight
+        s = np.repeat(t * x, len(y))
+        points = z + problem.c * s[:, None] * np.tile(y, (len(x), 1))
+        weights = s * np.outer(t * time_weights, kernel_weights).ravel()
+        return _integrate_force(problem, points, t - s, s, weights, u(points, t - s))
+
+    return refine(at_order, u.orders(), rtol=u.rtol, atol=u.rtol * scale)
+
+
+def _integrate_force(
+    problem: Problem, z: Complexes, t: Reals, s: Reals, weights: Reals, u: Values
+) -> Term:
+    def force(values: Complexes) -> Complexes:
+        undamped = problem._compiled.evaluate("f", z, t, values) + problem.damping**2 / 4 * values
+        return np.asarray(np.exp(-problem.damping * s / 2) * undamped)
+
+    centre = force(u.value)
+    term = weighted_sum(weights, centre)
+    if weights[~u.reliable].sum() > weights.sum() / 4:  # a few nodes are flagged by chance
+        term = replace(term, doubts=u.doubts)
+    if not u.stderr.any():
+        return term
+    above, below = force(u.value + u.stderr), force(u.value - u.stderr)
+    # Within a group the errors add at worst linearly (Minkowski); groups add in squares.
+    group_errors = np.bincount(u.group, weights * np.abs(above - below) / 2)
+    # E f(u + e) − f(u) ≈ f″(u) E[e²]/2, which no number of groups averages away.
+    bias = weights @ np.abs(above + below - 2 * centre) / 2
+    return replace(term, stderr=float(np.linalg.norm(group_errors)), bias=float(bias))

@@ -1,0 +1,136 @@
+"""Suprema over a growing light cone: enclosed by subdivision, or else sampled."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._numbers import Reals
+
+Objectives = Callable[[Reals], Reals]  # from rows of moduli to rows of sums of them
+
+FARTHEST = 2.0**60
+_GAP = 5e-4  # between the two bounds of a supremum, at which it counts as known
+_NARROWEST = 1e-5  # box, relative to the cone
+
+
+class Suprema(Protocol):
+    def bracket(self, t: float, objectives: Objectives) -> tuple[Reals, Reals]:
+        """Lower and upper bounds of each objective's supremum over the cone of height t."""
+
+    def tighten(self, t: float, objectives: Objectives) -> int:
+        """Narrow the bracket. Returns the work done: 0 if there is no more to gain."""
+
+
+class Cover:
+    """Boxes that cover all cones at once, each with upper bounds of some moduli on it.
+
+    A point (y, s) lies in the cone of height t if |y| + s ≤ t. The last axis is s. Lower bounds
+    come from single points, and serve only to decide where to subdivide and when to stop.
+    """
+
+    def __init__(self, enclose: Callable[[Reals, Reals], Reals], varies: Sequence[bool]) -> None:
+        """`enclose` takes a box's centre and half-widths. Only the axes that vary are divided."""
+        self._enclose = enclose
+        self._radii = FARTHEST * np.array([varies], float)
+        self._radii[0, -1] /= 2
+        self._centres = np.zeros_like(self._radii)
+        self._centres[0, -1] = self._radii[0, -1]
+        self._distances = np.zeros(1)
+        tip = np.zeros(len(varies))
+        self._seen, self._seen_distances = enclose(tip, tip)[None], np.zeros(1)
+        self._bounds = np.full_like(self._seen, np.inf) if any(varies) else self._seen
+
+    def bracket(self, t: float, objectives: Objectives) -> tuple[Reals, Reals]:
+        while (wide := (self._distances <= t) & (self._radii.max(axis=1) > 2 * t) & (t > 0)).any():
+            self._divide(np.flatnonzero(wide), t)
+        lower = objectives(self._seen[self._seen_distances <= t]).max(axis=0)
+        upper = objectives(self._bounds[self._distances <= t]).max(axis=0) if t else lower
+        return lower, upper
+
+    def tighten(self, t: float, objectives: Objectives) -> int:
+        lower, upper = self.bracket(t, objectives)
+        if np.isinf(lower).any() or (upper <= (1 + _GAP) * lower).all():
+            return 0
+        rows = np.flatnonzero(self._distances <= t)
+        bounds, widths = objectives(self._bounds[rows]), self._radii[rows].max(axis=1)
+        if np.isinf(upper).any():  # narrowest first, which corners a pole quickly
+            unbounded = np.flatnonzero(np.isinf(bounds).any(axis=1))
+            chosen = unbounded[np.argsort(widths[unbounded])[:24]]
+        else:
+            gaps = (bounds - lower) / np.maximum(upper, 1e-300)
+            gap = gaps.max(axis=1)
+            worst = np.argsort(-gap)[:512]
+            chosen = worst[gap[worst] >= gap.max() / 2]
+            self._witness(rows[np.unique(gaps.argmax(axis=0))], t)
+            self._witness(rows[chosen[:: len(chosen) // 8 + 1]], t)
+        if widths[chosen[0]] < _NARROWEST * t:
+            return 0
+        self._divide(rows[chosen], t)
+        return 2 * len(chosen) + 16
+
+    def _divide(self, rows: NDArray[np.intp], t: float) -> None:
+        radii = self._radii[rows]
+        shift = np.eye(radii.shape[1])[radii.argmax(axis=1)] * radii / 2  # dyadic, hence exact
+        centres = np.concatenate([self._centres[rows] - shift, self._centres[rows] + shift])
+        radii = np.tile(radii - shift, (2, 1))
+        bounds = np.tile(self._bounds[rows], (2, 1))
+        # Rounded down, so that no box of the cone is left out.
+        distances = _distance(np.maximum(np.abs(centres) - radii, 0)) * (1 - 1e-12)
+        for row in np.flatnonzero(radii.max(axis=1) <= 2 * np.maximum(t, distances)):
+            bounds[row] = np.minimum(bounds[row], self._enclose(centres[row], radii[row]))
+        self._centres = np.concatenate([np.delete(self._centres, rows, axis=0), centres])
+        self._radii = np.concatenate([np.delete(self._radii, rows, axis=0), radii])
+        self._bounds = np.concatenate([np.delete(self._bounds, rows, axis=0), bounds])
+        self._distances = np.concatenate([np.delete(self._distances, rows), distances])
+
+    def _witness(self, rows: NDArray[np.intp], t: float) -> None:
+        points = self._centres[rows]
+        distances = _distance(points)
+        points = points * (t / np.maximum(distances, t))[:, None]
+        seen = [self._enclose(point, 0 * point) for point in points]
+        self._seen = np.concatenate([self._seen, seen])
+        self._seen_distances = np.concatenate([self._seen_distances, np.minimum(distances, t)])
+
+
+def _distance(points: Reals) -> Reals:
+    return np.asarray(np.linalg.norm(points[:, :-1], axis=1) + points[:, -1])
+
+
+class Survey:
+    """The largest moduli seen on a grid over the ball |y| ≤ t, and around its highest points."""
+
+    def __init__(self, moduli: Callable[[Reals, float], Reals], dim: int) -> None:
+        """`moduli` takes points y, of shape (n, dim), and a length fit for differences."""
+        self._moduli = moduli
+        self._coarse, self._fine = (_grid(round(count ** (1 / dim)), dim) for count in (2000, 64))
+        self._spacing = 2 / 2000 ** (1 / dim)
+        self._seen: dict[float, Reals] = {}
+
+    def bracket(self, t: float, objectives: Objectives) -> tuple[Reals, Reals]:
+        radius = 2 ** (math.ceil(1024 * math.log2(t)) / 1024) if t else 0.0  # for reuse
+        if radius not in self._seen:
+            self._seen[radius] = self._survey(radius)
+        highest = objectives(self._seen[radius]).max(axis=0)
+        return highest, highest
+
+    def tighten(self, t: float, objectives: Objectives) -> int:
+        return 0
+
+    def _survey(self, radius: float) -> Reals:
+        points, reach, seen = self._coarse, self._spacing, []
+        for _ in range(4):
+            points = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1)
+            moduli = self._moduli(radius * points, 1e-6 * (radius or 1))
+            seen.append(moduli)
+            joint = moduli[:, 0] + radius * moduli[:, 1:].sum(axis=1)
+            peaks = points[np.unique([*moduli.argmax(axis=0), joint.argmax()])]
+            points = (peaks[:, None] + reach * self._fine).reshape(-1, points.shape[1])
+            reach /= 3
+        return np.concatenate(seen)
+
+
+def _grid(side: int, dim: int) -> Reals:
+    return np.stack(np.meshgrid(*[np.linspace(-1, 1, side)] * dim), axis=-1).reshape(-1, dim)
