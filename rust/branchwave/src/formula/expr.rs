@@ -157,6 +157,11 @@ fn simplified(op: &Op, args: &[Expr]) -> Option<Expr> {
         {
             root.args()[0].powi(n / 2)
         }
+        // |a|² is smooth at 0, and its derivatives should show it.
+        (Op::Powi(n), [size]) if n % 2 == 0 && matches!(size.op(), Op::Function(Function::Abs)) => {
+            let [re, im] = [Function::Re, Function::Im].map(|part| size.args()[0].apply(part));
+            (re.powi(2) + im.powi(2)).powi(n / 2)
+        }
         (Op::Pow, [base, exponent]) if exponent.equals(0.5) => base.apply(Function::Sqrt),
         (Op::Pow, [base, exponent]) => base.powi(as_integer(exponent.as_constant()?)?),
         (Op::Select, [_, yes, no]) if yes.is_zero() && no.is_zero() => yes.clone(),

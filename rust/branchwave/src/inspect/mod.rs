@@ -1,10 +1,28 @@
 //! Looks over a point's cone for data on which the trees would give a wrong mean in silence.
+//!
+//! A formula can only be irregular where one of its [`hazards`] vanishes. Interval arithmetic
+//! ([`bounds`]) usually rules that out at once. Otherwise [`zeros`] finds the places, and [`probe`]
+//! tests the data themselves there, so that removable singularities pass. For an opaque function,
+//! [`chords`] finds the places instead.
+
+mod bounds;
+mod chords;
+mod cone;
+mod hazards;
+mod probe;
+mod subject;
+#[cfg(test)]
+mod tests;
+mod zeros;
 
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::equation::{Equation, Point};
-use crate::formula::Evaluator;
+use crate::error::invalid;
+use crate::formula::{Degree, Evaluator, Expr, Variable, degree, substitute, taylor};
+use cone::Cone;
+use subject::{Flaw, Subject};
 
 /// A property of the data under which the mean of the trees is not the solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,18 +42,88 @@ pub struct Finding {
     pub rough: bool,
 }
 
-pub struct Inspector {}
+/// The inspection of one equation, for any number of points.
+pub struct Inspector {
+    /// Empty if all the data are entire.
+    subjects: Vec<Subject>,
+    order: usize,
+}
 
 impl Inspector {
     /// For estimating a derivative of the solution of this `order`, from 0 to 2.
     pub fn new(equation: &Equation, order: usize) -> Inspector {
-        let _ = (equation, order);
-        Inspector {}
+        let subject = |name, expr, derivatives| Subject::new(name, expr, derivatives, equation);
+        let gradient = usize::from(equation.dim > 1);
+        let mut subjects = Vec::new();
+        subjects.extend(subject("phi", &equation.phi, order + gradient));
+        subjects.extend(subject("psi", &equation.psi, order));
+        let coefficients = coefficients(&equation.f);
+        subjects
+            .extend(coefficients.iter().filter_map(|a| subject("a coefficient of f", a, order)));
+        Inspector { subjects, order }
     }
 
     /// Fails if the data are too rough for the derivative.
     pub fn inspect(&self, evaluator: &mut Evaluator, z: &Point, t: f64) -> Result<Finding> {
-        let _ = (evaluator, z, t);
-        Ok(Finding::default())
+        let mut finding = Finding::default();
+        // At t = 0 the solution is phi, whatever that is.
+        if t == 0.0 && self.order == 0 {
+            return Ok(finding);
+        }
+        for subject in &self.subjects {
+            let mut cone = Cone::new(subject.shape, *z, t, evaluator);
+            if let Some(flaw) = subject.examine(&mut cone, &mut finding.rough)? {
+                finding.defect = Some((flaw.defect, self.explain(subject, &flaw, &cone)?));
+                break;
+            }
+        }
+        Ok(finding)
     }
+
+    /// The sentence for a flaw, as an error if the flaw rules out the derivative.
+    fn explain(&self, subject: &Subject, flaw: &Flaw, cone: &Cone) -> Result<String> {
+        let part = ["", "the first derivative of ", "the second derivative of "];
+        let fault = match flaw.defect {
+            Defect::Jump => "jumps",
+            Defect::Pole => "has a pole or is unbounded",
+            Defect::BranchCut => "has a branch cut",
+            Defect::NotHolomorphic => "is not holomorphic",
+        };
+        let found = format!(
+            "{}{} {fault} near {}, in the light cone",
+            part[flaw.derivative.unwrap_or(0)],
+            subject.name,
+            cone.describe(&flaw.spot)
+        );
+        let avoid = "choose z and t so that the cone, z + c*y with |y| <= t, avoids it";
+        if self.order > 0 && flaw.derivative.is_some() {
+            return Err(invalid!(
+                "derivative: the data are too rough for a derivative of order {}: {found}, so \
+                 differentiating along the trees would be biased; smooth the data, or {avoid}",
+                self.order
+            ));
+        }
+        Ok(match (flaw.defect, flaw.derivative) {
+            (Defect::Pole, _) => format!("{found}, so the mean need not exist; {avoid}"),
+            (_, None) => format!(
+                "{found}, and with a c that is not real the mean then does not solve the \
+                 equation; use holomorphic data (no abs, re, conj, steps or cuts), or {avoid}"
+            ),
+            _ => format!(
+                "{found}; in 2 and 3 dimensions the trees sample the gradient of phi and miss a \
+                 jump, so the mean is wrong; smooth the jump (with tanh, say), or {avoid}"
+            ),
+        })
+    }
+}
+
+/// Functions of z and t that are irregular wherever f is.
+fn coefficients(f: &Expr) -> Vec<Expr> {
+    let expand = |order| taylor(f, Variable::U, &0.0.into(), order);
+    if let Ok(Degree::Polynomial(degree)) = degree(f) {
+        return expand(degree);
+    }
+    // The value at an arbitrary u stands for the rest of a series.
+    let rest = substitute(std::slice::from_ref(f), &[(Variable::U, 0.618.into())]);
+    [expand(1), rest].concat()
 }

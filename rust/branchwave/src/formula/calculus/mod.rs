@@ -3,6 +3,8 @@
 mod degree;
 mod derivative;
 mod series;
+#[cfg(test)]
+mod tests;
 
 pub use degree::{Degree, degree};
 pub use derivative::differentiate;

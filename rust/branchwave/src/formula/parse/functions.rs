@@ -37,7 +37,7 @@ const RULES: &[(&[&str], Rule)] = &[
     (&["asin", "arcsin"], Plain(Asin)),
     (&["acos", "arccos"], Plain(Acos)),
     (&["atan", "arctan"], Optional(Atan, angle)),
-    (&["acot", "arccot"], Unary(|z| select(z, &(one() / z).apply(Atan), &FRAC_PI_2.into()))),
+    (&["acot", "arccot"], Unary(|z| z.select((one() / z).apply(Atan), FRAC_PI_2))),
     (&["asec", "arcsec"], OfReciprocal(Acos)),
     (&["acsc", "arccsc"], OfReciprocal(Asin)),
     (&["asinh", "arcsinh", "arsinh"], Plain(Asinh)),
@@ -70,14 +70,14 @@ const RULES: &[(&[&str], Rule)] = &[
     (&["min", "minimum"], Chain(minimum)),
     (&["max", "maximum"], Chain(maximum)),
     (&["clip"], Ternary(|z, low, high| minimum(&maximum(z, low), high))),
-    (&["where", "if"], Ternary(select)),
+    (&["where", "if"], Ternary(|test, yes, no| test.select(yes, no))),
     (&["piecewise"], Rule::Piecewise),
-    (&["boole"], Unary(truth)),
+    (&["boole"], Unary(|test| test.select(1.0, 0.0))),
     (&["eq"], Logic(2, 2, |args| compare("==", &args[0], &args[1]))),
     (&["ne"], Logic(2, 2, |args| compare("!=", &args[0], &args[1]))),
-    (&["not", "logical_not"], Logic(1, 1, |args| one() - truth(&args[0]))),
-    (&["and", "logical_and"], Logic(2, usize::MAX, |args| args.iter().fold(one(), |all, a| all * truth(a)))),
-    (&["or", "logical_or"], Logic(2, usize::MAX, |args| args.iter().fold(0.0.into(), |any, a| maximum(&any, &truth(a))))),
+    (&["not", "logical_not"], Logic(1, 1, |args| args[0].select(0.0, 1.0))),
+    (&["and", "logical_and"], Logic(2, usize::MAX, |args| args.iter().fold(one(), |all, a| a.select(all, 0.0)))),
+    (&["or", "logical_or"], Logic(2, usize::MAX, |args| args.iter().fold(0.0.into(), |any, a| a.select(1.0, any)))),
 ];
 
 /// The function of this name, in any case.
@@ -127,7 +127,7 @@ pub fn compare(relation: &str, a: &Expr, b: &Expr) -> Expr {
     }
 }
 
-pub fn maximum(a: &Expr, b: &Expr) -> Expr {
+fn maximum(a: &Expr, b: &Expr) -> Expr {
     Expr::new(Op::Max, vec![a.clone(), b.clone()])
 }
 
@@ -137,14 +137,6 @@ fn minimum(a: &Expr, b: &Expr) -> Expr {
 
 fn one() -> Expr {
     1.0.into()
-}
-
-fn select(test: &Expr, yes: &Expr, no: &Expr) -> Expr {
-    test.select(yes, no)
-}
-
-fn truth(test: &Expr) -> Expr {
-    test.select(1.0, 0.0)
 }
 
 fn angle(y: &Expr, x: &Expr) -> Expr {

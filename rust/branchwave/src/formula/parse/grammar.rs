@@ -2,7 +2,7 @@
 
 use std::f64::consts::E;
 
-use super::functions::{compare, maximum};
+use super::functions::compare;
 use super::lexer::{Kind, Token};
 use super::names::Names;
 use super::{MAX_DEPTH, Parsed, mistake};
@@ -17,7 +17,14 @@ pub fn read(tokens: &[Token], names: &Names) -> Parsed<Expr> {
     }
     let mut parser = Parser { tokens, names, next: 0, depths: [0; 2], in_bars: false };
     let term = parser.expression()?;
-    if parser.peek().kind == Kind::End { Ok(term.expr) } else { parser.unexpected("an operator") }
+    match parser.peek().kind {
+        Kind::End => Ok(term.expr),
+        Kind::Symbol(close @ (")" | "]" | "}")) => mistake(
+            parser.peek().at,
+            format!("this '{close}' closes nothing; remove it, or open it"),
+        ),
+        _ => parser.unexpected("an operator"),
+    }
 }
 
 /// A part of a formula. Knowing the conditions tells `a | b` from `a |b|`.
@@ -76,7 +83,7 @@ impl<'a> Parser<'a> {
                 return Ok(left);
             }
             let right = self.conjunction()?;
-            left = condition(maximum(&logical(left, at)?, &logical(right, at)?));
+            left = condition(logical(left, at)?.select(1.0, logical(right, at)?));
         }
     }
 
@@ -316,11 +323,6 @@ impl<'a> Parser<'a> {
         let message = match self.peek().kind {
             Kind::Symbol(",") if between_numbers => {
                 "unexpected ','; write decimals with a point, as in 0.5".into()
-            }
-            Kind::Symbol(close @ (")" | "]" | "}"))
-                if self.depths[Nesting::Bracket as usize] == 0 =>
-            {
-                format!("this '{close}' closes nothing; remove it, or add its opening bracket")
             }
             Kind::End => format!("the formula ends too soon; expected {wanted}"),
             _ => format!("expected {wanted} here"),

@@ -5,6 +5,8 @@ mod functions;
 mod grammar;
 mod lexer;
 mod names;
+#[cfg(test)]
+mod tests;
 
 pub use names::check_params;
 

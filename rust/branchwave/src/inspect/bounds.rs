@@ -1,0 +1,259 @@
+//! Encloses expressions on a cone by interval arithmetic on their real and imaginary parts.
+//!
+//! Sums and sines are widened by far more than their rounding, so that a zero is not lost to it.
+//! An exact zero stays exact: that is how a real value is known.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::ops::{Add, Mul, Neg};
+
+use super::cone::Cone;
+use crate::formula::Function::{self, *};
+use crate::formula::{Expr, Op, Variable, fold_graph};
+
+const SLACK: f64 = 1e-13;
+
+/// Expressions as steps, each naming the earlier steps that are its arguments.
+pub struct Bounds {
+    steps: Vec<(Op, Vec<usize>)>,
+    outputs: Vec<usize>,
+}
+
+impl Bounds {
+    pub fn new(outputs: &[Expr]) -> Bounds {
+        let mut steps = Vec::new();
+        let outputs = fold_graph(outputs, |node, args: &[&usize]| {
+            steps.push((node.op().clone(), args.iter().map(|arg| **arg).collect()));
+            steps.len() - 1
+        });
+        Bounds { steps, outputs }
+    }
+
+    /// For each expression, a rectangle that holds its values on the cone.
+    pub fn on(&self, cone: &Cone) -> impl Iterator<Item = Rectangle> + use<'_> {
+        let mut values: Vec<Rectangle> = Vec::with_capacity(self.steps.len());
+        for (op, args) in &self.steps {
+            values.push(enclose(op, |k| values[args[k]], cone));
+        }
+        self.outputs.iter().map(move |step| values[*step])
+    }
+}
+
+fn enclose(op: &Op, arg: impl Fn(usize) -> Rectangle, cone: &Cone) -> Rectangle {
+    match op {
+        Op::Constant(value) => Rectangle { re: exactly(value.re), im: exactly(value.im) },
+        Op::Variable(Variable::TIME) => real(Interval(0.0, cone.t)),
+        Op::Variable(Variable(axis)) => {
+            let (z, reach) = (cone.centre[*axis], cone.shape.c * cone.t);
+            let around = |centre, reach: f64| exactly(centre) + Interval(-reach.abs(), reach.abs());
+            Rectangle { re: around(z.re, reach.re), im: around(z.im, reach.im) }
+        }
+        Op::Add => arg(0) + arg(1),
+        Op::Sub => arg(0) + -arg(1),
+        Op::Neg => -arg(0),
+        Op::Mul => arg(0) * arg(1),
+        Op::Div => arg(0) * arg(1).reciprocal(),
+        Op::Powi(n @ 0..) => arg(0).powi(n.unsigned_abs()),
+        Op::Powi(n) => arg(0).reciprocal().powi(n.unsigned_abs()),
+        Op::Pow => (arg(1) * arg(0).apply(Log)).apply(Exp),
+        Op::Function(function) => arg(0).apply(*function),
+        Op::Min | Op::Max => {
+            let (a, b) = (arg(0), arg(1));
+            let pick = if matches!(op, Op::Min) { f64::min } else { f64::max };
+            Rectangle {
+                re: Interval(pick(a.re.0, b.re.0), pick(a.re.1, b.re.1)),
+                im: a.im.hull(b.im),
+            }
+        }
+        Op::Less | Op::LessEqual => (arg(1) + -arg(0)).apply(Heaviside),
+        Op::Equal => real(Interval(0.0, 1.0)),
+        Op::Select if arg(0).excludes_zero() => arg(1),
+        Op::Select if arg(0).re.is_zero() && arg(0).im.is_zero() => arg(2),
+        Op::Select => Rectangle { re: arg(1).re.hull(arg(2).re), im: arg(1).im.hull(arg(2).im) },
+        Op::Call(_) => PLANE,
+    }
+}
+
+/// From the first number to the second.
+#[derive(Clone, Copy, Debug)]
+pub struct Interval(f64, f64);
+
+const LINE: Interval = Interval(f64::NEG_INFINITY, f64::INFINITY);
+
+fn exactly(value: f64) -> Interval {
+    Interval(value, value).or_line()
+}
+
+impl Interval {
+    pub fn is_zero(self) -> bool {
+        self.0 == 0.0 && self.1 == 0.0
+    }
+
+    fn excludes_zero(self) -> bool {
+        self.0 > 0.0 || self.1 < 0.0
+    }
+
+    fn or_line(self) -> Interval {
+        if self.0 <= self.1 { self } else { LINE }
+    }
+
+    fn hull(self, other: Interval) -> Interval {
+        Interval(self.0.min(other.0), self.1.max(other.1))
+    }
+
+    /// The image under an increasing function.
+    fn map(self, function: impl Fn(f64) -> f64) -> Interval {
+        Interval(function(self.0), function(self.1)).or_line()
+    }
+
+    fn abs(self) -> Interval {
+        Interval(self.0.max(-self.1).max(0.0), self.1.max(-self.0))
+    }
+
+    fn square(self) -> Interval {
+        self.abs().map(|x| x * x)
+    }
+
+    fn reciprocal(self) -> Interval {
+        if self.excludes_zero() { Interval(1.0 / self.1, 1.0 / self.0) } else { LINE }
+    }
+
+    fn cos(self) -> Interval {
+        let Interval(low, high) = self + Interval(-SLACK, SLACK);
+        let reaches = |phase: f64| ((low - phase) / TAU).ceil() <= (high - phase) / TAU;
+        let ends = exactly(low.cos()).hull(exactly(high.cos()));
+        Interval(if reaches(PI) { -1.0 } else { ends.0 }, if reaches(0.0) { 1.0 } else { ends.1 })
+    }
+
+    fn sin(self) -> Interval {
+        if self.is_zero() { self } else { (self + exactly(-FRAC_PI_2)).cos() }
+    }
+
+    fn cosh(self) -> Interval {
+        self.abs().map(f64::cosh)
+    }
+}
+
+impl Add for Interval {
+    type Output = Interval;
+    fn add(self, other: Interval) -> Interval {
+        let sum = |a: f64, b: f64, outward: f64| a + b + outward * (a.abs() + b.abs());
+        Interval(sum(self.0, other.0, -SLACK), sum(self.1, other.1, SLACK)).or_line()
+    }
+}
+
+impl Neg for Interval {
+    type Output = Interval;
+    fn neg(self) -> Interval {
+        Interval(-self.1, -self.0)
+    }
+}
+
+impl Mul for Interval {
+    type Output = Interval;
+    fn mul(self, other: Interval) -> Interval {
+        if self.is_zero() || other.is_zero() {
+            return Interval(0.0, 0.0);
+        }
+        // min and max skip the NaN of 0·∞.
+        let [a, b, c, d] = [self.0 * other.0, self.0 * other.1, self.1 * other.0, self.1 * other.1];
+        Interval(a.min(b).min(c).min(d), a.max(b).max(c).max(d))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rectangle {
+    pub re: Interval,
+    pub im: Interval,
+}
+
+const PLANE: Rectangle = Rectangle { re: LINE, im: LINE };
+
+fn real(re: Interval) -> Rectangle {
+    Rectangle { re, im: exactly(0.0) }
+}
+
+impl Rectangle {
+    pub fn excludes_zero(self) -> bool {
+        self.re.excludes_zero() || self.im.excludes_zero()
+    }
+
+    fn norm_squared(self) -> Interval {
+        self.re.square() + self.im.square()
+    }
+
+    fn reciprocal(self) -> Rectangle {
+        if self.im.is_zero() {
+            return real(self.re.reciprocal());
+        }
+        self.apply(Conj) * real(self.norm_squared().reciprocal())
+    }
+
+    fn powi(self, n: u32) -> Rectangle {
+        (0..n.max(1).ilog2()).rev().fold(self, |Rectangle { re, im }, bit| {
+            let square = Rectangle { re: re.square() + -im.square(), im: re * im * exactly(2.0) };
+            if n >> bit & 1 == 1 { square * self } else { square }
+        })
+    }
+
+    fn apply(self, function: Function) -> Rectangle {
+        let Rectangle { re: x, im: y } = self;
+        let parts = |re, im| Rectangle { re, im };
+        match function {
+            Re => real(x),
+            Im => real(y),
+            Conj => parts(x, -y),
+            Abs if y.is_zero() => real(x.abs()),
+            Abs => real(self.norm_squared().map(f64::sqrt)),
+            Sign => self * self.apply(Abs).reciprocal(),
+            Heaviside => real(Interval(f64::from(x.0 > 0.0), f64::from(x.1 >= 0.0))),
+            Exp => real(x.map(f64::exp)) * parts(y.cos(), y.sin()),
+            Sin => parts(x.sin() * y.cosh(), x.cos() * y.map(f64::sinh)),
+            Cos => parts(x.cos() * y.cosh(), -x.sin() * y.map(f64::sinh)),
+            Sinh => parts(x.map(f64::sinh) * y.cos(), x.cosh() * y.sin()),
+            Cosh => parts(x.cosh() * y.cos(), x.map(f64::sinh) * y.sin()),
+            Tanh if y.is_zero() => real(x.map(f64::tanh)),
+            Sec => self.apply(Cos).reciprocal(),
+            Csc => self.apply(Sin).reciprocal(),
+            Sech => self.apply(Cosh).reciprocal(),
+            Csch => self.apply(Sinh).reciprocal(),
+            Tan => self.apply(Sin) * self.apply(Sec),
+            Cot => self.apply(Cos) * self.apply(Csc),
+            Tanh => self.apply(Sinh) * self.apply(Sech),
+            Coth => self.apply(Cosh) * self.apply(Csch),
+            Sqrt if y.is_zero() && x.0 >= 0.0 => real(x.map(f64::sqrt)),
+            Sqrt => (self.apply(Log) * real(exactly(0.5))).apply(Exp),
+            Log => {
+                let angle = if x.0 >= 0.0 {
+                    (y * x.reciprocal()).map(f64::atan)
+                } else {
+                    Interval(-PI, PI)
+                };
+                parts(self.apply(Abs).re.map(f64::ln), angle)
+            }
+            Atan if y.is_zero() => real(x.map(f64::atan)),
+            Asinh if y.is_zero() => real(x.map(f64::asinh)),
+            Asin | Acos | Atan | Asinh | Acosh | Atanh => PLANE,
+        }
+    }
+}
+
+impl Add for Rectangle {
+    type Output = Rectangle;
+    fn add(self, other: Rectangle) -> Rectangle {
+        Rectangle { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl Neg for Rectangle {
+    type Output = Rectangle;
+    fn neg(self) -> Rectangle {
+        Rectangle { re: -self.re, im: -self.im }
+    }
+}
+
+impl Mul for Rectangle {
+    type Output = Rectangle;
+    fn mul(self, Rectangle { re, im }: Rectangle) -> Rectangle {
+        Rectangle { re: self.re * re + -(self.im * im), im: self.re * im + self.im * re }
+    }
+}

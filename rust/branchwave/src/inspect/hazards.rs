@@ -1,0 +1,105 @@
+//! Lists the subexpressions at whose zeros a formula may stop being analytic.
+
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::mem::discriminant;
+
+use crate::Complex;
+use crate::formula::Function::*;
+use crate::formula::{Expr, Op, fold_graph, post_order};
+
+/// What may happen where a witness vanishes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Hazard {
+    Pole,
+    BranchPoint,
+    /// The witness's real part is the distance across the cut, its imaginary part that along it.
+    Cut,
+    /// A step, or a kink.
+    Switch,
+}
+
+/// The hazards of `expr` with their witnesses, each once.
+pub fn hazards(expr: &Expr) -> Vec<(Hazard, Expr)> {
+    let mut found = Vec::new();
+    for node in post_order(std::slice::from_ref(expr)) {
+        for (hazard, witness) in of_node(node) {
+            found.extend(factors(witness).into_iter().map(|factor| (hazard, factor)));
+        }
+    }
+    let witnesses: Vec<Expr> = found.iter().map(|entry| entry.1.clone()).collect();
+    let mut seen = HashSet::new();
+    let marked = found.into_iter().zip(fold_graph(&witnesses, fingerprint));
+    marked.filter(|(entry, print)| seen.insert((entry.0, *print))).map(|pair| pair.0).collect()
+}
+
+fn of_node(node: &Expr) -> Vec<(Hazard, Expr)> {
+    let both_cuts = |a: &Expr| [cut(-a + 1.0), cut(a + 1.0)].concat();
+    match (node.op(), node.args()) {
+        (Op::Div, [_, a]) | (Op::Powi(..0), [a]) => vec![(Hazard::Pole, a.clone())],
+        (Op::Pow, [a, _]) | (Op::Function(Log | Sqrt), [a]) => cut(a.clone()),
+        (Op::Function(function), [a]) => match function {
+            Tan | Sec => vec![(Hazard::Pole, a.apply(Cos))],
+            Cot | Csc => vec![(Hazard::Pole, a.apply(Sin))],
+            Tanh | Sech => vec![(Hazard::Pole, a.apply(Cosh))],
+            Coth | Csch => vec![(Hazard::Pole, a.apply(Sinh))],
+            Asin | Acos | Atanh => both_cuts(a),
+            Atan | Asinh => both_cuts(&(a * Complex::I)),
+            Acosh => [cut(a - 1.0), cut(a + 1.0)].concat(),
+            Abs | Sign => vec![(Hazard::Switch, a.clone())],
+            Heaviside => vec![(Hazard::Switch, a.apply(Re))],
+            Sin | Cos | Sinh | Cosh | Exp | Log | Sqrt | Re | Im | Conj => Vec::new(),
+        },
+        (Op::Less | Op::LessEqual | Op::Min | Op::Max, [a, b]) => {
+            vec![(Hazard::Switch, (a - b).apply(Re))]
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The hazards of a cut where `a` is real and negative.
+fn cut(a: Expr) -> Vec<(Hazard, Expr)> {
+    let past_the_end = Expr::new(Op::Max, vec![a.apply(Re), 0.0.into()]);
+    let witness = a.apply(Im) + past_the_end * Complex::I;
+    vec![(Hazard::BranchPoint, a), (Hazard::Cut, witness)]
+}
+
+/// Simpler expressions that have the zeros of `witness` between them.
+fn factors(witness: Expr) -> Vec<Expr> {
+    let mut factors = Vec::new();
+    let mut seen = HashSet::new();
+    let mut pending = vec![&witness];
+    while let Some(node) = pending.pop() {
+        match (node.op(), node.args()) {
+            _ if !seen.insert(node.id()) => {}
+            (Op::Constant(_) | Op::Powi(..0) | Op::Function(Exp | Sech | Sec), _) => {}
+            (Op::Mul, args) => pending.extend(args),
+            (Op::Div | Op::Neg | Op::Powi(_) | Op::Pow | Op::Function(Sqrt | Abs), [a, ..]) => {
+                pending.push(a);
+            }
+            // These vanish on one axis only. Written so, they cannot overflow.
+            (Op::Function(function @ (Sin | Cos | Sinh | Cosh)), [a]) => {
+                let (along, across) =
+                    if matches!(function, Sin | Cos) { (Re, Im) } else { (Im, Re) };
+                let wave = if matches!(function, Sin | Sinh) { Sin } else { Cos };
+                factors.push(a.apply(along).apply(wave) + a.apply(across) * Complex::I);
+            }
+            _ => factors.push(node.clone()),
+        }
+    }
+    factors
+}
+
+/// Equal for equal subgraphs, which a formula spells out anew each time.
+fn fingerprint(node: &Expr, args: &[&u64]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    (discriminant(node.op()), args).hash(&mut hasher);
+    match node.op() {
+        Op::Constant(value) => (value.re.to_bits(), value.im.to_bits()).hash(&mut hasher),
+        Op::Variable(variable) => variable.hash(&mut hasher),
+        Op::Powi(exponent) => exponent.hash(&mut hasher),
+        Op::Function(function) => function.hash(&mut hasher),
+        _ => {}
+    }
+    hasher.finish()
+}
