@@ -2,11 +2,13 @@
 
 from ._core import __version__
 from ._errors import ConvergenceWarning, ProblemError, ReliabilityWarning
+from ._grid import grid
 from ._horizon import Horizon, horizon
 from ._methods import QMC, Classic, Guided
 from ._problem import Problem
 from ._solution import Solution
 from ._solve import solve
+from ._storage import load
 from ._tree import Node, Tree, sample_tree
 from ._verify import Verification, verify
 
@@ -24,7 +26,9 @@ __all__ = [
     "Tree",
     "Verification",
     "__version__",
+    "grid",
     "horizon",
+    "load",
     "sample_tree",
     "solve",
     "verify",

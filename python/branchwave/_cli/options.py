@@ -1,0 +1,166 @@
+"""The settings of the commands: one table serves the flags and the keys of a problem file."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._errors import ProblemError
+from .text import parse_number, suggestion
+
+Settings = dict[str, Any]
+
+_METHODS = ("auto", "classic", "qmc", "guided")
+METHOD_OF = {"rate": "classic", "offspring": "classic", "guide": "guided"}
+
+
+class Option(NamedTuple):
+    """`read` takes the text of a flag or a TOML value, and raises ValueError with the remedy."""
+
+    read: Callable[[Any], Any]
+    metavar: str | None  # None for a switch
+    help: str
+    repeats: bool = False
+
+
+def read_option(name: str, value: Any) -> Any:
+    try:
+        return OPTIONS[name].read(value)
+    except ValueError as error:
+        shown = ", ".join(map(str, value)) if isinstance(value, list) else value
+        raise ProblemError(f"{name} = {shown!r}: {error}") from None
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError("give a number, or text in quotes")
+    return str(value).strip()
+
+
+def _listed(value: Any) -> list[Any]:
+    if value == []:
+        raise ValueError("give at least one value")
+    return value if isinstance(value, list) else [value]
+
+
+def _real(value: Any) -> float:
+    number = parse_number(_text(value))
+    if number is None or number.imag:
+        raise ValueError("give a real number, such as 0.5 or 1e-4")
+    return number.real
+
+
+def _whole(value: Any) -> int:
+    """Exact for 64-bit seeds, and takes 1e6 and 10^6."""
+    try:
+        number = Decimal(re.sub(r"^10(\^|\*\*)", "1e", _text(value)))
+        if number.is_finite() and number.adjusted() < 40 and number == int(number):
+            return int(number)
+    except InvalidOperation:
+        pass
+    raise ValueError("give a whole number, such as 2 or 1e6")
+
+
+def _switch(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError("write true or false, without quotes")
+    return value
+
+
+def _path(value: Any) -> Path:
+    if not isinstance(value, str) or not value or "\0" in value:
+        raise ValueError("give the name of a file")
+    return Path(value).expanduser() if value.startswith("~/") else Path(value)
+
+
+def _method(value: Any) -> str:
+    name = _text(value).lower()
+    if name not in _METHODS:
+        raise ValueError(f"there is no such method; {suggestion(name, _METHODS)}")
+    return name
+
+
+def _nonlinearity(value: Any) -> str | list[str] | dict[int, str]:
+    if isinstance(value, dict):
+        return {_whole(power): _text(coefficient) for power, coefficient in value.items()}
+    return [_text(item) for item in value] if isinstance(value, list) else _text(value)
+
+
+def _pairs(value: Any, example: str) -> dict[str, str]:
+    """A TOML table, or `a=1,b=2` once or several times. Of two values for a name, the last wins."""
+    if isinstance(value, dict):
+        return {key: _text(item) for key, item in value.items()}
+    texts = [_text(item).removeprefix("{").removesuffix("}") for item in _listed(value)]
+    items = [item for text in texts for item in re.split(r",(?=\s*\w+\s*[=:])", text)]
+    pairs = [re.split("[=:]", item, maxsplit=1) for item in items]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError(f"write {example}")
+    return {key.strip(): item.strip() for key, item in pairs}
+
+
+def _params(value: Any) -> dict[str, str]:
+    return _pairs(value, "name=value, as in m=0.5")
+
+
+def _offspring(value: Any) -> dict[int, float]:
+    law = {}
+    for children, probability in _pairs(value, "children=probability, as in 1=0.5,3=0.5").items():
+        numerator, _, denominator = probability.partition("/")
+        if not (divisor := _real(denominator or 1)):
+            raise ValueError("a probability divides by zero")
+        law[_whole(children)] = _real(numerator) / divisor
+    return law
+
+
+def _derivative(value: Any) -> tuple[str, ...]:
+    texts = [] if value == [] else map(_text, _listed(value))
+    return tuple(name for text in texts for name in text.lower().replace(",", " ").split())
+
+
+def _lists(value: Any) -> list[str]:
+    """One text for each flag, or for each inner array of a TOML array."""
+    items = _listed(value)
+    return [",".join(map(_text, _listed(item))) for item in items]
+
+
+PROBLEM = {
+    "f": Option(_nonlinearity, "FORMULA", "right-hand side, in u, the coordinates and t (0)"),
+    "phi": Option(_text, "FORMULA", "u at t = 0 (0)"),
+    "psi": Option(_text, "FORMULA", "u_t at t = 0 (0)"),
+    "c": Option(_text, "NUMBER", "wave speed; i makes the equation elliptic (1)"),
+    "dim": Option(_whole, "D", "1, 2 or 3 space dimensions (1)"),
+    "damping": Option(_text, "NUMBER", "coefficient of u_t (0)"),
+    "params": Option(_params, "NAME=VALUE", "a constant for the formulas; repeatable", True),
+}
+OPTIONS = PROBLEM | {
+    "z": Option(
+        _lists,
+        "Z",
+        "dim 1: numbers and ranges start:stop:count, as in -1,0:1:11; dim 2, 3: one number or "
+        "range for each coordinate; repeatable",
+        True,
+    ),
+    "t": Option(_lists, "T", "times, as in 0.5,1 or 0:1:11; repeatable", True),
+    "points": Option(_path, "FILE", "CSV file of points, with or without a column t"),
+    "method": Option(_method, "NAME", "auto, classic, qmc or guided"),
+    "rate": Option(_real, "RATE", "branching rate of the classic method"),
+    "offspring": Option(_offspring, "K=Q,...", "its offspring law, as in 1=0.5,3=0.5"),
+    "guide": Option(_text, "FORMULA", "approximate solution, for the guided method"),
+    "samples": Option(_whole, "N", "trees for each point"),
+    "atol": Option(_real, "TOL", "stop when stderr <= atol + rtol*|u|"),
+    "rtol": Option(_real, "TOL", "see --atol"),
+    "max_time": Option(_real, "SECONDS", "stop after this long"),
+    "derivative": Option(_derivative, "NAMES", "estimate a derivative, as in t or z1,z2", True),
+    "seed": Option(_whole, "N", "the same seed gives the same result"),
+    "threads": Option(_whole, "N", "how many cores to use (all)"),
+    "progress": Option(_switch, None, "show a progress bar (on a terminal)"),
+    "checkpoint": Option(_path, "FILE", "save progress here, and resume from it"),
+    "scheduler": Option(_text, "ADDRESS", "run on the Dask cluster with this scheduler"),
+    "out": Option(_path, "FILE", "save the result as .nc, .npz or .csv"),
+    "plot": Option(_path, "FILE", "draw the result as .png, .pdf or .svg"),
+    "json": Option(_switch, None, "print JSON in place of text"),
+    "candidate": Option(_text, "FORMULA", "check this function of z and t, not the estimate"),
+    "p": Option(_real, "P", "the moment: 1 for existence, 2 for a finite variance (2)"),
+    "recommend": Option(_switch, None, "use the rate and offspring law that reach furthest"),
+}

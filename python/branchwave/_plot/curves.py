@@ -1,0 +1,80 @@
+"""Curves with their 95% bands."""
+
+from typing import Any
+
+import numpy as np
+
+from .view import UNRELIABLE, Axis, Flags, Part, View, limits
+
+_FEW_POINTS = 12
+
+
+def draw_curves(view: View, figure: Any, ax: Any) -> None:
+    """A panel for each part, with a curve for each value of the shorter axis, if there are two."""
+    if ax is not None:
+        _draw_panel(ax, view, view.parts)
+        return
+    figure.set_size_inches(2.4 + 4 * len(view.parts), 4)
+    for k, part in enumerate(view.parts):
+        _draw_panel(figure.add_subplot(1, len(view.parts), k + 1), view, [part])
+
+
+def _draw_panel(ax: Any, view: View, parts: list[Part]) -> None:
+    along = int(np.argmax(view.value.shape))
+    axis = view.axes[along]
+    names = [""]
+    if len(view.axes) == 2:
+        across = view.axes[1 - along]
+        names = [f"{across.label} = {value:.6g}" for value in across.values]
+
+    def curve(array: Any, k: int) -> Any:
+        return array.take(k, 1 - along) if len(view.axes) == 2 else array
+
+    window = _window(parts, view.reliable)
+    earlier = ax.get_ylim() if ax.has_data() else ()
+    for label, value, radius in parts:
+        for k, name in enumerate(names):
+            title = f"{label} {name}".strip() if len(parts) > 1 else name
+            part = Part(title, curve(value, k), curve(radius, k))
+            draw_curve(ax, axis, part, curve(view.reliable, k), window)
+    ax.set_ylim(min(*window, *earlier), max(*window, *earlier))
+    ax.set(xlabel=axis.label, ylabel=", ".join(part.label for part in parts))
+    ax.set_title(", ".join([*view.fixed, "95% intervals"]) if view.value.size else "no points")
+    handles, labels = ax.get_legend_handles_labels()
+    if entries := dict(zip(labels, handles, strict=True)):
+        ax.legend(entries.values(), entries)
+
+
+def _window(parts: list[Part], reliable: Flags) -> tuple[float, float]:
+    ends = np.array(
+        [
+            value + sign * np.where(reliable, radius, 0)
+            for _, value, radius in parts
+            for sign in (-1, 1)
+        ]
+    )
+    low, high = limits(ends, np.broadcast_to(reliable, ends.shape))
+    margin = 0.05 * (high - low or abs(high) or 1)
+    return low - margin, high + margin
+
+
+def draw_curve(
+    ax: Any, axis: Axis, part: Part, reliable: Flags, window: tuple[float, float], **style: Any
+) -> None:
+    """Unreliable points get a cross and no band; those outside `window` stand on its edge."""
+    x, value = axis.values, np.where(reliable, part.value, np.nan)
+    is_line = axis.continuous and x.size > 1
+    few = x.size <= _FEW_POINTS or not is_line
+    # A reliable point between two unreliable ones has no line to show it.
+    neighbours = np.pad(reliable, 1)
+    dots = reliable & (few | ~(neighbours[:-2] | neighbours[2:]))
+    linestyle = "-" if is_line else "none"
+    (line,) = ax.plot(x, value, linestyle=linestyle, label=part.label or None, **style)
+    colour = line.get_color()
+    if dots.any():
+        ax.errorbar(x[dots], value[dots], part.radius[dots], fmt="o", ms=4, capsize=3, color=colour)
+    if is_line:
+        ax.fill_between(x, value - part.radius, value + part.radius, color=colour, alpha=0.25, lw=0)
+    if not reliable.all():
+        shown = np.clip(part.value[~reliable], *window)
+        ax.plot(x[~reliable], shown, "x", color=UNRELIABLE, ms=5, label="unreliable")

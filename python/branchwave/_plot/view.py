@@ -1,0 +1,134 @@
+"""A solution arranged for drawing: real, sorted axes, and a scale that outliers cannot wreck."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._grid import Coordinate, coordinates, point_arrays
+from .._numbers import Complexes, Reals
+from .._solution import Solution
+
+Flags = NDArray[np.bool_]
+
+UNRELIABLE = "crimson"
+_HUGE = 1e150  # past this, matplotlib's own arithmetic overflows
+
+
+class Axis(NamedTuple):
+    label: str
+    values: NDArray[Any]
+    continuous: bool = True
+
+
+class Part(NamedTuple):
+    """The real or the imaginary part, with the half-width of its 95% interval."""
+
+    label: str
+    value: Reals
+    radius: Reals
+
+
+@dataclass(frozen=True)
+class View:
+    """The arrays have one dimension for each axis, unless the points are scattered in a plane."""
+
+    axes: list[Axis]
+    scattered: bool
+    fixed: list[str]  # "t = 0.5", for each coordinate that does not vary
+    value: Complexes
+    parts: list[Part]
+    stderr: Reals
+    reliable: Flags
+
+
+def view_of(solution: Solution) -> View:
+    arrays = _real_coordinates(solution)
+    rows = np.arange(solution.t.size).reshape(solution.t.shape).squeeze()
+    found = coordinates({name: array.reshape(rows.shape) for name, array in arrays.items()})
+    if rows.size <= 1 or any(len(coordinate.axes) > 1 for coordinate in found):
+        rows = rows.ravel()
+        found = coordinates({name: array.ravel() for name, array in arrays.items()})
+    varying = [coordinate for coordinate in found if coordinate.axes]
+    scattered = rows.ndim == 1 and rows.size > 0 and len(varying) == 2 and not _on_a_line(varying)
+    if scattered:
+        axes = [Axis(coordinate.name, coordinate.values) for coordinate in varying]
+    elif rows.size == 1:
+        axes = [Axis("t", solution.t.ravel())]
+    else:
+        axes = []
+        for k, length in enumerate(rows.shape):
+            axis = _axis([coordinate for coordinate in varying if k in coordinate.axes], length)
+            order = np.argsort(axis.values, kind="stable")
+            axes.append(axis._replace(values=axis.values[order]))
+            rows = rows.take(order, k)
+
+    value, stderr = solution.value.ravel()[rows], solution.stderr.ravel()[rows]
+    reliable = solution.reliable.ravel()[rows]
+    with np.errstate(invalid="ignore", over="ignore"):
+        radius = (solution.interval()[1] - solution.value).ravel()[rows]
+    return View(
+        axes=axes,
+        scattered=scattered,
+        fixed=[f"{name} = {values:.6g}" for name, along, values in found if not along],
+        value=value,
+        parts=_parts("_".join(["u", *solution.derivative]), value, radius, reliable),
+        stderr=_bounded(stderr),
+        reliable=reliable,
+    )
+
+
+def limits(values: Reals, reliable: Flags) -> tuple[float, float]:
+    """The range of the reliable values, widened by those of the others that lie near it."""
+    finite = np.isfinite(values)
+    if not finite.any():
+        return 0.0, 0.0
+    trusted = values[finite & reliable]
+    if trusted.size and np.ptp(trusted):
+        low, high = trusted.min(), trusted.max()
+    else:  # the smaller half, since estimates that fail do so by growing
+        size = np.abs(values[finite])
+        high = max(np.quantile(size, 0.5, method="lower"), np.abs(trusted).max(initial=0))
+        high = high or size.max()
+        low = -high
+    near = values[(values >= low - (high - low)) & (values <= high + (high - low))]
+    return float(near.min()), float(near.max())
+
+
+def _real_coordinates(solution: Solution) -> dict[str, Reals]:
+    arrays: dict[str, Reals] = {}
+    for name, array in point_arrays(solution).items():
+        if np.iscomplexobj(array):
+            arrays |= {f"Re {name}": array.real, f"Im {name}": array.imag}
+        else:
+            arrays[name] = array
+    return arrays
+
+
+def _axis(varying: list[Coordinate], length: int) -> Axis:
+    if not varying or not length or not _on_a_line(varying):
+        return Axis("point number", np.arange(length), continuous=False)
+    first, *others = varying
+    along = f" (along a line, with {', '.join(other.name for other in others)})" if others else ""
+    return Axis(first.name + along, first.values)
+
+
+def _on_a_line(varying: list[Coordinate]) -> bool:
+    scaled = [(values - values.min()) / np.ptp(values) for _, _, values in varying]
+    return all(np.allclose(s, scaled[0]) or np.allclose(1 - s, scaled[0]) for s in scaled)
+
+
+def _parts(name: str, value: Complexes, radius: Complexes, reliable: Flags) -> list[Part]:
+    """The imaginary part is left out where it is no more than sampling error and rounding."""
+    real = Part(f"Re {name}", _bounded(value.real), _bounded(radius.real))
+    imag = Part(f"Im {name}", _bounded(value.imag), _bounded(radius.imag))
+    size = np.nan_to_num(np.abs(imag.value))
+    if not size.any():
+        return [real._replace(label=name)]
+    rounding = 1e-12 * np.nan_to_num(np.abs(real.value[reliable])).max(initial=0)
+    return [real, imag] if (size > 3 * imag.radius + rounding).any() else [real]
+
+
+def _bounded(values: Reals) -> Reals:
+    return np.asarray(np.clip(values, -_HUGE, _HUGE))

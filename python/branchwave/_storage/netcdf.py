@@ -1,0 +1,87 @@
+"""A solution as an xarray dataset, and as a NetCDF-4 file."""
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._extras import require
+from .._grid import Coordinate, coordinates, point_arrays
+from .._solution import Solution
+from .record import ARRAYS, HEADER, METHODS, to_record
+from .spreadsheet import description
+
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+# The names z and t belong to the coordinates, which hold each axis only once.
+_STORED_AS = {"z": "point_z", "t": "point_t"}
+
+
+def check_packages() -> None:
+    for module in "xarray", "h5netcdf", "h5py":
+        require(module, "netcdf")
+
+
+def to_xarray(solution: Solution) -> Any:
+    xarray = require("xarray", "netcdf")
+    found = coordinates(point_arrays(solution))
+    dims = _dimension_names(found, solution.t.ndim)
+    names = ["value", "stderr", *(name for name in ARRAYS if name not in ("z", "t", "value"))]
+    return xarray.Dataset(
+        {name: (dims, getattr(solution, name).copy()) for name in names},
+        {name: ([dims[axis] for axis in axes], values.copy()) for name, axes, values in found},
+        description(solution) | {"method": solution.method},
+    )
+
+
+def _dimension_names(found: list[Coordinate], count: int) -> list[str]:
+    """An axis takes the name of a coordinate if that alone varies along it, and along no other."""
+    names = []
+    for axis in range(count):
+        varying = [coordinate for coordinate in found if axis in coordinate.axes]
+        is_named = len(varying) == 1 and varying[0].axes == (axis,)
+        names.append(varying[0].name if is_named else f"point_{axis}")
+    unnamed = [name for name in names if name.startswith("point")]
+    return ["point" if [name] == unnamed else name for name in names]
+
+
+def write(solution: Solution, path: Path) -> None:
+    header, arrays = to_record(solution)
+    dataset = to_xarray(solution)
+    dims = dataset["value"].dims
+    for name, array in arrays.items():
+        dataset[_STORED_AS.get(name, name)] = ((*dims, "coordinate")[: array.ndim], array)
+    dataset["methods"].attrs.update(
+        flag_values=np.arange(len(METHODS), dtype="u1"), flag_meanings=" ".join(METHODS)
+    )
+    for name, variable in list(dataset.variables.items()):
+        if variable.dtype.kind == "c":  # NetCDF has no complex type
+            group = dataset.coords if name in dataset.coords else dataset
+            group[f"{name}_real"] = variable.dims, variable.values.real
+            group[f"{name}_imag"] = variable.dims, variable.values.imag
+            del group[name]
+    dataset.attrs[HEADER] = np.bytes_(header)
+    encoding = {name: {"_FillValue": None} for name in dataset.variables}
+    # Built in memory, since HDF5 does not survive a write that fails on a full disk.
+    memory = io.BytesIO()
+    dataset.to_netcdf(memory, engine="h5netcdf", encoding=encoding)
+    path.write_bytes(memory.getbuffer())
+
+
+def read(file: BinaryIO) -> tuple[str | None, Callable[[str], NDArray[Any]]]:
+    with require("h5py", "netcdf").File(file, "r") as root:
+        header = root.attrs.get(HEADER)
+        stored = {name: np.asarray(root[name]) for name in root} if header else {}
+
+    def array(name: str) -> NDArray[Any]:
+        key, dtype = _STORED_AS.get(name, name), np.dtype(ARRAYS[name])
+        if dtype.kind != "c":
+            return np.asarray(stored[key], dtype)
+        joined = np.empty(stored[f"{key}_real"].shape, dtype)
+        joined.real, joined.imag = stored[f"{key}_real"], stored[f"{key}_imag"]
+        return joined
+
+    return header.decode() if isinstance(header, bytes) else header, array

@@ -1,0 +1,147 @@
+"""A solution as a JSON header and plain arrays: what the .npz and .nc files both hold."""
+
+import json
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core import __version__
+from .._errors import ProblemError
+from .._opaque import describe
+from .._problem import Problem
+from .._solution import Solution
+
+FORMAT_VERSION = 1
+HEADER = "branchwave"
+METHODS = ("classic", "qmc", "guided")
+ARRAYS = {
+    "z": "<c16",
+    "t": "<f8",
+    "value": "<c16",
+    "stderr_real": "<f8",
+    "stderr_imag": "<f8",
+    "degrees_of_freedom": "<f8",
+    "samples": "<i8",
+    "reliable": "?",
+    "converged": "?",
+    "tail_index": "<f8",
+    "guide_error": "<c16",
+    "methods": "u1",  # an index into METHODS
+}
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def to_record(solution: Solution) -> tuple[str, Arrays]:
+    arrays = {name: getattr(solution, name) for name in ARRAYS}
+    arrays["methods"] = np.argmax(solution.methods[..., None] == np.array(METHODS), axis=-1)
+    arrays = {name: np.asarray(arrays[name], dtype) for name, dtype in ARRAYS.items()}
+    header = {
+        "format_version": FORMAT_VERSION,
+        "written_by": __version__,
+        "problem": problem_record(solution.problem),
+        "seed": str(solution.seed),  # many JSON readers would round a 64-bit number
+        "method": solution.method,
+        "options": solution.options,
+        "derivative": solution.derivative,
+        "doubts": solution.doubts,
+    }
+    return json.dumps(header | {"checksum": _checksum(header, arrays)}, allow_nan=False), arrays
+
+
+def from_record(text: str | None, read: Callable[[str], NDArray[Any]]) -> Solution:
+    """The inverse of `to_record`. No array is read before the version has been checked."""
+    if text is None:
+        raise ProblemError("it was not written by Solution.save")
+    header = json.loads(text)
+    if header["format_version"] > FORMAT_VERSION:
+        raise ProblemError(
+            f"it has format version {header['format_version']}, and branchwave {__version__} "
+            f"reads up to {FORMAT_VERSION}; upgrade branchwave"
+        )
+    arrays: dict[str, Any] = {
+        name: np.asarray(read(name).astype(dtype, casting="equiv"))
+        for name, dtype in ARRAYS.items()
+    }
+    if header.pop("checksum") != _checksum(header, arrays):
+        raise ProblemError("its checksum is wrong, so it was damaged or edited after saving")
+    arrays["methods"] = np.array(METHODS)[arrays["methods"].ravel()].reshape(arrays["t"].shape)
+    return Solution(
+        problem=_problem(header["problem"]),
+        seed=int(header["seed"]),
+        method=header["method"],
+        options=header["options"],
+        derivative=tuple(header["derivative"]),
+        doubts=tuple(header["doubts"]),
+        **arrays,
+    )
+
+
+def _checksum(header: Mapping[str, Any], arrays: Arrays) -> int:
+    shapes = [array.shape for array in arrays.values()]
+    checksum = zlib.crc32(json.dumps([header, shapes], sort_keys=True).encode())
+    for array in arrays.values():
+        checksum = zlib.crc32(array.tobytes(), checksum)
+    return checksum
+
+
+def problem_record(problem: Problem) -> dict[str, Any]:
+    """Complex numbers are [re, im], and a callable is "<callable name>"."""
+    return {
+        "f": problem.f,
+        "phi": _text(problem.phi),
+        "psi": _text(problem.psi),
+        "c": _pair(problem.c),
+        "dim": problem.dim,
+        "damping": _pair(problem.damping),
+        "params": {name: _pair(value) for name, value in problem.params.items()},
+    }
+
+
+def _text(function: str | Callable[..., Any]) -> str:
+    return function if isinstance(function, str) else describe(function)
+
+
+def _pair(number: complex) -> list[float]:
+    return [number.real, number.imag]
+
+
+def _problem(record: Mapping[str, Any]) -> Problem:
+    # The state of a problem that was checked once; building it anew would trace `_NotSaved`.
+    problem = Problem.__new__(Problem)
+    problem.__setstate__(
+        {
+            "f": record["f"],
+            "phi": _function(record["phi"], "phi"),
+            "psi": _function(record["psi"], "psi"),
+            "c": complex(*record["c"]),
+            "dim": record["dim"],
+            "damping": complex(*record["damping"]),
+            "params": {name: complex(*pair) for name, pair in record["params"].items()},
+            "grad_phi": None,
+        }
+    )
+    return problem
+
+
+def _function(text: str, argument: str) -> "str | _NotSaved":
+    name = text.removeprefix("<callable ")
+    return text if name == text else _NotSaved(argument, name.removesuffix(">"))
+
+
+@dataclass(frozen=True)
+class _NotSaved:
+    """Stands for a callable of which the file has only the name."""
+
+    argument: str
+    __name__: str
+
+    def __call__(self, *_: object) -> NoReturn:
+        raise ProblemError(
+            f"{self.argument} was the Python function {self.__name__!r}, and a file keeps only "
+            f"its name; put it back with dataclasses.replace(problem, {self.argument}=...)"
+        )

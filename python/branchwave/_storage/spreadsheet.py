@@ -1,0 +1,66 @@
+"""Export to CSV: one row a point, each complete in itself."""
+
+import csv
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._grid import point_arrays
+from .._numbers import number_text
+from .._solution import Solution
+from .record import FORMAT_VERSION, problem_record
+
+_FIELDS = (
+    "value",
+    "stderr",
+    "stderr_real",
+    "stderr_imag",
+    "samples",
+    "reliable",
+    "converged",
+    "degrees_of_freedom",
+    "tail_index",
+    "guide_error",
+)
+_CHUNK = 10_000
+
+
+def description(solution: Solution) -> dict[str, Any]:
+    """What all points share, as text and small integers."""
+    problem = solution.problem
+    return problem_record(problem) | {
+        "c": number_text(problem.c),
+        "damping": number_text(problem.damping),
+        "params": ", ".join(f"{k}={number_text(value)}" for k, value in problem.params.items()),
+        "derivative": " ".join(solution.derivative),
+        "options": json.dumps({k: v for k, v in solution.options.items() if v is not None}),
+        "seed": str(solution.seed),
+        "format_version": FORMAT_VERSION,
+    }
+
+
+def write(solution: Solution, path: Path) -> None:
+    arrays = point_arrays(solution) | {name: getattr(solution, name) for name in _FIELDS}
+    columns: dict[str, Any] = {}
+    for name, array in (arrays | {"method": solution.methods}).items():
+        if np.iscomplexobj(array):
+            columns |= {f"{name}_real": array.real, f"{name}_imag": array.imag}
+        else:
+            columns[name] = array
+    shared = {name: _inert(str(value)) for name, value in description(solution).items()}
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow([*columns, *shared])
+        for start in range(0, solution.t.size, _CHUNK):
+            cells = [column.flat[start : start + _CHUNK].tolist() for column in columns.values()]
+            writer.writerows([*row, *shared.values()] for row in zip(*cells, strict=True))
+
+
+def _inert(text: str) -> str:
+    """An apostrophe wherever a spreadsheet could see a formula, also if it splits at semicolons."""
+    if re.fullmatch(r"-[\d.]+(e[+-]?\d+)?", text):
+        return text
+    return re.sub(r"(^|;) ?(?=[=+@-])", r"\1'", " ".join(text.split()))

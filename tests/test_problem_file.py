@@ -1,0 +1,106 @@
+"""TOML problem files give the right settings, or a message with the cause."""
+
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from branchwave import ProblemError
+from branchwave._cli.options import OPTIONS
+from branchwave._cli.problem_file import read_problem_file
+
+CLEAN = '# équation\nf = "-u^3"\nmax_time = 2\nz = [0, 0.5]\n[params]\nM = 2\n'
+SETTINGS = {"f": "-u^3", "max_time": 2, "z": ["0,0.5"], "params": {"M": "2"}}
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("problem") / "problem.toml"
+
+    def read(content):
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_problem_file(path)
+
+    return read
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(read, encoding, line_end):
+    assert read(CLEAN.replace("\n", line_end).encode(encoding)) == SETTINGS
+
+
+def test_sections_and_letter_case(read):
+    content = '[Problem]\nF = "−u^3"\nparams.M = 2\n[SOLVE]\nMax-Time = "2"\nZ = "0,0.5"'
+    assert read(content) == SETTINGS
+
+
+@pytest.mark.parametrize(
+    ("line", "value"),
+    [
+        ("f = [0, -1, 'i']", ["0", "-1", "i"]),
+        ("f = {3 = -1}", {3: "-1"}),
+        ("samples = 1e6", 10**6),
+        ("samples = '10^7'", 10**7),
+        ("seed = '18446744073709551615'", 2**64 - 1),
+        ("offspring = {1 = 0.25, 3 = '3/4'}", {1: 0.25, 3: 0.75}),
+        ("z = [[0, 1], ['i', '0:1:3']]", ["0,1", "i,0:1:3"]),
+        ("z = ['0,1', '2,3']", ["0,1", "2,3"]),
+        ("derivative = ['T', 'z1']", ("t", "z1")),
+        ("method = 'QMC'", "qmc"),
+    ],
+)
+def test_values(read, line, value):
+    assert list(read(line).values()) == [value]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("sampels = 10", "unknown key 'sampels'; did you mean samples"),
+        ("", "no settings"),
+        ("gamma = 1", "did you mean damping"),
+        ("[solver]\nseed = 1", "did you mean solve"),
+        ("phi = 1\nPHI = 2", "phi is set twice"),
+        ("[params]\nm = 1\natol = 1e-6", r"atol stands under \[params\]"),
+        ("c = 1j", "line 1.*in quotes"),
+        ("t = 0,5", "decimals with a point"),
+        ("f = “u”", "straight quotes"),
+        ("json = True", "lower case"),
+        ('phi = "\\tanh(z)"', "single quotes"),
+        ('phi = "\\sin(z)"', "single quotes"),
+        ('f = "u²"'.encode("cp1252"), "UTF-8"),
+        ("t = 00:01:11", "text in quotes"),
+        ("dim = true", "dim = True"),
+        ("samples = 1.5", "whole number"),
+        ("seed = '1e999999999'", "whole number"),
+        ("z = []", "at least one"),
+        ("z = " + "[" * 5000, "nested too deeply"),
+    ],
+)
+def test_refusals_name_the_cause(read, content, cause):
+    with pytest.raises(ProblemError, match=cause):
+        read(content)
+
+
+def test_a_parameter_may_share_the_name_of_a_setting(read):
+    assert read('f = "rate*u"\n[params]\nrate = 2')["params"] == {"rate": "2"}
+
+
+def test_paths_start_from_the_folder_of_the_file(tmp_path):
+    (tmp_path / "problem.toml").write_text('points = "points.csv"')
+    assert read_problem_file(tmp_path / "problem.toml") == {"points": tmp_path / "points.csv"}
+
+
+scalars = st.booleans() | st.integers() | st.floats() | st.text("01e^=,:/(az -", max_size=8)
+
+
+@settings(derandomize=True, deadline=None, max_examples=150)
+@given(st.sampled_from(list(OPTIONS)), st.recursive(scalars, st.lists, max_leaves=4))
+def test_any_value_gives_its_setting_or_a_problem_error(read, key, value):
+    try:
+        found = read(f"{key} = {json.dumps(value).lower()}")
+    except ProblemError:
+        return
+    assert list(found) == [key]
