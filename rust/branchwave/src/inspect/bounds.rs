@@ -133,11 +133,18 @@ impl Interval {
     }
 }
 
+fn slack(a: f64, b: f64) -> f64 {
+    SLACK * (a.abs() + b.abs())
+}
+
 impl Add for Interval {
     type Output = Interval;
     fn add(self, other: Interval) -> Interval {
-        let sum = |a: f64, b: f64, outward: f64| a + b + outward * (a.abs() + b.abs());
-        Interval(sum(self.0, other.0, -SLACK), sum(self.1, other.1, SLACK)).or_line()
+        Interval(
+            self.0 + other.0 - slack(self.0, other.0),
+            self.1 + other.1 + slack(self.1, other.1),
+        )
+        .or_line()
     }
 }
 

@@ -96,7 +96,7 @@ fn mistakes_come_with_a_remedy() {
     let others = [
         (" ", "empty"), ("z +", "ends too soon"), ("(z", "never closed"), ("z)", "closes nothing"),
         ("(z]", "expected ')'"), ("0,5", "point"), ("sin(0,5)", "one argument"), ("z 2", "operator"),
-        ("z[0]", "indexing"), ("u = z", "only f"), ("z = 1", "right-hand side"), ("sin", "sin(...)"),
+        ("z[0]", "indexing"), ("u z", "only f"), ("z = 1", "right-hand side"), ("sin", "sin(...)"),
         ("cos(t)", "time"), ("z2", "dim=1"), ("tanhh(z)", "'tanh'"), ("alhpa", "'alpha'"),
         ("iz", "'i*z'"), ("gamma(z)", "callable"), ("z % 2", "'%'"), ("z & 2", "conditions"),
         ("z < 0 | z > 1 | z == 5", "brackets"), (r"\xi", "unknown name 'xi'"), ("eˣ", "unexpected"),
