@@ -24,12 +24,17 @@ pub(super) fn is_moderate(size: f64) -> bool {
     (size > 1e-140) & (size < 1e140)
 }
 
-/// Horner's rule; the constant term comes first.
+/// The constant term comes first. Horner's rule on pairs of terms halves the chain of waits.
 #[inline(always)]
 fn polynomial<const N: usize>(x: f64, coefficients: [f64; N]) -> f64 {
-    let mut sum = coefficients[N - 1];
-    for k in (0..N - 1).rev() {
-        sum = sum.mul_add(x, coefficients[k]);
+    let pair = |k: usize| match coefficients[2 * k..] {
+        [constant, slope, ..] => slope.mul_add(x, constant),
+        _ => coefficients[N - 1],
+    };
+    let last = (N - 1) / 2;
+    let mut sum = pair(last);
+    for k in (0..last).rev() {
+        sum = sum.mul_add(x * x, pair(k));
     }
     sum
 }

@@ -28,6 +28,9 @@ impl Bounds {
             (Add, _, &[a, b]) => Bounds::new(a.low + b.low, a.high + b.high),
             (Sub, _, &[a, b]) => Bounds::new(a.low - b.high, a.high - b.low),
             (Mul, _, &[a, b]) => a.corners(b, |a, b| a * b),
+            (Dot, _, &[a, b, c, d]) => {
+                Bounds::of(Add, 0, &[Bounds::of(Mul, 0, &[a, b]), Bounds::of(Mul, 0, &[c, d])])
+            }
             (Div, _, &[a, b]) if b.low > 0.0 => a.corners(b, |a, b| a / b),
             (Div, _, &[a, b]) if a.low >= 0.0 && b.low >= 0.0 => Bounds::NONNEGATIVE,
             (Min, _, &[a, b]) => Bounds::new(a.low.min(b.low), a.high.min(b.high)),

@@ -27,7 +27,7 @@ impl Code<'_> {
             Tanh => self.tanh_sech(z)[0],
             Sech => self.tanh_sech(z)[1],
             Coth | Csch => {
-                let [sinh, cosh, one] = self.odd_even(Kernel::ScaledSinhCosh, z.re);
+                let [sinh, cosh, one] = self.scaled_sinh_cosh(z.re);
                 let above =
                     if function == Coth { self.rotate([cosh, sinh], z.im) } else { one.into() };
                 let below = self.rotate([sinh, cosh], z.im);
@@ -63,24 +63,27 @@ impl Code<'_> {
         [self.mul(a, cos), self.mul(b, sin)].into()
     }
 
-    /// tanh z = (sinh x cosh x + i sin y cos y)/D and sech z = conj(cosh z)/D, where
-    /// D = sinh²x + cos²y has no cancellation, even next to a pole.
-    fn tanh_sech(&mut self, z: Pair) -> [Pair; 2] {
-        if z.re.is_zero() {
-            let [sin, cos] = self.odd_even(Kernel::SinCos, z.im);
-            return [Pair::from(self.div(sin, cos)).times_i(), self.div(Value::ONE, cos).into()];
-        }
-        let [sinh, cosh, one] = self.odd_even(Kernel::ScaledSinhCosh, z.re);
-        if z.is_real() {
+    fn scaled_sinh_cosh(&mut self, x: Value) -> [Value; 3] {
+        let [k, r] = self.apply(Kernel::ReduceDecay, [x.unsigned()]);
+        let [sinh, cosh, one] = self.apply(Kernel::ScaledSinhCosh, [x.unsigned(), k, r]);
+        [sinh.negated_if(x.negated), cosh, one]
+    }
+
+    fn tanh_sech(&mut self, Pair { re: x, im: y }: Pair) -> [Pair; 2] {
+        let [sinh, cosh, one] = self.scaled_sinh_cosh(x);
+        let [sin, cos] = self.odd_even(Kernel::SinCos, y);
+        if y.is_zero() {
             return [self.div(sinh, cosh).into(), self.div(one, cosh).into()];
         }
-        let Pair { re: cos, im: sin } = self.rotate([one, one], z.im);
-        let denominator = self.dot([sinh, sinh], [cos, cos]);
-        let inverse = self.div(Value::ONE, denominator);
-        let (cosh, sin) = (self.mul(cosh, inverse), self.mul(sin, inverse));
+        if x.is_zero() {
+            return [Pair::from(self.div(sin, cos)).times_i(), self.div(Value::ONE, cos).into()];
+        }
+        let [a, b, c, d] =
+            self.apply(Kernel::TanhSech, [sinh.unsigned(), one, sin.unsigned(), cos]);
+        let (flip_x, flip_y) = (sinh.negated, sin.negated);
         [
-            [self.mul(sinh, cosh), self.mul(cos, sin)].into(),
-            [self.mul(cos, cosh), self.mul(-sinh, sin)].into(),
+            [a.negated_if(flip_x), b.negated_if(flip_y)].into(),
+            [c, d.negated_if(flip_x != flip_y)].into(),
         ]
     }
 

@@ -10,33 +10,49 @@ pub const MAX_ARITY: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[rustfmt::skip]
 pub enum Kernel {
-    Add, Sub, Mul, Div, MulAdd, MulSub, NegMulAdd,
+    Add, Sub, Mul, Div, MulAdd, MulSub, NegMulAdd, Dot, Cross,
     Broadcast, Abs, Sign, Heaviside, Min, Less, LessEqual, Equal, Select,
-    SqrtAbs, LnAbs, PowAbs, Exp, SinCos, SinCosTurns, SinhCosh, ScaledSinhCosh, Asinh,
+    SqrtAbs, LnAbs, PowAbs, Exp, SinCos, SinCosTurns, Asinh,
+    SinhCosh, ReduceDecay, ScaledSinhCosh, TanhSech,
     Modulus, LnModulus, Angle, Direction, ComplexDiv, ComplexSqrt, ComplexAtanh,
 }
 
 /// Arguments, and room for results: one row or many.
 pub trait Rows: Sized {
+    /// Whether an argument is one number for all rows.
+    fn is_uniform(&self, position: usize) -> bool;
+
     /// Applies `fast` to the rows that it `covers`, and `slow` to the others.
-    fn map_or_else<const N: usize, const M: usize>(
+    /// Bit k of `UNIFORM` says that argument k is uniform.
+    fn map<const UNIFORM: usize, const N: usize, const M: usize>(
         self,
         covers: impl Fn([f64; N]) -> bool,
         fast: impl Fn([f64; N]) -> [f64; M],
         slow: impl Fn([f64; N]) -> [f64; M],
     );
 
-    /// Applies a function whose arguments may be uniform: see [`Kernel::takes_uniform`].
-    fn arithmetic<const N: usize>(self, function: impl Fn([f64; N]) -> f64);
+    /// Applies a function whose arguments may be uniform, as [`Kernel::takes_uniform`] allows.
+    #[inline(always)]
+    fn arithmetic<const N: usize>(self, function: impl Fn([f64; N]) -> f64) {
+        let (all, function) = (|_| true, |row| [function(row)]);
+        match (self.is_uniform(0), N == 2 && self.is_uniform(1), N > 2 && self.is_uniform(2)) {
+            (false, false, false) => self.map::<0b000, N, 1>(all, function, function),
+            (true, _, false) => self.map::<0b001, N, 1>(all, function, function),
+            (false, true, _) => self.map::<0b010, N, 1>(all, function, function),
+            (false, false, true) => self.map::<0b100, N, 1>(all, function, function),
+            (true, _, true) => self.map::<0b101, N, 1>(all, function, function),
+        }
+    }
 }
 
 /// `map!(rows, |x| fast, if covered, else slow)`, with all that must vectorise inlined.
 macro_rules! map {
-    ($rows:ident, |$($arg:ident),+| $fast:expr) => {
-        map!($rows, |$($arg),+| $fast, if true, else $fast)
+    ($rows:ident $(uniform $mask:literal)?, |$($arg:ident),+| $fast:expr) => {
+        map!($rows $(uniform $mask)?, |$($arg),+| $fast, if true, else $fast)
     };
-    ($rows:ident, |$($arg:ident),+| $fast:expr, if $covered:expr, else $slow:expr) => {
-        $rows.map_or_else(
+    ($rows:ident $(uniform $mask:literal)?, |$($arg:ident),+| $fast:expr,
+        if $covered:expr, else $slow:expr) => {
+        $rows.map::<{ 0 $(+ $mask)? }, _, _>(
             #[inline(always)]
             |[$($arg),+]| {
                 let _ = ($($arg),+);
@@ -62,6 +78,8 @@ impl Kernel {
             MulAdd => rows.arithmetic(|[a, b, c]| a.mul_add(b, c)),
             MulSub => rows.arithmetic(|[a, b, c]| a.mul_add(b, -c)),
             NegMulAdd => rows.arithmetic(|[a, b, c]| (-a).mul_add(b, c)),
+            Dot => rows.arithmetic(|[a, b, c, d]| a.mul_add(b, c * d)),
+            Cross => rows.arithmetic(|[a, b, c, d]| a.mul_add(b, -(c * d))),
             Broadcast => rows.arithmetic(|[x]| x),
 
             Abs => map!(rows, |x| [x.abs()]),
@@ -76,7 +94,8 @@ impl Kernel {
             SqrtAbs => map!(rows, |x| [x.abs().sqrt()]),
             LnAbs => map!(rows, |x| [ln(x.abs())],
                 if x.is_normal(), else [libm::log(x.abs())]),
-            PowAbs => map!(rows, |x, y| [libm::pow(x.abs(), y)]),
+            PowAbs => map!(rows, |x, y| [pow(x.abs(), y)],
+                if x.is_normal() & (y.abs() <= POW_LIMIT), else [libm::pow(x.abs(), y)]),
             Exp => map!(rows, |x| [exp(x)]),
             SinCos => map!(rows, |x| sin_cos(x).into(),
                 if x.abs() < SIN_COS_LIMIT, else <[f64; 2]>::from(libm::sincos(x))),
@@ -84,7 +103,11 @@ impl Kernel {
                 if u.abs() < SIN_COS_LIMIT, else <[f64; 2]>::from(sin_cos_turns(u.fract()))),
             SinhCosh => map!(rows, |x| sinh_cosh(x),
                 if x.abs() < SINH_COSH_LIMIT, else sinh_cosh_anywhere(x)),
-            ScaledSinhCosh => map!(rows, |x| scaled_sinh_cosh(x)),
+            ReduceDecay => map!(rows, |x| reduce_decay(x)),
+            ScaledSinhCosh => map!(rows, |x, k, r| scaled_sinh_cosh(x, k, r)),
+            TanhSech if rows.is_uniform(2) =>
+                map!(rows uniform 0b1100, |sinh, one, sin, cos| tanh_sech(sinh, one, sin, cos)),
+            TanhSech => map!(rows, |sinh, one, sin, cos| tanh_sech(sinh, one, sin, cos)),
             Asinh => map!(rows, |x| [asinh(x)],
                 if x.abs() < 1e150, else [libm::asinh(x)]),
 
@@ -117,7 +140,9 @@ impl Kernel {
         use Kernel::*;
         match self {
             Add | Sub | Mul | Div | Broadcast => true,
-            MulAdd | MulSub | NegMulAdd => position != 1,
+            MulAdd | MulSub | NegMulAdd | Dot | Cross => position.is_multiple_of(2),
+            // The sine and the cosine: if one is uniform, so is the other.
+            TanhSech => position >= 2,
             _ => false,
         }
     }
@@ -128,11 +153,12 @@ impl Kernel {
         match self {
             Add | Sub | Mul | MulAdd | MulSub | NegMulAdd | Broadcast => 1.0,
             Abs | Sign | Heaviside | Min | Less | LessEqual | Equal | Select => 1.0,
-            Div => 3.0,
-            SqrtAbs | Modulus => 6.0,
+            Dot | Cross => 2.0,
+            Div | ReduceDecay => 3.0,
+            SqrtAbs | Modulus | TanhSech => 6.0,
             Exp | LnAbs | SinCos | SinCosTurns | SinhCosh | ScaledSinhCosh => 12.0,
             LnModulus | Angle | Direction | ComplexDiv | ComplexSqrt => 16.0,
-            Asinh | ComplexAtanh | PowAbs => 36.0,
+            Asinh | ComplexAtanh | PowAbs => 40.0,
         }
     }
 }
@@ -146,7 +172,12 @@ fn sign(x: f64) -> f64 {
 /// One row, whose results replace its arguments.
 impl Rows for &mut [f64; MAX_ARITY] {
     #[inline(always)]
-    fn map_or_else<const N: usize, const M: usize>(
+    fn is_uniform(&self, _: usize) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn map<const UNIFORM: usize, const N: usize, const M: usize>(
         self,
         covers: impl Fn([f64; N]) -> bool,
         fast: impl Fn([f64; N]) -> [f64; M],
@@ -154,10 +185,5 @@ impl Rows for &mut [f64; MAX_ARITY] {
     ) {
         let args = std::array::from_fn(|k| self[k]);
         self[..M].copy_from_slice(&if covers(args) { fast(args) } else { slow(args) });
-    }
-
-    #[inline(always)]
-    fn arithmetic<const N: usize>(self, function: impl Fn([f64; N]) -> f64) {
-        self[0] = function(std::array::from_fn(|k| self[k]));
     }
 }

@@ -1,7 +1,8 @@
-//! Real operations, simplified only in ways that leave every finite result as it is.
+//! Real operations, simplified only in ways that cost no accuracy.
 
 use super::code::{Code, Value};
 use super::kernel::Kernel;
+use crate::formula::math::is_moderate;
 
 impl Code<'_> {
     pub(super) fn add(&mut self, a: Value, b: Value) -> Value {
@@ -39,10 +40,18 @@ impl Code<'_> {
         if a.is_zero() {
             return a;
         }
-        if let Some(divisor) = self.as_constant(b).filter(|&divisor| is_power_of_two(divisor)) {
-            return self.scale(1.0 / divisor, a);
-        }
-        self.compute(Kernel::Div, [a.unsigned(), b.unsigned()]).negated_if(a.negated != b.negated)
+        let negated = a.negated != b.negated;
+        let (a, b) = (a.unsigned(), b.unsigned());
+        let size = match self.as_constant(b).filter(|&divisor| is_moderate(divisor)).map(reciprocal)
+        {
+            Some([high, 0.0]) => self.scale(high, a),
+            Some(parts) if !self.quantities[a.id].uniform => {
+                let [high, low] = parts.map(|part| self.constant(part));
+                self.compute(Kernel::Dot, [high, a, low, a])
+            }
+            _ => self.compute(Kernel::Div, [a, b]),
+        };
+        size.negated_if(negated)
     }
 
     pub(super) fn abs(&mut self, x: Value) -> Value {
@@ -79,6 +88,10 @@ fn ordered(a: Value, b: Value) -> [Value; 2] {
     if a.id < b.id { [a, b] } else { [b, a] }.map(Value::unsigned)
 }
 
-fn is_power_of_two(x: f64) -> bool {
-    x.is_normal() && x.to_bits() << 12 == 0
+/// 1/x as a sum of two parts: multiplying by them is as accurate as dividing, and faster.
+/// Neither is negative, so that ∞/x stays ∞.
+fn reciprocal(x: f64) -> [f64; 2] {
+    let rest = |high: f64| high.mul_add(-x, 1.0) / x;
+    let high = if rest(1.0 / x) < 0.0 { (1.0 / x).next_down() } else { 1.0 / x };
+    [high, rest(high)]
 }

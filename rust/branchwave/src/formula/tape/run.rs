@@ -1,6 +1,8 @@
 //! Runs a program on a batch, a cache-sized chunk of rows at a time.
 
 use std::array::from_fn;
+use std::cell::Cell;
+use std::iter::zip;
 use std::mem::take;
 
 use super::code::Part;
@@ -13,6 +15,10 @@ use crate::simd::{Simd, vectorised};
 
 /// Doubles in a cache line. Registers start on one, so that no vector load straddles two.
 const LINE: usize = 8;
+const MAX_CHUNK_ROWS: usize = 8192;
+
+/// Stands in for the columns that a kernel does not read.
+static UNUSED: [f64; MAX_CHUNK_ROWS] = [0.0; MAX_CHUNK_ROWS];
 
 /// How many rows to take at a time.
 pub fn chunk_rows(program: &Program) -> usize {
@@ -21,7 +27,7 @@ pub fn chunk_rows(program: &Program) -> usize {
     let registers = program.registers.max(1);
     // A call may cost microseconds however few its rows. Any step costs about as much as 50 rows.
     let calls = program.steps.iter().any(|step| matches!(step, Step::Call { .. }));
-    let wanted = if calls { 8192 } else { (LEVEL_1_CACHE / registers).clamp(128, 512) };
+    let wanted = if calls { MAX_CHUNK_ROWS } else { (LEVEL_1_CACHE / registers).clamp(128, 512) };
     wanted.min(MEMORY_LIMIT / registers).max(1).next_multiple_of(4 * LINE)
 }
 
@@ -159,10 +165,21 @@ struct Operands<'s, 'a> {
     results: &'s [usize; MAX_ARITY],
 }
 
-impl Operands<'_, '_> {
-    /// The loop of every kernel. Bit k of `UNIFORM` says that argument k is a single number.
+/// Indexing would be simpler, but its checks leave the last rows of each loop unvectorised.
+#[inline(always)]
+fn rows_of<T>([a, b, c, d]: [&[T]; MAX_ARITY]) -> impl Iterator<Item = [&T; MAX_ARITY]> {
+    zip(zip(a, b), zip(c, d)).map(|((a, b), (c, d))| [a, b, c, d])
+}
+
+impl Rows for Operands<'_, '_> {
     #[inline(always)]
-    fn each_row<const UNIFORM: usize, const N: usize, const M: usize>(
+    fn is_uniform(&self, position: usize) -> bool {
+        matches!(self.args[position], Place::Uniform(_))
+    }
+
+    /// The loop of every kernel.
+    #[inline(always)]
+    fn map<const UNIFORM: usize, const N: usize, const M: usize>(
         self,
         covers: impl Fn([f64; N]) -> bool,
         fast: impl Fn([f64; N]) -> [f64; M],
@@ -170,56 +187,38 @@ impl Operands<'_, '_> {
     ) {
         let Operands { chunk, args, results } = self;
         let len = chunk.len;
+        let is_uniform = |k: usize| UNIFORM >> k & 1 == 1;
         let mut registers: [&mut [f64]; M] = from_fn(|k| take(&mut chunk.registers[results[k]]));
-        let mut outs = registers.each_mut().map(|register| &mut register[..len]);
-        let (mut columns, mut numbers) = ([&[][..]; N], [0.0; N]);
+
+        let (mut columns, mut numbers) = ([&UNUSED[..len]; MAX_ARITY], [0.0; N]);
         for k in 0..N {
-            if UNIFORM >> k & 1 == 1 {
-                numbers[k] = chunk.read(args[k])[0];
-            } else {
-                columns[k] = &chunk.read(args[k])[..len];
+            match chunk.read(args[k]) {
+                number if is_uniform(k) => numbers[k] = number[0],
+                column => columns[k] = column,
             }
         }
-        let row =
-            |i: usize| from_fn(|k| if UNIFORM >> k & 1 == 1 { numbers[k] } else { columns[k][i] });
+        let cells = registers.each_mut().map(|out| Cell::from_mut(*out).as_slice_of_cells());
+        let outs = [cells[0], cells[1 % M], cells[2 % M], cells[3 % M]];
+        let gather =
+            |row: [&f64; MAX_ARITY]| from_fn(|k| if is_uniform(k) { numbers[k] } else { *row[k] });
+        let scatter = |out: [&Cell<f64>; MAX_ARITY], values: [f64; M]| {
+            (0..M).for_each(|k| out[k].set(values[k]))
+        };
 
         let mut all_covered = true;
-        for i in 0..len {
-            all_covered &= covers(row(i));
-            outs.iter_mut().zip(fast(row(i))).for_each(|(out, value)| out[i] = value);
+        for (row, out) in zip(rows_of(columns), rows_of(outs)) {
+            all_covered &= covers(gather(row));
+            scatter(out, fast(gather(row)));
         }
         if !all_covered {
-            for i in (0..len).filter(|&i| !covers(row(i))) {
-                outs.iter_mut().zip(slow(row(i))).for_each(|(out, value)| out[i] = value);
+            for (row, out) in zip(rows_of(columns), rows_of(outs)) {
+                if !covers(gather(row)) {
+                    scatter(out, slow(gather(row)));
+                }
             }
         }
         for (&result, register) in results.iter().zip(registers) {
             chunk.registers[result] = register;
-        }
-    }
-}
-
-impl Rows for Operands<'_, '_> {
-    #[inline(always)]
-    fn map_or_else<const N: usize, const M: usize>(
-        self,
-        covers: impl Fn([f64; N]) -> bool,
-        fast: impl Fn([f64; N]) -> [f64; M],
-        slow: impl Fn([f64; N]) -> [f64; M],
-    ) {
-        self.each_row::<0, N, M>(covers, fast, slow);
-    }
-
-    #[inline(always)]
-    fn arithmetic<const N: usize>(self, function: impl Fn([f64; N]) -> f64) {
-        let uniform = |k: usize| k < N && matches!(self.args[k], Place::Uniform(_));
-        let (all, function) = (|_| true, |row| [function(row)]);
-        match (uniform(0), N == 2 && uniform(1), uniform(2)) {
-            (false, false, false) => self.each_row::<0b000, N, 1>(all, function, function),
-            (true, _, false) => self.each_row::<0b001, N, 1>(all, function, function),
-            (false, true, _) => self.each_row::<0b010, N, 1>(all, function, function),
-            (false, false, true) => self.each_row::<0b100, N, 1>(all, function, function),
-            (true, _, true) => self.each_row::<0b101, N, 1>(all, function, function),
         }
     }
 }

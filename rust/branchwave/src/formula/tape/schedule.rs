@@ -92,34 +92,44 @@ fn is_needed(instruction: &Instruction, uses: &[usize]) -> bool {
     instruction.results.clone().any(|result| uses[result] > 0)
 }
 
-/// Lets a sum or difference absorb a product that nothing else reads.
+/// Lets a sum or difference absorb the products that nothing else reads.
 fn fuse(
     index: usize,
     instructions: &mut [Instruction],
     quantities: &[Quantity],
     uses: &mut [usize],
 ) {
-    let fused = match instructions[index].action {
-        _ if !is_needed(&instructions[index], uses) => return,
-        Action::Kernel(Kernel::Add) => [Kernel::MulAdd, Kernel::MulAdd],
-        Action::Kernel(Kernel::Sub) => [Kernel::MulSub, Kernel::NegMulAdd],
-        _ => return,
+    use Kernel::*;
+    let sum = &instructions[index];
+    let (Action::Kernel(kernel @ (Add | Sub)), &[left, right]) = (&sum.action, &sum.args[..])
+    else {
+        return;
     };
-    for side in [1, 0] {
-        let (term, other) = (instructions[index].args[side], instructions[index].args[1 - side]);
+    if !is_needed(sum, uses) {
+        return;
+    }
+    // Takes a product apart, with any uniform factor first.
+    let mut factors = |term: Id| {
         if let Quantity { origin: Origin::Instruction(source), uniform: false, .. } =
             quantities[term]
-            && let Action::Kernel(Kernel::Mul) = instructions[source].action
+            && let Action::Kernel(Mul) = instructions[source].action
             && let [a, b] = instructions[source].args[..]
             && uses[term] == 1
         {
             uses[term] = 0;
-            let args = if quantities[b].uniform { vec![b, a, other] } else { vec![a, b, other] };
-            instructions[index].action = Action::Kernel(fused[side]);
-            instructions[index].args = args;
-            return;
+            return Some(if quantities[b].uniform { [b, a] } else { [a, b] });
         }
-    }
+        None
+    };
+    let (as_sum, as_difference, args) = match (factors(left), factors(right)) {
+        (Some([a, b]), Some([c, d])) => (Dot, Cross, vec![a, b, c, d]),
+        (Some([a, b]), None) => (MulAdd, MulSub, vec![a, b, right]),
+        (None, Some([c, d])) => (MulAdd, NegMulAdd, vec![c, d, left]),
+        (None, None) => return,
+    };
+    instructions[index].action =
+        Action::Kernel(if *kernel == Add { as_sum } else { as_difference });
+    instructions[index].args = args;
 }
 
 #[derive(Default)]
