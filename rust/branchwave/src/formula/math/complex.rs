@@ -108,6 +108,16 @@ pub fn ln_modulus_anywhere(x: f64, y: f64) -> f64 {
     f64::from(k).mul_add(LN_2, libm::log(libm::hypot(x, y)))
 }
 
+/// |z|ᵃ, also where |z| itself would overflow or lose digits to underflow.
+pub fn pow_modulus_anywhere(x: f64, y: f64, a: f64) -> f64 {
+    let scale = match libm::hypot(x, y) {
+        f64::INFINITY => 0.5,
+        size if size.is_subnormal() => 1.0 / f64::EPSILON,
+        _ => 1.0,
+    };
+    libm::pow(libm::hypot(scale * x, scale * y), a) * libm::pow(scale, -a)
+}
+
 /// Whether [`atanh`] covers x + iy: it is neither huge nor next to ±1.
 #[inline(always)]
 pub fn suits_atanh(x: f64, y: f64) -> bool {

@@ -44,7 +44,7 @@ impl Bounds {
             (SinhCosh, 1, _) => Bounds::new(1.0, f64::INFINITY),
             (ScaledSinhCosh, 1, _) => Bounds::new(1.0, 2.0),
             (ScaledSinhCosh, 2, _) => Bounds::new(0.0, 2.0),
-            (Exp | PowAbs | Modulus, ..) | (ComplexSqrt, 0, _) => Bounds::NONNEGATIVE,
+            (Exp | PowAbs | Modulus | PowModulus, ..) | (ComplexSqrt, 0, _) => Bounds::NONNEGATIVE,
             (Angle, ..) => Bounds::new(-PI, PI),
             _ => Bounds::ANY,
         }

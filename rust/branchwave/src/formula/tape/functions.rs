@@ -60,7 +60,7 @@ impl Code<'_> {
     /// a·cos y + ib·sin y.
     fn rotate(&mut self, [a, b]: [Value; 2], y: Value) -> Pair {
         let [sin, cos] = self.odd_even(Kernel::SinCos, y);
-        [self.mul(a, cos), self.mul(b, sin)].into()
+        [self.mul(a, cos), self.mul_or_zero(b, sin)].into()
     }
 
     fn scaled_sinh_cosh(&mut self, x: Value) -> [Value; 3] {

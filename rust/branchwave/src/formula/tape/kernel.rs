@@ -10,11 +10,11 @@ pub const MAX_ARITY: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[rustfmt::skip]
 pub enum Kernel {
-    Add, Sub, Mul, Div, MulAdd, MulSub, NegMulAdd, Dot, Cross,
+    Add, Sub, Mul, MulOrZero, Div, MulAdd, MulSub, NegMulAdd, Dot, Cross,
     Broadcast, Abs, Sign, Heaviside, Min, Less, LessEqual, Equal, Select,
     SqrtAbs, LnAbs, PowAbs, Exp, SinCos, SinCosTurns, Asinh,
     SinhCosh, ReduceDecay, ScaledSinhCosh, TanhSech,
-    Modulus, LnModulus, Angle, Direction, ComplexDiv, ComplexSqrt, ComplexAtanh,
+    Modulus, LnModulus, PowModulus, Angle, Direction, ComplexDiv, ComplexSqrt, ComplexAtanh,
 }
 
 /// Arguments, and room for results: one row or many.
@@ -74,6 +74,7 @@ impl Kernel {
             Add => rows.arithmetic(|[a, b]| a + b),
             Sub => rows.arithmetic(|[a, b]| a - b),
             Mul => rows.arithmetic(|[a, b]| a * b),
+            MulOrZero => rows.arithmetic(|[a, b]| if b == 0.0 { 0.0 } else { a * b }),
             Div => rows.arithmetic(|[a, b]| a / b),
             MulAdd => rows.arithmetic(|[a, b, c]| a.mul_add(b, c)),
             MulSub => rows.arithmetic(|[a, b, c]| a.mul_add(b, -c)),
@@ -115,6 +116,8 @@ impl Kernel {
                 if is_ordinary_or_zero(x, y), else [libm::hypot(x, y)]),
             LnModulus => map!(rows, |x, y| [ln_modulus(x, y)],
                 if is_ordinary(x, y), else [ln_modulus_anywhere(x, y)]),
+            PowModulus => map!(rows, |x, y, a| [pow(modulus(x, y), a)],
+                if is_ordinary(x, y) & (a.abs() <= POW_LIMIT), else [pow_modulus_anywhere(x, y, a)]),
             Angle => map!(rows, |x, y| [angle(x, y)],
                 if is_ordinary_or_zero(x, y), else [angle_anywhere(x, y)]),
             Direction => map!(rows, |x, y| direction(x, y),
@@ -139,7 +142,7 @@ impl Kernel {
     pub fn takes_uniform(self, position: usize) -> bool {
         use Kernel::*;
         match self {
-            Add | Sub | Mul | Div | Broadcast => true,
+            Add | Sub | Mul | MulOrZero | Div | Broadcast => true,
             MulAdd | MulSub | NegMulAdd | Dot | Cross => position.is_multiple_of(2),
             // The sine and the cosine: if one is uniform, so is the other.
             TanhSech => position >= 2,
@@ -151,14 +154,14 @@ impl Kernel {
     pub fn cost(self) -> f64 {
         use Kernel::*;
         match self {
-            Add | Sub | Mul | MulAdd | MulSub | NegMulAdd | Broadcast => 1.0,
+            Add | Sub | Mul | MulOrZero | MulAdd | MulSub | NegMulAdd | Broadcast => 1.0,
             Abs | Sign | Heaviside | Min | Less | LessEqual | Equal | Select => 1.0,
             Dot | Cross => 2.0,
             Div | ReduceDecay => 3.0,
             SqrtAbs | Modulus | TanhSech => 6.0,
             Exp | LnAbs | SinCos | SinCosTurns | SinhCosh | ScaledSinhCosh => 12.0,
             LnModulus | Angle | Direction | ComplexDiv | ComplexSqrt => 16.0,
-            Asinh | ComplexAtanh | PowAbs => 40.0,
+            Asinh | ComplexAtanh | PowAbs | PowModulus => 40.0,
         }
     }
 }

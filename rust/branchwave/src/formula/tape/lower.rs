@@ -119,6 +119,11 @@ impl Code<'_> {
         [self.dot([a.re, b.re], [-a.im, b.im]), self.dot([a.re, b.im], [a.im, b.re])].into()
     }
 
+    fn square(&mut self, Pair { re, im }: Pair) -> Pair {
+        let twice = self.scale(2.0, re);
+        [self.dot([re, re], [-im, im]), self.mul_or_zero(twice, im)].into()
+    }
+
     pub(super) fn quotient(&mut self, a: Pair, b: Pair) -> Pair {
         if a == Value::ZERO.into() && a == b {
             self.constant(f64::NAN).into()
@@ -161,7 +166,7 @@ impl Code<'_> {
     fn repeated_product(&mut self, z: Pair, count: u32) -> Pair {
         let mut power = Pair::ONE;
         for bit in (0..u32::BITS - count.leading_zeros()).rev() {
-            power = self.product(power, power);
+            power = self.square(power);
             if count >> bit & 1 == 1 {
                 power = self.product(power, z);
             }
@@ -187,18 +192,22 @@ impl Code<'_> {
 
     /// (r·e^iθ)^(a + ib) = rᵃ·e^(−bθ)·e^i(aθ + b ln r).
     fn polar_power(&mut self, base: Pair, Pair { re: a, im: b }: Pair) -> Pair {
-        let radius = self.function(Function::Abs, base).re;
         let log = self.function(Function::Log, base);
         // The phase is counted in turns, so that (−2)³ is exactly real. That of 0ʷ is 0.
         let turn = self.constant(TAU);
-        let ln_radius = self.select(radius, log.re, Value::ZERO);
+        let nonzero = self.select(base.im, Value::ONE, base.re);
+        let ln_radius = self.select(nonzero, log.re, Value::ZERO);
         let (winding, spiral) = (self.div(log.im, turn), self.div(ln_radius, turn));
         let phase = self.dot([a, winding], [b, spiral]);
         let [sin, cos] = self.odd_even(Kernel::SinCosTurns, phase);
 
-        let decay = self.mul(-b, log.im);
-        let (power, decay) =
-            (self.compute(Kernel::PowAbs, [radius, a]), self.compute(Kernel::Exp, [decay]));
+        let power = if base.is_real() {
+            self.compute(Kernel::PowAbs, [base.re.unsigned(), a])
+        } else {
+            self.compute(Kernel::PowModulus, [base.re.unsigned(), base.im.unsigned(), a])
+        };
+        let decay_rate = self.mul(-b, log.im);
+        let decay = self.compute(Kernel::Exp, [decay_rate]);
         let size = self.mul(power, decay);
         self.product(size.into(), [cos, sin].into())
     }

@@ -25,6 +25,15 @@ impl Code<'_> {
         size.negated_if(a.negated != b.negated)
     }
 
+    /// ab, but 0 where b is 0, even if a is infinite: a real number that overflows stays real.
+    pub(super) fn mul_or_zero(&mut self, a: Value, b: Value) -> Value {
+        if self.as_constant(a).is_some() || self.as_constant(b).is_some() {
+            return self.mul(a, b);
+        }
+        let size = self.compute(Kernel::MulOrZero, [a.unsigned(), b.unsigned()]);
+        size.negated_if(a.negated != b.negated)
+    }
+
     /// ab + cd.
     pub(super) fn dot(&mut self, [a, b]: [Value; 2], [c, d]: [Value; 2]) -> Value {
         let (first, second) = (self.mul(a, b), self.mul(c, d));
