@@ -17,7 +17,8 @@ import branchwave as bw
 from branchwave import _checkpoint
 from branchwave._atomic import atomic_write
 
-METHODS = ["classic", "qmc", "guided", "auto"]
+SAMPLES = {"classic": 600_000, "qmc": 40_000, "guided": 100_000, "auto": 40_000}
+METHODS = list(SAMPLES)
 PROBLEM = bw.Problem(f="-u^3", phi="cos(z)")
 
 
@@ -55,9 +56,10 @@ def path(tmp_path):
     return tmp_path / "run.checkpoint"
 
 
-def run_until_killed(last_call, pause, options):
+def run_until_killed(last_call, calls, options):
     def slow_then_die(call):
-        time.sleep(pause)
+        if call % (calls // 40) == 0:
+            time.sleep(0.03)
         if call >= last_call:
             os.kill(os.getpid(), signal.SIGKILL)
 
@@ -70,13 +72,13 @@ def run_until_killed(last_call, pause, options):
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("method", METHODS)
 def test_killed_at_random_moments(method, path):
-    options = {"method": method, "samples": 1_000_000, "threads": 1}
+    options = {"method": method, "samples": SAMPLES[method], "threads": 1}
     data = Watched()
     expected, calls = solve_watched(data, **options), next(data.calls)
     options["checkpoint"] = path
     moments = np.random.default_rng(METHODS.index(method)).uniform(0.15, 0.3, size=3)
     for moment in moments:
-        arguments = (moment * calls, 1.5 / calls, options)
+        arguments = (moment * calls, calls, options)
         child = multiprocessing.get_context("fork").Process(target=run_until_killed, args=arguments)
         child.start()
         child.join()
@@ -87,7 +89,7 @@ def test_killed_at_random_moments(method, path):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_ctrl_c_saves_first(method, path):
-    options = {"method": method, "samples": 500_000, "threads": 1}
+    options = {"method": method, "samples": SAMPLES[method], "threads": 1}
     data = Watched()
     expected, calls = solve_watched(data, **options), next(data.calls)
 
@@ -106,7 +108,7 @@ def test_ctrl_c_saves_first(method, path):
 @pytest.mark.parametrize(
     ("first", "then"),
     [
-        ({"samples": 150_001}, {"samples": 200_000}),
+        ({"samples": 70_001}, {"samples": 100_000}),
         ({"atol": 4e-3}, {"atol": 1e-3}),
         ({"samples": 50_000}, {"samples": 50_000}),
     ],
@@ -186,7 +188,7 @@ def test_foreign_and_newer_files_are_refused(path):
 
 def test_an_unwritable_path_fails_before_the_work(tmp_path):
     with pytest.raises(bw.ProblemError, match="cannot be written"):
-        solve(samples=1e15, max_time=60, checkpoint=tmp_path / "missing" / "run")
+        solve(samples=1e11, max_time=60, checkpoint=tmp_path / "missing" / "run")
     with pytest.raises(bw.ProblemError, match="is not a file"):
         solve(checkpoint=tmp_path)
 

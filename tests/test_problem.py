@@ -115,7 +115,7 @@ def test_params_may_build_on_earlier_ones():
         ({"f": {0.5: 1}}, "each power in f .* not 0.5"),
         ({"f": [0, "u"]}, r"f\[1\] .* must not contain u"),
         ({"f": [0, "1) + (2"]}, r"in f\[1\]"),
-        ({"f": [1] * 50_000}, "too many terms"),
+        ({"f": [1 / 3] * 5000}, "too many terms"),
         ({"f": scipy.special.erf}, "formulas have no erf"),
         ({"f": lambda u: u if u > 0 else 0}, "np.where"),
         ({"f": lambda u, z: u}, "f must take 1 argument"),

@@ -191,7 +191,7 @@ def test_a_guide_may_be_any_callable():
     ("category", "problem", "options"),
     [
         (bw.ReliabilityWarning, bw.Problem(f="u^2", phi=6, psi=12), {"t": [1.1, 1.2]}),
-        (bw.ConvergenceWarning, LINE, {"t": [0.2, 0.3], "atol": 1e-12}),
+        (bw.ConvergenceWarning, LINE, {"t": [0.2, 0.3], "atol": 1e-12, "samples": None}),
     ],
 )
 def test_one_warning_that_points_at_the_caller(category, problem, options):
@@ -214,6 +214,6 @@ def test_progress_bar(progress, terminal, shown, monkeypatch, capsys):
     monkeypatch.setattr(sys, "stderr", stream)
     monkeypatch.setattr(_progress, "_DELAY", 0)
     with warnings.catch_warnings(action="ignore"):
-        solve(samples=1e15, max_time=0.3, progress=progress, threads=1)
+        solve(samples=1e11, max_time=0.3, progress=progress, threads=1)
     assert "100%" in stream.getvalue() if shown else not stream.getvalue()
     assert not capsys.readouterr().out

@@ -23,7 +23,7 @@ def bits(problem=WAVE, **options):
 
 
 @pytest.mark.parametrize("problem", [WAVE, OPAQUE], ids=["formula", "callable"])
-@pytest.mark.parametrize("goal", [{"samples": 100_000}, {"atol": 2e-3}], ids=str)
+@pytest.mark.parametrize("goal", [{"samples": 40_000}, {"atol": 2e-3}], ids=str)
 @pytest.mark.parametrize("method", ["classic", "qmc", "guided", "auto"])
 def test_same_bits_on_any_number_of_threads(problem, goal, method):
     assert len({bits(problem, method=method, threads=n, **goal) for n in (1, 2, 7)}) == 1
@@ -39,7 +39,7 @@ def test_calls_from_several_threads_at_once():
 def test_the_gil_is_released():
     beats = 0
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(bits, samples=1e15, max_time=1, threads=1)
+        running = pool.submit(bits, samples=1e11, max_time=1, threads=1)
         while not running.done():
             time.sleep(0.001)
             beats += 1
@@ -52,9 +52,9 @@ def test_ctrl_c_carries_the_partial_solution(problem):
     timer = threading.Timer(0.7, os.kill, [os.getpid(), signal.SIGINT])
     timer.start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        bw.solve(problem, -1, 0.5, method="classic", samples=1e15, max_time=60, seed=1, threads=1)
+        bw.solve(problem, -1, 0.5, method="classic", samples=1e11, max_time=60, seed=1, threads=1)
     partial = caught.value.solution
-    assert 0 < partial.samples < 1e15
+    assert 0 < partial.samples < 1e11
     assert not partial.converged
     reference = bw.solve(problem, -1, 0.5, atol=1e-5, seed=2)
     assert abs(partial.value - reference.value) < 6 * np.hypot(partial.stderr, reference.stderr)

@@ -1,10 +1,12 @@
 """Calling a user's Python function on the engine's batches of points."""
 
 import inspect
+import operator
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -34,19 +36,22 @@ class Batched:
         self._is_pointwise = False
 
     def __call__(self, *columns: Complexes) -> Complexes:
-        real = np.logical_and.reduce([column.imag == 0 for column in columns])
-        values = np.empty(len(real), np.complex128)
+        off_axis = reduce(operator.or_, [column.imag != 0 for column in columns])
+        count = np.count_nonzero(off_axis)
         with np.errstate(all="ignore"):  # the engine reports values that are not finite
-            for rows, evaluate in (real, self._on_real), (~real, self._on_complex):
-                if rows.any():
-                    chosen = slice(None) if rows.all() else rows
-                    values[chosen] = evaluate([column[chosen] for column in columns])
-        return values
+            if count == 0:
+                return self._on_real(columns)
+            if count == len(off_axis):
+                return self._on_complex(columns)
+            values = np.empty(len(off_axis), np.complex128)
+            values[~off_axis] = self._on_real([column[~off_axis] for column in columns])
+            values[off_axis] = self._on_complex([column[off_axis] for column in columns])
+            return values
 
     def _on_real(self, columns: _Columns) -> Complexes:
         values = self._evaluate([column.real for column in columns])
         undefined = np.isnan(values)
-        if undefined.any():
+        if np.count_nonzero(undefined):
             # sqrt(-1) is i, as in a formula. A function of real numbers only keeps its NaN.
             with suppress(Exception), _forbid_dropping_imaginary_parts():
                 retried = self._with_real_time([column[undefined] for column in columns])
