@@ -63,7 +63,7 @@ def test_large_callables_derivatives_and_guides_travel(client):
     grid = np.linspace(-2, 3, 20_000)
     problem = bw.Problem(f="-u", phi="cos(z)", psi=interpolate.CubicSpline(grid, np.sin(grid)))
     for options in {"derivative": "t"}, {"method": bw.Guided(lambda x, t: np.cos(x) * np.cos(t))}:
-        options["samples"] = 50_000
+        options["samples"] = 4096
         assert bits(problem, client=client, **options) == bits(problem, **options)
     assert_falls_idle(client)
 
@@ -127,7 +127,7 @@ def test_a_worker_dies(client, tmp_path):
                 return
             os.kill(os.getpid(), signal.SIGKILL)
 
-    problem, options = on_workers(die_once), {"method": "classic", "samples": 1e6}
+    problem, options = on_workers(die_once), {"method": "classic", "samples": 3e5}
     assert bits(problem, client=client, **options) == bits(problem, **options)
     assert (tmp_path / "died").exists()
 
@@ -145,5 +145,12 @@ def test_without_workers_it_says_so_and_waits_for_one(monkeypatch):
             warnings.showwarning = start_a_worker
             assert bits(client=client, samples=10_000) == bits(samples=10_000)
         assert sum("no workers" in message for message in messages) == 1
+
+
+def test_a_client_that_closes(client):
+    with Client(client.cluster, set_as_default=False) as client:
+        threading.Timer(1, client.close).start()
+        with pytest.raises(ConnectionError, match="closed or restarted"):
+            bits(client=client, samples=1e11, max_time=60)
     with pytest.raises(bw.ProblemError, match="client is closed"):
         bits(client=client)

@@ -190,14 +190,18 @@ def test_a_guide_may_be_any_callable():
 @pytest.mark.parametrize(
     ("category", "problem", "options"),
     [
-        (bw.ReliabilityWarning, bw.Problem(f="u^2", phi=6, psi=12), {"t": [1.1, 1.2]}),
-        (bw.ConvergenceWarning, LINE, {"t": [0.2, 0.3], "atol": 1e-12, "samples": None}),
+        (
+            bw.ReliabilityWarning,
+            bw.Problem(f="u^2", phi=6, psi=12),
+            {"t": [1.1, 1.2], "method": "classic"},
+        ),
+        (bw.ConvergenceWarning, LINE, {"t": [0.2, 0.3], "atol": 1e-30, "samples": None}),
     ],
 )
 def test_one_warning_that_points_at_the_caller(category, problem, options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        u = solve(problem, method="classic", **options)
+        u = solve(problem, **options)
     [warning] = [warning for warning in caught if warning.category is category]
     assert warning.filename == __file__
     assert not (u.reliable & u.converged).any()

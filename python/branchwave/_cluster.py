@@ -1,12 +1,13 @@
 """Driving a run on a Dask cluster: workers receive blocks of work and return statistics."""
 
+import asyncio
 import math
 import os
 import pickle
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from functools import lru_cache
 from typing import Any
 
@@ -18,12 +19,16 @@ from ._methods import compile_settings
 from ._numbers import show
 
 _TASKS_A_THREAD = 3  # in flight, so that no worker waits for its next one
-_TASK_SECONDS = 0.25
+_TASK_SECONDS = 0.5
 _TASKS_A_SECOND = 200  # on a large cluster tasks grow, lest the client become the bottleneck
 _INLINE_BYTES = 100_000  # a larger problem is sent once, not with each task
 _TICK_SECONDS = 0.05
 _CENSUS_SECONDS = 1.0
 _PATIENCE_SECONDS = 5.0
+_LOST = (
+    "the Dask cluster was closed or restarted during the run; "
+    "with checkpoint=, the same call continues where this one stopped"
+)
 
 
 class Cluster:
@@ -49,28 +54,33 @@ class Cluster:
         recipe = self._recipe
         if len(recipe) > _INLINE_BYTES:  # unlike scattered data, a task survives its worker
             recipe = self._client.submit(bytes, recipe, pure=False)
-        executor = self._client.get_executor(pure=False)
-        pending: set[Future[bytes]] = set()
+        pending: dict[Future[bytes], Any] = {}  # each result to come, and Dask's future for it
         try:
             while not run.finished():
                 threads = max(self._count_threads(), 1)  # queued tasks wake an adaptive cluster
                 seconds = max(_TASK_SECONDS, threads / _TASKS_A_SECOND)
                 while len(pending) < _TASKS_A_THREAD * threads and (task := run.take(seconds)):
-                    pending.add(executor.submit(execute, recipe, task))
-                done, pending = wait(pending, _TICK_SECONDS, FIRST_COMPLETED)
-                for future in done:
-                    if future.cancelled():
-                        raise ConnectionError(
-                            "the Dask cluster dropped the run's tasks: it was closed or restarted; "
-                            "with checkpoint=, the same call continues where this one stopped"
-                        )
-                    run.give(future.result())
+                    remote = self._client.submit(execute, recipe, task, pure=False)
+                    pending[self._fetch(remote)] = remote
+                for result in wait(pending, _TICK_SECONDS, FIRST_COMPLETED).done:
+                    run.give(result.result())
+                    del pending[result]
                 tick()
+        except CancelledError as error:
+            raise ConnectionError(_LOST) from error
         finally:
-            if self._client.status == "running":
-                executor.shutdown(wait=False)  # cancels what is pending
+            for result, remote in pending.items():
+                result.cancel()
+                remote.release()  # the scheduler drops a task that nobody waits for
+
+    def _fetch(self, remote: Any) -> Future[bytes]:
+        """In the background: `remote.result()` would block while a lost result is recomputed."""
+        gathering = self._client.gather(remote, asynchronous=True)
+        return asyncio.run_coroutine_threadsafe(gathering, self._client.loop.asyncio_loop)
 
     def _count_threads(self) -> int:
+        if self._client.status in ("closing", "closed"):
+            raise ConnectionError(_LOST)
         now = time.monotonic()
         if now - self._counted >= _CENSUS_SECONDS:
             self._threads, self._counted = sum(self._client.nthreads().values()), now

@@ -107,7 +107,7 @@ def solve(
     if not isinstance(progress, bool | np.bool_ | None):
         raise ProblemError(f"progress must be True, False or None, not {show(progress)}")
     if threads is not None:
-        threads = as_integer(threads, "threads", 1, 4096)
+        threads = as_integer(threads, "threads", 1, 1024)
     goal = {
         "samples": None if samples is None else as_integer(samples, "samples", 1),
         "atol": None if atol is None else as_positive(atol, "atol", or_zero=True),
