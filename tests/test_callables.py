@@ -80,6 +80,10 @@ def test_traced(phi):
         np.testing.assert_allclose(values(problem, x), phi(x.copy()), rtol=1e-11, atol=1e-12)
 
 
+def test_a_trace_takes_the_same_side_of_a_cut_as_a_formula():
+    assert bw.Problem(phi=lambda x: np.sqrt(-x)) == bw.Problem(phi="sqrt(-z)")
+
+
 def test_a_traced_callable_gives_the_bits_of_its_formula():
     traced = bw.Problem(f=lambda u: -np.sin(u), phi=lambda x, y: np.sin(x) * y, dim=2)
     assert traced == bw.Problem(f="-sin(u)", phi="sin(z1)*z2", dim=2)

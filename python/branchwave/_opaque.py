@@ -49,22 +49,22 @@ class Batched:
             return values
 
     def _on_real(self, columns: _Columns) -> Complexes:
-        values = self._evaluate([column.real for column in columns])
+        values = self.as_given([column.real for column in columns])
         undefined = np.isnan(values)
         if np.count_nonzero(undefined):
             # sqrt(-1) is i, as in a formula. A function of real numbers only keeps its NaN.
             with suppress(Exception), _forbid_dropping_imaginary_parts():
                 retried = self._with_real_time([column[undefined] for column in columns])
-                values[undefined] = self._evaluate(retried)
+                values[undefined] = self.as_given(retried)
         return values
 
     def _on_complex(self, columns: _Columns) -> Complexes:
         columns = self._with_real_time(columns)
         try:
             if self._takes_complex:
-                return self._evaluate(columns)
+                return self.as_given(columns)
             with _forbid_dropping_imaginary_parts():
-                values = self._evaluate(columns)
+                values = self.as_given(columns)
         except (ComplexWarning, TypeError, ValueError) as error:
             if not self._is_due_to_complex(error, columns):
                 raise
@@ -87,15 +87,16 @@ class Batched:
         if isinstance(error, ValueError) and "complex" not in str(error):
             return False
         try:
-            self._evaluate([column.real for column in columns])
+            self.as_given([column.real for column in columns])
         except Exception as on_real:
             return type(on_real) is not type(error)
         return True
 
-    def _evaluate(self, columns: _Columns) -> Complexes:
+    def as_given(self, columns: _Columns) -> Complexes:
+        """The values on these real or complex columns, with no change of their type."""
         count = len(columns[0])
         if count == 1:  # an array of one passes for a scalar, and would be treated differently
-            return self._evaluate([column.repeat(2) for column in columns])[:1]
+            return self.as_given([column.repeat(2) for column in columns])[:1]
         try:
             result = self._function(*(column.copy() for column in columns))
         except (TypeError, ValueError, AttributeError) as error:
@@ -120,7 +121,7 @@ class Batched:
         finite = np.isfinite(values)
         sizes = np.where(finite, np.abs(values), 0)
         row = int(np.argmax(sizes))
-        alone = self._evaluate([column[row : row + 1] for column in columns])[0]
+        alone = self.as_given([column[row : row + 1] for column in columns])[0]
         # Loose enough for single precision, whose rounding varies with the size of the batch.
         if abs(alone - values[row]) > 1e-3 * sizes[row] + 1e-12:
             raise ProblemError(

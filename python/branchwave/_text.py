@@ -38,6 +38,8 @@ class Text:
             raise NoFormula(f"it is over {MAX_LENGTH:,} characters long or {MAX_DEPTH} levels deep")
 
     def __add__(self, other: "Text") -> "Text":
+        if "0" in (self.text, other.text):
+            return ONE * (other if self.text == "0" else self)
         if other.text.startswith("-") and other.binding > Binding.SUM:
             return self - -other
         return _infix(self, " + ", other, Binding.SUM)

@@ -40,7 +40,8 @@ def _check(function: Batched, formula: Callable[[Complexes], Complexes], arity: 
     scales = np.repeat([1, 0.01, 4, 100], [8, 4, 6, 2])[:, None]
     unit = np.sin(np.arange(1, 1 + scales.size * arity) ** 2).reshape(-1, arity)
     points = scales * unit + 0j
-    expected = function(*points.T)
+    with np.errstate(all="ignore"):  # NaN on real points is no evidence: a formula has a value
+        expected = function.as_given(list(points.real.T))
     with suppress(ProblemError):  # it may take real numbers only
         off_axis = unit[:4] + 0.5j * unit[4:8]
         expected = np.append(expected, function(*off_axis.T))
