@@ -186,6 +186,13 @@ def test_bad_classic(arguments):
         bw.Classic(**arguments)
 
 
+def test_every_public_name_can_be_found():
+    public = {name for name in dir(bw) if not name.startswith("_")}
+    assert public == set(bw.__all__) - {"__version__"}
+    assert all(getattr(bw, name).__doc__ for name in public)
+    assert not hasattr(bw, "solver")
+
+
 def test_heavy_packages_are_imported_only_when_needed():
     heavy = {"scipy", "sympy", "mpmath", "flint", "tqdm", "matplotlib", "xarray", "dask"}
     script = (

@@ -1,16 +1,40 @@
 """Solve u_tt + γu_t − c²Δu = f(u) at any point, by averaging over random branching trees."""
 
+import importlib as _importlib
+import typing as _typing
+
 from ._core import __version__
 from ._errors import ConvergenceWarning, ProblemError, ReliabilityWarning
-from ._grid import grid
-from ._horizon import Horizon, horizon
 from ._methods import QMC, Classic, Guided
 from ._problem import Problem
 from ._solution import Solution
 from ._solve import solve
-from ._storage import load
-from ._tree import Node, Tree, sample_tree
-from ._verify import Verification, verify
+
+# What `solve` does not need is imported on first use, to keep `import branchwave` quick.
+_LAZY = {
+    "grid": "._grid",
+    "load": "._storage",
+    **dict.fromkeys(["Horizon", "horizon"], "._horizon"),
+    **dict.fromkeys(["Node", "Tree", "sample_tree"], "._tree"),
+    **dict.fromkeys(["Verification", "verify"], "._verify"),
+}
+
+if _typing.TYPE_CHECKING:
+    from ._grid import grid
+    from ._horizon import Horizon, horizon
+    from ._storage import load
+    from ._tree import Node, Tree, sample_tree
+    from ._verify import Verification, verify
+else:
+
+    def __getattr__(name):
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_importlib.import_module(_LAZY[name], __name__), name)
+
+    def __dir__():
+        return sorted({*globals(), *_LAZY})
+
 
 __all__ = [
     "QMC",

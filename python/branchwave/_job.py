@@ -44,9 +44,13 @@ class Job:
 
     def solution(self, estimates: "Estimates", goal: dict[str, Any]) -> Solution:
         shape, served = self.t.shape, estimates["method"]
-        method = self.settings["method"]
-        if served.size:
-            method = str(_METHOD_NAMES[served[0]]) if (served == served[0]).all() else "auto"
+        if served.size and (served == served[0]).all():
+            method = str(_METHOD_NAMES[served[0]])
+            # A view of one name: spelled out for each point, it would be the largest array.
+            methods = np.broadcast_to(np.array(method, _METHOD_NAMES.dtype), shape)
+        else:
+            method = "auto" if served.size else self.settings["method"]
+            methods = _METHOD_NAMES[served].reshape(shape)
         return Solution(
             problem=self.problem,
             z=self.z.reshape(shape) if self.problem.dim == 1 else self.z,
@@ -60,7 +64,7 @@ class Job:
             converged=estimates["converged"].reshape(shape),
             tail_index=estimates["tail_index"].reshape(shape),
             guide_error=estimates["guide_error"].reshape(shape),
-            methods=_METHOD_NAMES[served].reshape(shape),
+            methods=methods,
             seed=self.seed,
             method=method,
             options=record_settings(self.settings) | goal,
