@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::Kind;
 use super::bounds::Bounds;
-use super::kernel::{Kernel, MAX_ARITY};
+use super::kernel::Kernel;
+use super::rows::MAX_ARITY;
 use crate::formula::{External, Variable};
 use crate::simd::Simd;
 

@@ -1,10 +1,11 @@
 //! The instruction set: functions from a few real numbers to a few real numbers.
 
-use crate::formula::math::{circular, complex, exponential, logarithm};
-use crate::simd::{Simd, vectorised};
+use std::cell::Cell;
+use std::slice;
 
-/// No kernel has more arguments, or more results.
-pub const MAX_ARITY: usize = 4;
+use super::rows::{MAX_ARITY, Rows};
+use crate::formula::math::{circular, complex, exponential, logarithm};
+use crate::simd::Simd;
 
 /// [`Kernel::apply`] defines them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,34 +16,6 @@ pub enum Kernel {
     SqrtAbs, LnAbs, PowAbs, Exp, SinCos, SinCosTurns, Asinh,
     SinhCosh, ReduceDecay, ScaledSinhCosh, TanhSech,
     Modulus, LnModulus, PowModulus, Angle, Direction, ComplexDiv, ComplexSqrt, ComplexAtanh,
-}
-
-/// Arguments, and room for results: one row or many.
-pub trait Rows: Sized {
-    /// Whether an argument is one number for all rows.
-    fn is_uniform(&self, position: usize) -> bool;
-
-    /// Applies `fast` to the rows that it `covers`, and `slow` to the others.
-    /// Bit k of `UNIFORM` says that argument k is uniform.
-    fn map<const UNIFORM: usize, const N: usize, const M: usize>(
-        self,
-        covers: impl Fn([f64; N]) -> bool,
-        fast: impl Fn([f64; N]) -> [f64; M],
-        slow: impl Fn([f64; N]) -> [f64; M],
-    );
-
-    /// Applies a function whose arguments may be uniform, as [`Kernel::takes_uniform`] allows.
-    #[inline(always)]
-    fn arithmetic<const N: usize>(self, function: impl Fn([f64; N]) -> f64) {
-        let (all, function) = (|_| true, |row| [function(row)]);
-        match (self.is_uniform(0), N == 2 && self.is_uniform(1), N > 2 && self.is_uniform(2)) {
-            (false, false, false) => self.map::<0b000, N, 1>(all, function, function),
-            (true, _, false) => self.map::<0b001, N, 1>(all, function, function),
-            (false, true, _) => self.map::<0b010, N, 1>(all, function, function),
-            (false, false, true) => self.map::<0b100, N, 1>(all, function, function),
-            (true, _, true) => self.map::<0b101, N, 1>(all, function, function),
-        }
-    }
 }
 
 /// `map!(rows, |x| fast, if covered, else slow)`, with all that must vectorise inlined.
@@ -66,22 +39,21 @@ macro_rules! map {
 }
 
 impl Kernel {
-    #[inline(always)]
     #[rustfmt::skip]
-    pub fn apply(self, rows: impl Rows) {
+    pub fn apply(self, rows: &Rows) {
         use {Kernel::*, circular::*, complex::*, exponential::*, logarithm::*};
         match self {
-            Add => rows.arithmetic(|[a, b]| a + b),
-            Sub => rows.arithmetic(|[a, b]| a - b),
-            Mul => rows.arithmetic(|[a, b]| a * b),
-            MulOrZero => rows.arithmetic(|[a, b]| if b == 0.0 { 0.0 } else { a * b }),
-            Div => rows.arithmetic(|[a, b]| a / b),
-            MulAdd => rows.arithmetic(|[a, b, c]| a.mul_add(b, c)),
-            MulSub => rows.arithmetic(|[a, b, c]| a.mul_add(b, -c)),
-            NegMulAdd => rows.arithmetic(|[a, b, c]| (-a).mul_add(b, c)),
-            Dot => rows.arithmetic(|[a, b, c, d]| a.mul_add(b, c * d)),
-            Cross => rows.arithmetic(|[a, b, c, d]| a.mul_add(b, -(c * d))),
-            Broadcast => rows.arithmetic(|[x]| x),
+            Add => rows.binary(|a, b| a + b),
+            Sub => rows.binary(|a, b| a - b),
+            Mul => rows.binary(|a, b| a * b),
+            MulOrZero => rows.binary(|a, b| if b == 0.0 { 0.0 } else { a * b }),
+            Div => rows.binary(|a, b| a / b),
+            MulAdd => rows.fused(|[a, b, c]| a.mul_add(b, c)),
+            MulSub => rows.fused(|[a, b, c]| a.mul_add(b, -c)),
+            NegMulAdd => rows.fused(|[a, b, c]| (-a).mul_add(b, c)),
+            Dot => rows.fused(|[a, b, c, d]| a.mul_add(b, c * d)),
+            Cross => rows.fused(|[a, b, c, d]| a.mul_add(b, -(c * d))),
+            Broadcast => rows.broadcast(),
 
             Abs => map!(rows, |x| [x.abs()]),
             Sign => map!(rows, |x| [sign(x)]),
@@ -106,7 +78,7 @@ impl Kernel {
                 if x.abs() < SINH_COSH_LIMIT, else sinh_cosh_anywhere(x)),
             ReduceDecay => map!(rows, |x| reduce_decay(x)),
             ScaledSinhCosh => map!(rows, |x, k, r| scaled_sinh_cosh(x, k, r)),
-            TanhSech if rows.is_uniform(2) =>
+            TanhSech if rows.uniform != 0 =>
                 map!(rows uniform 0b1100, |sinh, one, sin, cos| tanh_sech(sinh, one, sin, cos)),
             TanhSech => map!(rows, |sinh, one, sin, cos| tanh_sech(sinh, one, sin, cos)),
             Asinh => map!(rows, |x| [asinh(x)],
@@ -133,9 +105,15 @@ impl Kernel {
 
     /// The results on one row.
     pub fn on_numbers(self, simd: Simd, args: [f64; MAX_ARITY]) -> [f64; MAX_ARITY] {
-        let mut row = args;
-        vectorised!(simd, self.apply(&mut row));
-        row
+        let results = [0.0; MAX_ARITY].map(Cell::new);
+        self.apply(&Rows {
+            simd,
+            len: 1,
+            uniform: 0,
+            args: args.each_ref().map(slice::from_ref),
+            results: results.each_ref().map(slice::from_ref),
+        });
+        results.map(Cell::into_inner)
     }
 
     /// Whether this argument can be one number for all rows. Any other is broadcast first.
@@ -170,23 +148,4 @@ impl Kernel {
 #[inline(always)]
 fn sign(x: f64) -> f64 {
     if x.abs() > 0.0 { 1f64.copysign(x) } else { x }
-}
-
-/// One row, whose results replace its arguments.
-impl Rows for &mut [f64; MAX_ARITY] {
-    #[inline(always)]
-    fn is_uniform(&self, _: usize) -> bool {
-        false
-    }
-
-    #[inline(always)]
-    fn map<const UNIFORM: usize, const N: usize, const M: usize>(
-        self,
-        covers: impl Fn([f64; N]) -> bool,
-        fast: impl Fn([f64; N]) -> [f64; M],
-        slow: impl Fn([f64; N]) -> [f64; M],
-    ) {
-        let args = std::array::from_fn(|k| self[k]);
-        self[..M].copy_from_slice(&if covers(args) { fast(args) } else { slow(args) });
-    }
 }

@@ -9,13 +9,15 @@ mod functions;
 mod kernel;
 mod lower;
 mod real;
+mod rows;
 mod run;
 mod schedule;
 #[cfg(test)]
 mod tests;
 
+use code::Action;
 pub(super) use code::Code;
-use schedule::{Program, Step};
+use schedule::Program;
 
 use super::{Column, Expr};
 use crate::cancel::Cancel;
@@ -92,9 +94,9 @@ impl Tape {
 
     /// Multiply-adds a row, roughly. It feeds decisions that must not depend on the clock.
     pub fn cost(&self) -> f64 {
-        let steps = self.program.steps.iter().map(|step| match step {
-            Step::Kernel { kernel, .. } => kernel.cost(),
-            Step::Call { function, .. } => function.cost(),
+        let steps = self.program.steps.iter().map(|step| match &step.action {
+            Action::Kernel(kernel) => kernel.cost(),
+            Action::Call(function) => function.cost(),
         });
         steps.sum::<f64>() + 2.0 * self.real.len() as f64
     }

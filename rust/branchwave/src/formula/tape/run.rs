@@ -1,12 +1,12 @@
 //! Runs a program on a batch, a cache-sized chunk of rows at a time.
 
-use std::array::from_fn;
 use std::cell::Cell;
 use std::iter::zip;
 use std::mem::take;
 
-use super::code::Part;
-use super::kernel::{MAX_ARITY, Rows};
+use super::code::{Action, Part};
+use super::kernel::Kernel;
+use super::rows::{MAX_ARITY, Rows};
 use super::schedule::{Place, Program, Step, Store, Uniform};
 use super::{Evaluator, Input, Output};
 use crate::Result;
@@ -15,10 +15,6 @@ use crate::simd::{Simd, vectorised};
 
 /// Doubles in a cache line. Registers start on one, so that no vector load straddles two.
 const LINE: usize = 8;
-const MAX_CHUNK_ROWS: usize = 8192;
-
-/// Stands in for the columns that a kernel does not read.
-static UNUSED: [f64; MAX_CHUNK_ROWS] = [0.0; MAX_CHUNK_ROWS];
 
 /// How many rows to take at a time.
 pub fn chunk_rows(program: &Program) -> usize {
@@ -26,8 +22,8 @@ pub fn chunk_rows(program: &Program) -> usize {
     const MEMORY_LIMIT: usize = (8 << 20) / size_of::<f64>();
     let registers = program.registers.max(1);
     // A call may cost microseconds however few its rows. Any step costs about as much as 50 rows.
-    let calls = program.steps.iter().any(|step| matches!(step, Step::Call { .. }));
-    let wanted = if calls { MAX_CHUNK_ROWS } else { (LEVEL_1_CACHE / registers).clamp(128, 512) };
+    let calls = program.steps.iter().any(|step| matches!(step.action, Action::Call(_)));
+    let wanted = if calls { 8192 } else { (LEVEL_1_CACHE / registers).clamp(128, 512) };
     wanted.min(MEMORY_LIMIT / registers).max(1).next_multiple_of(4 * LINE)
 }
 
@@ -50,12 +46,12 @@ pub fn run(
     let misalignment = memory.as_ptr().addr() / size_of::<f64>() % LINE;
     let aligned = &mut memory[LINE - misalignment..];
     let registers = aligned.chunks_exact_mut(stride).take(program.registers).collect();
-    let mut chunk = Chunk { uniforms, inputs, registers, start: 0, len: 0 };
+    let mut chunk = Chunk { simd: *simd, uniforms, inputs, registers, start: 0, len: 0 };
 
     for start in (0..rows).step_by(stride) {
         cancel.check()?;
         (chunk.start, chunk.len) = (start, stride.min(rows - start));
-        vectorised!(simd, chunk.run(program, *simd, outputs))?;
+        chunk.run(program, outputs)?;
     }
     Ok(())
 }
@@ -84,6 +80,7 @@ fn mismatch(variable: usize) -> ! {
 
 /// The rows `start..start + len` of a batch.
 struct Chunk<'a> {
+    simd: Simd,
     uniforms: &'a [f64],
     inputs: &'a [Input<'a>],
     /// A step takes out the registers it writes, and so can borrow the others.
@@ -93,15 +90,12 @@ struct Chunk<'a> {
 }
 
 impl Chunk<'_> {
-    #[inline(always)]
-    fn run(&mut self, program: &Program, simd: Simd, outputs: &mut [Output]) -> Result<()> {
-        for step in &program.steps {
-            match step {
-                Step::Kernel { kernel, args, results } => {
-                    kernel.apply(Operands { chunk: self, args, results });
-                }
-                Step::Call { function, args, results } => {
-                    self.call(function.as_ref(), simd, args, *results)?;
+    fn run(&mut self, program: &Program, outputs: &mut [Output]) -> Result<()> {
+        for Step { action, args, results } in &program.steps {
+            match action {
+                Action::Kernel(kernel) => self.apply(*kernel, args, results),
+                Action::Call(function) => {
+                    self.call(function.as_ref(), args, [results[0], results[1]])?
                 }
             }
         }
@@ -129,7 +123,6 @@ impl Chunk<'_> {
         }
     }
 
-    #[inline(always)]
     fn store(&self, Store { place, negated }: Store, column: &mut [f64]) {
         let (from, to) = (self.read(place), &mut column[self.start..][..self.len]);
         // Adding +0 turns −0 into +0.
@@ -137,88 +130,40 @@ impl Chunk<'_> {
         if let Place::Uniform(_) = place {
             to.fill(sign * from[0] + 0.0);
         } else {
-            to.iter_mut().zip(from).for_each(|(to, from)| *to = sign * from + 0.0);
+            let signed = move |(to, from): (&mut f64, &f64)| *to = sign * from + 0.0;
+            vectorised!(self.simd, zip(to, from).for_each(signed));
         }
     }
 
-    fn call(
-        &mut self,
-        function: &dyn External,
-        simd: Simd,
-        args: &[Place],
-        results: [usize; 2],
-    ) -> Result<()> {
+    fn apply(&mut self, kernel: Kernel, args: &[Place], results: &[usize]) {
+        let mut taken: [&mut [f64]; MAX_ARITY] = Default::default();
+        for (taken, &register) in zip(&mut taken, results) {
+            *taken = take(&mut self.registers[register]);
+        }
+        let mut rows = Rows {
+            simd: self.simd,
+            len: self.len,
+            uniform: 0,
+            args: [&[]; MAX_ARITY],
+            results: taken.each_mut().map(|register| Cell::from_mut(*register).as_slice_of_cells()),
+        };
+        for (k, &place) in args.iter().enumerate() {
+            rows.args[k] = self.read(place);
+            rows.uniform |= usize::from(matches!(place, Place::Uniform(_))) << k;
+        }
+        kernel.apply(&rows);
+        for (taken, &register) in zip(&mut taken, results) {
+            self.registers[register] = take(taken);
+        }
+    }
+
+    fn call(&mut self, function: &dyn External, args: &[Place], results: [usize; 2]) -> Result<()> {
         let [re, im] = results.map(|register| take(&mut self.registers[register]));
         let column = |parts: &[Place]| Column { re: self.read(parts[0]), im: self.read(parts[1]) };
         let columns: Vec<Column> = args.chunks_exact(2).map(column).collect();
         let out = Output { re: &mut re[..self.len], im: &mut im[..self.len] };
-        function.evaluate(simd, &columns, out)?;
+        function.evaluate(self.simd, &columns, out)?;
         (self.registers[results[0]], self.registers[results[1]]) = (re, im);
         Ok(())
-    }
-}
-
-/// What one step reads and writes.
-struct Operands<'s, 'a> {
-    chunk: &'s mut Chunk<'a>,
-    args: &'s [Place; MAX_ARITY],
-    results: &'s [usize; MAX_ARITY],
-}
-
-/// Indexing would be simpler, but its checks leave the last rows of each loop unvectorised.
-#[inline(always)]
-fn rows_of<T>([a, b, c, d]: [&[T]; MAX_ARITY]) -> impl Iterator<Item = [&T; MAX_ARITY]> {
-    zip(zip(a, b), zip(c, d)).map(|((a, b), (c, d))| [a, b, c, d])
-}
-
-impl Rows for Operands<'_, '_> {
-    #[inline(always)]
-    fn is_uniform(&self, position: usize) -> bool {
-        matches!(self.args[position], Place::Uniform(_))
-    }
-
-    /// The loop of every kernel.
-    #[inline(always)]
-    fn map<const UNIFORM: usize, const N: usize, const M: usize>(
-        self,
-        covers: impl Fn([f64; N]) -> bool,
-        fast: impl Fn([f64; N]) -> [f64; M],
-        slow: impl Fn([f64; N]) -> [f64; M],
-    ) {
-        let Operands { chunk, args, results } = self;
-        let len = chunk.len;
-        let is_uniform = |k: usize| UNIFORM >> k & 1 == 1;
-        let mut registers: [&mut [f64]; M] = from_fn(|k| take(&mut chunk.registers[results[k]]));
-
-        let (mut columns, mut numbers) = ([&UNUSED[..len]; MAX_ARITY], [0.0; N]);
-        for k in 0..N {
-            match chunk.read(args[k]) {
-                number if is_uniform(k) => numbers[k] = number[0],
-                column => columns[k] = column,
-            }
-        }
-        let cells = registers.each_mut().map(|out| Cell::from_mut(*out).as_slice_of_cells());
-        let outs = [cells[0], cells[1 % M], cells[2 % M], cells[3 % M]];
-        let gather =
-            |row: [&f64; MAX_ARITY]| from_fn(|k| if is_uniform(k) { numbers[k] } else { *row[k] });
-        let scatter = |out: [&Cell<f64>; MAX_ARITY], values: [f64; M]| {
-            (0..M).for_each(|k| out[k].set(values[k]))
-        };
-
-        let mut all_covered = true;
-        for (row, out) in zip(rows_of(columns), rows_of(outs)) {
-            all_covered &= covers(gather(row));
-            scatter(out, fast(gather(row)));
-        }
-        if !all_covered {
-            for (row, out) in zip(rows_of(columns), rows_of(outs)) {
-                if !covers(gather(row)) {
-                    scatter(out, slow(gather(row)));
-                }
-            }
-        }
-        for (&result, register) in results.iter().zip(registers) {
-            chunk.registers[result] = register;
-        }
     }
 }

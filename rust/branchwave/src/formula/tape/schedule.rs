@@ -1,11 +1,9 @@
 //! Turns code into a program: drops what is unused, fuses multiply-adds and assigns registers.
 
-use std::sync::Arc;
-
 use super::code::{Action, Code, Id, Instruction, Origin, Part, Quantity, Value};
-use super::kernel::{Kernel, MAX_ARITY};
+use super::kernel::Kernel;
 use super::lower::Pair;
-use crate::formula::External;
+use super::rows::MAX_ARITY;
 
 /// Where a step finds an argument.
 #[derive(Clone, Copy, Debug)]
@@ -31,9 +29,10 @@ pub enum Uniform {
 
 /// Work on a chunk of rows. Results go to registers that hold no argument.
 #[derive(Debug)]
-pub enum Step {
-    Kernel { kernel: Kernel, args: [Place; MAX_ARITY], results: [usize; MAX_ARITY] },
-    Call { function: Arc<dyn External>, args: Vec<Place>, results: [usize; 2] },
+pub struct Step {
+    pub action: Action,
+    pub args: Vec<Place>,
+    pub results: Vec<usize>,
 }
 
 /// One part of an output.
@@ -189,27 +188,22 @@ impl Scheduler {
                 matches!(action, Action::Kernel(kernel) if kernel.takes_uniform(position));
             if matches!(place, Place::Uniform(_)) && !accepted {
                 let register = self.allocate();
-                self.program.steps.push(kernel_step(
-                    Kernel::Broadcast,
-                    &[place],
-                    [register; MAX_ARITY],
-                ));
+                let action = Action::Kernel(Kernel::Broadcast);
+                self.program.steps.push(Step {
+                    action,
+                    args: vec![place],
+                    results: vec![register],
+                });
                 broadcasts.push(register);
                 place = Place::Register(register);
             }
             args.push(place);
         }
-        let mut results = [0; MAX_ARITY];
-        for (register, id) in results.iter_mut().zip(result_ids.clone()) {
-            *register = self.allocate();
-            self.places[id] = Some(Place::Register(*register));
+        let results: Vec<usize> = result_ids.clone().map(|_| self.allocate()).collect();
+        for (id, &register) in result_ids.clone().zip(&results) {
+            self.places[id] = Some(Place::Register(register));
         }
-        self.program.steps.push(match action {
-            Action::Kernel(kernel) => kernel_step(kernel, &args, results),
-            Action::Call(function) => {
-                Step::Call { function, args, results: [results[0], results[1]] }
-            }
-        });
+        self.program.steps.push(Step { action, args, results });
 
         self.free_registers.append(&mut broadcasts);
         for id in ids {
@@ -231,10 +225,4 @@ impl Scheduler {
             self.free_registers.push(register);
         }
     }
-}
-
-fn kernel_step(kernel: Kernel, places: &[Place], results: [usize; MAX_ARITY]) -> Step {
-    let mut args = [places[0]; MAX_ARITY];
-    args[..places.len()].copy_from_slice(places);
-    Step::Kernel { kernel, args, results }
 }

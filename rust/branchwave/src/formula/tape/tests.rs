@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use super::schedule::Step;
 use super::*;
 use crate::Error;
 use crate::formula::scalar::fold;
@@ -249,7 +250,7 @@ fn shares_and_hoists_the_work_of_one_argument() {
     let both = argument().apply(Function::Tanh) + argument().apply(Function::Sech);
     let tape = Tape::compile(&[both], &kinds);
     let is_dear =
-        |step: &&Step| matches!(step, Step::Kernel { kernel, .. } if kernel.cost() > 10.0);
+        |step: &&Step| matches!(step.action, Action::Kernel(kernel) if kernel.cost() > 10.0);
     assert_eq!(tape.program.steps.iter().filter(is_dear).count(), 1);
 }
 
