@@ -116,6 +116,13 @@ impl Code<'_> {
     }
 
     pub(super) fn product(&mut self, a: Pair, b: Pair) -> Pair {
+        // Take the signs out, so that ab and (−a)b are found to be one product.
+        if a.re.negated {
+            return -self.product(-a, b);
+        }
+        if b.re.negated {
+            return -self.product(a, -b);
+        }
         [self.dot([a.re, b.re], [-a.im, b.im]), self.dot([a.re, b.im], [a.im, b.re])].into()
     }
 

@@ -1,7 +1,7 @@
 //! A graph as straight-line code that runs on batches.
 //!
 //! [`lower`] and [`functions`] spell the complex graph as real [`code`] over a small set of
-//! [`kernel`]s, [`schedule`] makes a program of it, and [`run`] runs that in vectorised loops.
+//! [`kernel`]s, [`schedule`] makes a program of it, and [`run`] runs that over [`rows`].
 
 mod bounds;
 mod code;

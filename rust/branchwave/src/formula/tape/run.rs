@@ -10,21 +10,23 @@ use super::rows::{MAX_ARITY, Rows};
 use super::schedule::{Place, Program, Step, Store, Uniform};
 use super::{Evaluator, Input, Output};
 use crate::Result;
+use crate::cancel::Cancel;
 use crate::formula::{Column, External};
 use crate::simd::{Simd, vectorised};
 
 /// Doubles in a cache line. Registers start on one, so that no vector load straddles two.
 const LINE: usize = 8;
+/// Rows that the widest unrolled loop takes at a time.
+const UNROLLED: usize = 32;
 
-/// How many rows to take at a time.
+/// The most rows to take at a time.
 pub fn chunk_rows(program: &Program) -> usize {
-    const LEVEL_1_CACHE: usize = (24 << 10) / size_of::<f64>();
     const MEMORY_LIMIT: usize = (8 << 20) / size_of::<f64>();
-    let registers = program.registers.max(1);
-    // A call may cost microseconds however few its rows. Any step costs about as much as 50 rows.
+    // Starting a step costs as much as 100 rows, and a call may cost microseconds. Against that,
+    // the registers in use should stay in the first-level cache.
     let calls = program.steps.iter().any(|step| matches!(step.action, Action::Call(_)));
-    let wanted = if calls { 8192 } else { (LEVEL_1_CACHE / registers).clamp(128, 512) };
-    wanted.min(MEMORY_LIMIT / registers).max(1).next_multiple_of(4 * LINE)
+    let wanted = if calls { 8192 } else { 640 };
+    (MEMORY_LIMIT / program.registers.max(1)).clamp(UNROLLED, wanted)
 }
 
 pub fn run(
@@ -41,7 +43,7 @@ pub fn run(
     }
     compute_uniforms(program, *simd, inputs, uniforms);
 
-    let stride = chunk_rows.min(rows.next_multiple_of(LINE));
+    let stride = rows.div_ceil(rows.div_ceil(chunk_rows)).next_multiple_of(UNROLLED);
     memory.resize(memory.len().max(program.registers * stride + LINE), 0.0);
     let misalignment = memory.as_ptr().addr() / size_of::<f64>() % LINE;
     let aligned = &mut memory[LINE - misalignment..];
@@ -49,9 +51,8 @@ pub fn run(
     let mut chunk = Chunk { simd: *simd, uniforms, inputs, registers, start: 0, len: 0 };
 
     for start in (0..rows).step_by(stride) {
-        cancel.check()?;
         (chunk.start, chunk.len) = (start, stride.min(rows - start));
-        chunk.run(program, outputs)?;
+        chunk.run(program, cancel, outputs)?;
     }
     Ok(())
 }
@@ -90,8 +91,9 @@ struct Chunk<'a> {
 }
 
 impl Chunk<'_> {
-    fn run(&mut self, program: &Program, outputs: &mut [Output]) -> Result<()> {
+    fn run(&mut self, program: &Program, cancel: &Cancel, outputs: &mut [Output]) -> Result<()> {
         for Step { action, args, results } in &program.steps {
+            cancel.check()?;
             match action {
                 Action::Kernel(kernel) => self.apply(*kernel, args, results),
                 Action::Call(function) => {

@@ -206,7 +206,7 @@ fn bits_depend_on_neither_the_simd_path_nor_the_other_rows() {
     let graphs: Vec<_> = singles.chain((0..40).map(|_| random.graph(30))).collect();
     for roots in graphs {
         for kinds in [[Kind::Real; 3], [Kind::Complex; 3]] {
-            let (tape, mut rows) = (Tape::compile(&roots, &kinds), random.rows(&kinds, 601));
+            let (tape, mut rows) = (Tape::compile(&roots, &kinds), random.rows(&kinds, 701));
             for row in rows.iter_mut().step_by(5) {
                 row.fill_with(|| Complex::new(random.pick(&extremes), random.pick(&extremes)));
             }
