@@ -158,8 +158,8 @@ fn is_infinite(value: Complex) -> bool {
 
 /// Whether the readings along one `way` to a spot end in steps that add up and do not shrink.
 fn diverges(ladder: &[Reading], ways: usize, way: usize) -> bool {
-    let mut steps = [Complex::ZERO; 2];
-    let mut last_ring = None;
+    let mut last_step = Complex::ZERO;
+    let (mut steps, mut growing) = (0, 0);
     for (outer, ring) in ladder.chunks(ways).zip(ladder.chunks(ways).skip(1)) {
         let (far, near) = (outer[way], ring[way]);
         if is_infinite(near.value) && near.noise == 0.0 {
@@ -167,18 +167,17 @@ fn diverges(ladder: &[Reading], ways: usize, way: usize) -> bool {
         }
         let step = near.value - far.value;
         if size(step) > SIGNIFICANT * (near.noise + far.noise) {
-            (steps, last_ring) = ([steps[1], step], Some(ring));
-        } else if SIGNIFICANT * near.noise < size(steps[1]) / 2.0 {
+            let grows = size(step).min(size(step + last_step)) > 0.9 * size(last_step);
+            // An error in the spot also makes growing steps, but small beside those around a ring.
+            growing = if grows && size(step) > 0.1 * spread(ring).0 { growing + 1 } else { 0 };
+            (steps, last_step) = (steps + 1, step);
+        } else if SIGNIFICANT * near.noise < size(last_step) / 2.0 {
             return false; // The values have settled.
-        } else if last_ring.is_some() {
+        } else if steps > 0 {
             break; // Rounding hides the rest.
         }
     }
-    let [before, last] = steps;
-    let growing =
-        before != Complex::ZERO && size(last).min(size(before + last)) > 0.9 * size(before);
-    // An error in the spot also makes growing steps, but small beside the differences on a ring.
-    growing && last_ring.is_some_and(|ring| size(last) > 0.1 * spread(ring).0)
+    growing >= steps.clamp(2, 3)
 }
 
 /// How far the readings lie from the first, and their greatest noise.

@@ -5,10 +5,10 @@ use std::sync::OnceLock;
 use super::Defect;
 use super::bounds::Bounds;
 use super::chords::Chords;
-use super::cone::{Cone, Shape, Spot, distance, moved};
+use super::cone::{Cone, Shape, Spot, distance, moved, size};
 use super::hazards::{Hazard, hazards};
 use super::probe::{Break, Probe};
-use super::zeros::{Survey, Witness};
+use super::zeros::{Survey, Witness, least};
 use crate::Result;
 use crate::equation::Equation;
 use crate::formula::Function::{Abs, Conj, Im, Re, Sign};
@@ -93,7 +93,11 @@ impl Subject {
             if range.excludes_zero() || (*hazard == Hazard::Cut && range.re.is_zero()) {
                 continue;
             }
-            let zeros = witness.zeros(cone, self.survey())?;
+            let mut starts = witness.starts(cone, self.survey())?;
+            if self.can_harm(*hazard) && self.shape.axes() > 1 {
+                starts.push(self.peak(cone)?);
+            }
+            let zeros = witness.zeros(cone, starts)?;
             if zeros.is_empty() {
                 continue;
             }
@@ -109,21 +113,38 @@ impl Subject {
         {
             return Ok(None);
         }
-        // The faces of a small box are long surfaces, and the data jump on a small part of each.
-        // Stepping from one surface to the next leads to where they meet.
-        let nudge = self.shape.generic();
-        let mut spots: Vec<Spot> = met[0].2.iter().copied().take(4).collect();
-        for (hazard, witness, _) in met.iter().cycle().skip(1).take(3 * met.len()) {
+        self.where_hazards_meet(cone, &met)
+    }
+
+    /// The faces of a small box are long surfaces, and the data jump on a small part of each.
+    /// Stepping from one surface to the next, and from the middle of closed ones, leads there.
+    fn where_hazards_meet(
+        &self,
+        cone: &mut Cone,
+        met: &[(Hazard, &Witness, Vec<Spot>)],
+    ) -> Result<Option<Flaw>> {
+        const WALKERS: usize = 4;
+        let middle = |zeros: &[Spot]| {
+            zeros.iter().fold([0.0; 4], |sum, zero| moved(&sum, zero, 1.0 / zeros.len() as f64))
+        };
+        let mut spots: Vec<Spot> = met[0].2.iter().copied().take(WALKERS).collect();
+        for (step, (hazard, witness, own)) in met.iter().cycle().enumerate().take(3 * met.len()) {
+            let others = met.iter().filter(|other| step < met.len() && other.2 != *own);
+            let starts =
+                spots.iter().copied().chain(others.take(WALKERS).map(|other| middle(&other.2)));
             // The nudge is off the crest of an abs, where there is no slope to follow.
-            let nudged = spots.iter().map(|spot| moved(spot, &nudge, cone.resolution())).collect();
-            let zeros = witness.zeros_from(cone, nudged)?;
-            let is_new =
-                |zero| spots.iter().all(|spot| distance(spot, zero) > 10.0 * cone.resolution());
-            if zeros.iter().any(is_new) {
-                if let Some(flaw) = self.judge(cone, &zeros, *hazard)? {
-                    return Ok(Some(flaw));
-                }
-                spots = zeros;
+            let nudged =
+                starts.map(|spot| moved(&spot, &self.shape.generic(), cone.resolution())).collect();
+            let zeros = witness.zeros(cone, nudged)?;
+            let is_new = |zero: &Spot| {
+                spots.iter().all(|spot| distance(spot, zero) > 10.0 * cone.resolution())
+            };
+            let new: Vec<Spot> = zeros.iter().copied().filter(is_new).collect();
+            if let Some(flaw) = self.judge(cone, &new, *hazard)? {
+                return Ok(Some(flaw));
+            }
+            if !zeros.is_empty() {
+                spots = zeros.into_iter().take(2 * WALKERS).collect();
             }
         }
         Ok(None)
@@ -149,13 +170,20 @@ impl Subject {
         self.judge_holomorphy(cone, &spots, Defect::NotHolomorphic)
     }
 
+    /// Where the function is largest: a jump in a narrow pulse is negligible away from there.
+    fn peak(&self, cone: &mut Cone) -> Result<Spot> {
+        let spots = &self.survey().spots;
+        let values = self.probe(0).values(cone, spots)?;
+        Ok(spots[least(values.into_iter().map(|value| -size(value))).0])
+    }
+
     fn can_harm(&self, hazard: Hazard) -> bool {
         let jumps_harm = self.derivatives > 0 || !self.shape.is_hyperbolic();
         jumps_harm || matches!(hazard, Hazard::Pole | Hazard::BranchPoint)
     }
 
     fn judge(&self, cone: &mut Cone, spots: &[Spot], hazard: Hazard) -> Result<Option<Flaw>> {
-        if !self.can_harm(hazard) {
+        if spots.is_empty() || !self.can_harm(hazard) {
             return Ok(None);
         }
         let (jump, not_holomorphic) = match hazard {

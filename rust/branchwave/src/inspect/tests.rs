@@ -125,6 +125,9 @@ fn jumps_of_phi_matter_above_one_dimension() {
         ("phi = (|x - 0.4| < 0.02) & (|y| < 0.02) & (|z + 0.2| < 0.02)", "1", "0, 0, 0", JUMP),
         ("phi = Heaviside(x) Heaviside(0.03 - x) Heaviside(y) Heaviside(0.03 - y)", "1", "0.3, 0.4", JUMP),
         ("phi = (x > 0) & (y > 0.2x) & (x + y < 0.05)", "1", "0.3, 0.4", JUMP),
+        ("phi = Heaviside(x) exp(-100(x^2 + y^2 + z^2))", "1", "0.3, 0.3, 0.3", JUMP),
+        ("phi = Heaviside(x) max(0, 0.01 - x^2 - y^2 - z^2)", "1", "0.3, 0.3, 0.3", JUMP),
+        ("phi = atan(tan(5x))", "1", "0.3, 0", JUMP),
         ("phi = (x > 0) & (y > 5)", "1", "0, 0", Rough),
         ("phi = sqrt(x + i y)", "1", "-2, 0.3", CUT),
         ("phi = sqrt(x + i y)", "1", "0.6, 0.3", CUT),
@@ -150,6 +153,7 @@ fn continuous_data_pass() {
         ("phi = where(x > 0, x log(x), 0)", "1", "0.3, 0", Rough),
         ("phi = |x| + |y|", "1", "0.3, 0", Rough),
         ("phi = sqrt(x)", "1", "0.3, 0", Rough),
+        ("phi = tanh(sqrt(x^2 + y^2)) exp(i atan2(y, x))", "1", "-0.3, 0.1, 0", Rough),
         ("phi = cbrt(x)", "1", "0.3, 0", Rough),
         ("phi = exp(-sqrt(x^2 + y^2))", "1", "0.3, 0", Rough),
         ("phi = x/sqrt(x^2 + y^2)", "1", "0.3, 0", Rough),
@@ -199,6 +203,7 @@ fn poles_are_told_from_removable_singularities() {
         ("phi = (cos x - 1 + x^2/2)/x^4", "1", "0.3, 0", Smooth),
         ("phi = 1/x - cot(x)", "1", "0.3, 0", Smooth),
         ("phi = (x^2 - 1)/(x - 1)", "1", "0.7, 0", Smooth),
+        ("psi = sin(1/x)", "1", "0.3", Smooth),
         ("phi = exp(-1/x^2)", "1", "0.3, 0", Smooth),
     ]);
 }

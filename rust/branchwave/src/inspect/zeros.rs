@@ -47,8 +47,8 @@ impl Witness {
         Witness { value: Field::new(vec![expr.clone()]), expr, jet: OnceLock::new() }
     }
 
-    /// Distinct zeros from all parts of the cone.
-    pub fn zeros(&self, cone: &mut Cone, survey: &Survey) -> Result<Vec<Spot>> {
+    /// The most promising spot in each part of the cone.
+    pub fn starts(&self, cone: &mut Cone, survey: &Survey) -> Result<Vec<Spot>> {
         let values = cone.evaluate(&self.value, &survey.spots)?.remove(0);
         let mut best: Vec<_> =
             survey.spots[..survey.groups].iter().map(|s| (*s, f64::INFINITY)).collect();
@@ -57,11 +57,11 @@ impl Witness {
                 best[*group] = (*spot, size(value));
             }
         }
-        self.zeros_from(cone, best.into_iter().map(|entry| entry.0).collect())
+        Ok(best.into_iter().map(|entry| entry.0).collect())
     }
 
     /// The distinct zeros that descent reaches from `spots`.
-    pub fn zeros_from(&self, cone: &mut Cone, mut spots: Vec<Spot>) -> Result<Vec<Spot>> {
+    pub fn zeros(&self, cone: &mut Cone, mut spots: Vec<Spot>) -> Result<Vec<Spot>> {
         let shape = cone.shape;
         let mut zeros: Vec<Spot> = Vec::new();
         for step in 1..=MAX_STEPS {
@@ -111,7 +111,7 @@ impl Witness {
 }
 
 /// The position and the value of the least number that is not NaN.
-fn least(values: impl Iterator<Item = f64>) -> (usize, f64) {
+pub fn least(values: impl Iterator<Item = f64>) -> (usize, f64) {
     values
         .enumerate()
         .fold((0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best })

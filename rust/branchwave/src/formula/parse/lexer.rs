@@ -181,7 +181,8 @@ impl Lexer<'_> {
         let word = self.with_braced_subscript(word);
         // Plain xi or ut is more likely a missing name than a product; πz is not.
         let may_split = self.latex || word.chars().any(|c| !c.is_ascii() && c.is_alphabetic());
-        let factors = if may_split { self.names.factors(&word) } else { None };
+        let called = matches!(self.peek(0), Some('(' | '['));
+        let factors = if may_split { self.names.factors(&word, called) } else { None };
         let mut at = at;
         for name in factors.unwrap_or_else(|| vec![&word]) {
             self.push(Kind::Name(name.into()), at);

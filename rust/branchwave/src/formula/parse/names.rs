@@ -124,7 +124,7 @@ impl<'a> Names<'a> {
     }
 
     /// An unknown word as known names side by side: πiz as π, i and z.
-    pub fn factors<'w>(&self, word: &'w str) -> Option<Vec<&'w str>> {
+    pub fn factors<'w>(&self, word: &'w str, called: bool) -> Option<Vec<&'w str>> {
         if word.len() > LONGEST_GUESS || GREEK.iter().any(|entry| entry.1 == word) {
             return None;
         }
@@ -132,8 +132,10 @@ impl<'a> Names<'a> {
         let mut rest = word;
         while !rest.is_empty() {
             let mut heads = (1..=rest.len()).rev().filter_map(|end| rest.get(..end));
-            let head =
-                heads.find(|head| self.value(head).is_some() || functions::find(head).is_some())?;
+            // The im of e^{imx} is no function.
+            let may_call = |head: &str| head.len() > 2 || (called && head == rest);
+            let is_function = |head: &str| may_call(head) && functions::find(head).is_some();
+            let head = heads.find(|head| self.value(head).is_some() || is_function(head))?;
             factors.push(head);
             rest = &rest[head.len()..];
         }
@@ -186,7 +188,7 @@ impl<'a> Names<'a> {
     }
 
     fn guess(&self, name: &str, called: bool) -> Option<String> {
-        let product = self.factors(name).map(|factors| {
+        let product = self.factors(name, called).map(|factors| {
             let glue = |factor| if functions::find(factor).is_some() { " " } else { "*" };
             let text: String = factors.iter().flat_map(|factor| [factor, glue(factor)]).collect();
             text.trim_end_matches([' ', '*']).to_string()

@@ -7,7 +7,7 @@ use super::*;
 use crate::formula::{Kind, Tape, degree, differentiate, substitute};
 
 fn read(text: &str, dim: usize) -> Result<Expr> {
-    let params = [("alpha", 3.0), ("ω_0", 5.0), ("sign", -1.0)]
+    let params = [("alpha", 3.0), ("ω_0", 5.0), ("m", 2.0), ("sign", -1.0)]
         .map(|(name, value)| (name.to_string(), value.into()));
     parse(text, Scope { argument: "phi", dim, variables: &[], params: &params })
 }
@@ -50,7 +50,7 @@ fn names_have_many_spellings() {
         ("x + 10y + 100z", 532.0), ("z₁ + 10 z_2 + 100 x3", 532.0), (r"z_{1} + \alpha", 5.0),
         ("α omega0 + ω₀", 20.0), (r"\[Alpha] \omega_{0}", 15.0), ("αx^2", 12.0), ("cos(2πy)", 1.0),
         ("sign (x + 1) + np.sign(x)", -2.0), ("math.e - E + sympy.I^2", -1.0),
-        (r"e^{i\pi y}", -1.0), ("e^{-xy} exp(6)", 1.0),
+        (r"e^{i\pi y}", -1.0), ("e^{-xy} exp(6)", 1.0), (r"e^{imx\pi/4} + im(i)", 0.0),
     ]);
 }
 
