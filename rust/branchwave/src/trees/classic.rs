@@ -16,8 +16,8 @@ use crate::weights::Sizes;
 pub const BLOCK: usize = 2048;
 /// The default λt is at least this, so that a small sample sees branches.
 const FEWEST_EVENTS: f64 = 0.125;
-/// The default rate keeps the expected tree within e to this power.
-const MOST_GROWTH: f64 = 4.0;
+/// And at most this.
+const MOST_EVENTS: f64 = 8.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Law {
@@ -63,9 +63,10 @@ impl Law {
             Some(rate) => rate,
             None => {
                 // Branches carry about t²f(U)/2 of the mean and leaves U: draw them in proportion.
-                let wanted = (0.5 * total / size).max(FEWEST_EVENTS);
-                let most = MOST_GROWTH / (offspring.mean() - 1.0).max(0.5);
-                rounded(wanted.min(most), 2.0) / sizes.time
+                let wanted = (0.5 * total / size).min(MOST_EVENTS).max(FEWEST_EVENTS);
+                // But large trees multiply many noisy weights: hold their mean size below e^1.5.
+                let growth = wanted * (offspring.mean() - 1.0).max(0.0);
+                rounded(wanted / (1.0 + growth / 1.5), 2.0) / sizes.time
             }
         };
         Law { rate, offspring, events: rate * sizes.time }

@@ -1,0 +1,45 @@
+# Each target sets up what it needs, in .venv. Given: Python 3.11 or later, cargo and a C compiler.
+PYTHON ?= python3
+BIN := .venv/bin
+EXTENSION := python/branchwave/_core.abi3.so
+RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+export PYO3_PYTHON := $(abspath $(BIN)/python)
+
+.PHONY: demo test lint packages benchmark clean
+
+demo: $(EXTENSION)
+	$(BIN)/python examples/demo.py
+
+test: $(EXTENSION) .venv/has-test
+	cargo test --locked
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+lint: .venv/has-lint .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+packages: .venv/has-build
+	.ci/check-packages
+
+# All of them, or some: make benchmark ONLY="classic qmc"
+benchmark: $(EXTENSION) .venv/has-benchmark
+	cargo build --release --package scalar-recursion
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ONLY)
+
+clean:
+	rm -rf .venv target dist $(EXTENSION)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1"
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --group $*
+	touch $@
+
+$(EXTENSION): $(RUST) .venv/has-build
+	VIRTUAL_ENV=$(abspath .venv) $(BIN)/maturin develop --release --locked
+	touch $@
