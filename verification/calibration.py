@@ -31,7 +31,9 @@ def calibrate(case, seeds, **options):
     low, high = np.array([u.interval() for u in reliable]).T - case.value
     stated = np.array([u.stderr for u in reliable])
     real = abs(np.array([u.value for u in reliable]) - case.value)
-    held = [(part(low) <= case.accuracy) & (part(high) >= -case.accuracy) for part in (np.real, np.imag)]
+    held = [
+        (part(low) <= case.accuracy) & (part(high) >= -case.accuracy) for part in (np.real, np.imag)
+    ]
     return Calibration(
         runs=len(results),
         reliable=len(reliable),

@@ -57,9 +57,14 @@ struct Settings {
     samples: f64,
 }
 
-fn run<const D: usize>(settings: &Settings, cubic: f64, weight: impl Fn([f64; D], [f64; D], f64) -> Complex) {
+fn run<const D: usize>(
+    settings: &Settings,
+    cubic: f64,
+    weight: impl Fn([f64; D], [f64; D], f64) -> Complex,
+) {
     let &Settings { t, rate, samples, .. } = settings;
-    let mut recursion = Recursion { cubic, rate, weight, random: Xoshiro256PlusPlus::seed_from_u64(1) };
+    let mut recursion =
+        Recursion { cubic, rate, weight, random: Xoshiro256PlusPlus::seed_from_u64(1) };
     let start = Instant::now();
     let (mut sum, mut squares) = (Complex::ZERO, 0.0);
     for _ in 0..samples as u64 {

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use branchwave::Complex;
 use branchwave::internal::{
     Cancel, Degree, Evaluator, Expr, Kind, Law, Op, Point, Sampler, Simd, Tape, Variable,
     checked_point, degree, equation_of, post_order, record_trees, taylor,
 };
+use branchwave::{Complex, Options};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -107,16 +107,27 @@ impl Problem {
         t: f64,
     ) -> PyResult<(f64, BTreeMap<usize, f64>)> {
         let (z, t) = self.point(z, t)?;
-        let law = Sampler::new(&self.0, &method.options(&[], 0))
-            .and_then(|sampler| sampler.law(&z, t))
+        let recipe = Sampler::new(&self.0, &method.options(&[], 0))
+            .and_then(|sampler| sampler.recipe(&z, t))
             .or_raise()?;
-        let (Law::Classic(law), Some(degree)) = (law, self.degree()?) else {
+        let (Law::Classic(law), Some(degree)) = (recipe.law, self.degree()?) else {
             return Err(ProblemError::new_err(
                 "only the classic method on a polynomial has such a law",
             ));
         };
         let table = (0..=degree.max(1)).map(|k| (k, law.offspring.probability(k)));
         Ok((law.rate, table.filter(|&(_, q)| q > 0.0).collect()))
+    }
+
+    fn guide_value(
+        &self,
+        py: Python,
+        z: PyReadonlyArray1<Complex>,
+        t: f64,
+        degree: usize,
+    ) -> PyResult<Option<Complex>> {
+        let (z, t) = self.point(z, t)?;
+        py.detach(|| Sampler::new(&self.0, &Options::new())?.guide_value(&z, t, degree)).or_raise()
     }
 
     fn sample_trees<'py>(

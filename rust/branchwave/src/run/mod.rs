@@ -8,6 +8,7 @@ mod goal;
 mod job;
 mod ladder;
 mod queue;
+mod recording;
 mod regions;
 mod report;
 mod sampler;
@@ -22,8 +23,9 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
+pub use recording::record_trees;
 pub use sampler::Sampler;
-pub use threads::{drive, record_trees};
+pub use threads::drive;
 
 use goal::Goal;
 use job::{Job, Outcome, Surveyed};
@@ -45,7 +47,8 @@ const BATCH: usize = 64;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 enum Slot {
-    Open(Track),
+    Waiting,
+    Open(Box<Track>),
     Closed(Box<Estimate>),
 }
 
@@ -98,7 +101,7 @@ impl Run {
         waiting.sort_by(|&a, &b| points[b as usize].1.total_cmp(&points[a as usize].1));
         Ok(Run {
             sampler: Arc::new(Sampler::new(problem, options)?),
-            slots: vec![Slot::Open(Track::default()); points.len()],
+            slots: vec![Slot::Waiting; points.len()],
             unanswered: points.len(),
             points,
             waiting,
@@ -126,6 +129,7 @@ impl Run {
 
     fn is_answered(&self, point: usize) -> bool {
         match &self.slots[point] {
+            Slot::Waiting => false,
             Slot::Open(track) => track.has_samples(),
             Slot::Closed(_) => true,
         }
@@ -173,6 +177,9 @@ impl Run {
     }
 
     fn next_work(&mut self, point: usize) -> Option<Work> {
+        if let Slot::Waiting = self.slots[point] {
+            self.slots[point] = Slot::Open(Box::default());
+        }
         let Slot::Open(track) = &mut self.slots[point] else { return None };
         let (centre, time) = self.points[point];
         let own = Region { centre, spread: 0.0, time };
@@ -246,7 +253,7 @@ impl Run {
             }
             (Surveyed::Ready(survey), Slot::Open(track)) => track.surveyed(Some(survey), cost),
             (Surveyed::NoGuide, Slot::Open(track)) => track.surveyed(None, cost),
-            (_, Slot::Closed(_)) => {}
+            _ => {}
         }
     }
 
@@ -260,6 +267,7 @@ impl Run {
     /// The answers so far, in the order of the points.
     pub fn estimates(&self) -> impl ExactSizeIterator<Item = Estimate> {
         self.slots.iter().map(|slot| match slot {
+            Slot::Waiting => Estimate::missing(self.usual_estimator()),
             Slot::Closed(estimate) => Estimate::clone(estimate),
             Slot::Open(track) => track.best(&self.goal).map_or_else(
                 || Estimate::missing(self.usual_estimator()),
@@ -273,7 +281,7 @@ impl Run {
         // A batch's points are about equally far, so the first stands for all.
         let of_batch = |batch: &queue::Batch| match &self.slots[batch.points[0]] {
             Slot::Open(track) => track.progress(&self.goal) * batch.points.len() as f64,
-            Slot::Closed(_) => 0.0,
+            _ => 0.0,
         };
         let points = self.done as f64 + self.queue.batches.values().map(of_batch).sum::<f64>();
         let time =

@@ -15,9 +15,9 @@ use crate::guide::{Guide, Region};
 use crate::problem::equation_of;
 use crate::simd::Simd;
 use crate::stats::Tally;
-use crate::trees::{Block, Forest, Law, Scrambles};
+use crate::trees::{Block, Forest, Scrambles};
 use crate::weights::{Record, Values};
-use crate::{Derivative, Method, Options, Problem, Result};
+use crate::{Complex, Derivative, Method, Options, Problem, Result};
 
 /// The most guides kept, by number and by memory. One that was dropped is built again.
 const KEPT_GUIDES: usize = 256;
@@ -198,10 +198,25 @@ impl Sampler {
         }
     }
 
-    /// The law of the trees at one point, without a guide.
-    pub fn law(&self, z: &Point, t: f64) -> Result<Law> {
+    /// The recipe for one point, without a guide.
+    pub fn recipe(&self, z: &Point, t: f64) -> Result<Recipe> {
         self.with_workspace(&Cancel::default(), |workspace| {
-            Ok(self.surveyor.recipe(z, t, &mut workspace.evaluator)?.0.law)
+            Ok(self.surveyor.recipe(z, t, &mut workspace.evaluator)?.0)
+        })
+    }
+
+    /// The value of one guide with no trees to correct it, for the benchmarks.
+    pub fn guide_value(&self, z: &Point, t: f64, degree: usize) -> Result<Option<Complex>> {
+        let key = GuideKey { region: Region { centre: *z, spread: 0.0, time: t }, degree };
+        super::threads::pool(Some(1))?.install(|| {
+            self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
+                let setting = self.guided(key, evaluator)?;
+                setting
+                    .as_ref()
+                    .and_then(|setting| setting.guide.as_ref())
+                    .map(|tip| tip.at(z, t, evaluator))
+                    .transpose()
+            })
         })
     }
 

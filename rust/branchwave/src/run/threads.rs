@@ -9,13 +9,10 @@ use std::time::Duration;
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
 use super::job::Job;
-use super::queue::Work;
-use super::{Run, Sampler, Slot};
+use super::{Run, Sampler};
 use crate::cancel::Cancel;
-use crate::equation::Point;
 use crate::error::invalid;
-use crate::weights::Record;
-use crate::{Error, Method, Options, Problem, Result};
+use crate::{Error, Result};
 
 /// How often the calling thread looks up.
 const TICK: Duration = Duration::from_millis(50);
@@ -145,34 +142,4 @@ impl<'a> Crew<'a> {
 
 fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}
-
-/// The trees that a run with `samples` = `count` draws at one point.
-pub fn record_trees(
-    problem: &Problem,
-    (z, t): (Point, f64),
-    method: Method,
-    seed: u64,
-    count: u64,
-) -> Result<Record> {
-    let options = Options::new().method(method).seed(seed).samples(count);
-    let mut run = Run::new(problem, vec![(z, t)], &options, false)?;
-    let sampler = run.sampler.clone();
-    pool(None)?.install(|| {
-        // Surveys run as usual, up to the first job that would sample.
-        while let Some((ticket, job, _)) = run.next_job() {
-            let (Job::Sample { recipe, .. }, Work::Sample { role, .. }, Slot::Open(track)) =
-                (&job, &run.queue.batches[&ticket].work, &run.slots[0])
-            else {
-                run.absorb(ticket, sampler.execute(&job, &Cancel::default())?);
-                continue;
-            };
-            let offset =
-                track.attempt(*role).map(|attempt| attempt.survey.offset).unwrap_or_default();
-            let mut record = sampler.record(recipe, &z, count)?;
-            record.estimates.iter_mut().for_each(|estimate| *estimate += offset);
-            return Ok(record);
-        }
-        Err(invalid!("t must be positive: at t = 0 the solution is phi, and no tree is grown"))
-    })
 }

@@ -66,7 +66,7 @@ impl Law {
                 let wanted = (0.5 * total / size).min(MOST_EVENTS).max(FEWEST_EVENTS);
                 // But large trees multiply many noisy weights: hold their mean size below e^1.5.
                 let growth = wanted * (offspring.mean() - 1.0).max(0.0);
-                rounded(wanted / (1.0 + growth / 1.5), 2.0) / sizes.time
+                rounded(wanted / (1.0 + growth / 1.5), 2.0) / sizes.time.max(1e-300)
             }
         };
         Law { rate, offspring, events: rate * sizes.time }

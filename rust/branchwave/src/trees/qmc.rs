@@ -14,10 +14,11 @@ use super::{Block, Forest, Offspring, marks, rounded};
 use crate::Result;
 use crate::weights::Sizes;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
+/// Terms of f are left to roulette once they are below this share of the whole.
+const NEGLIGIBLE: f64 = 0.003;
+/// The least eagerness. It makes deep branches common however short the time, for if no replicate
+/// met one they would all agree, and the error bar would be too small.
+const LEAST_EAGERNESS: f64 = 4.0;
 /// The largest expected tree.
 const MOST_NODES: f64 = 256.0;
 /// The most children that every branch has.
@@ -41,8 +42,7 @@ impl Law {
         let most = sizes.degree.unwrap_or(usize::MAX);
         let terms = sizes.terms(sizes.deviation);
         let from = |k: usize| terms.iter().skip(k).sum::<f64>();
-        // Terms that are small beside the others are left to roulette.
-        let enough = |&children: &usize| from(children + 1) <= knob("BW_TAIL", 0.1) * from(1);
+        let enough = |&children: &usize| from(children + 1) <= NEGLIGIBLE * from(1);
         let certain = (1..MOST_CERTAIN).find(enough).unwrap_or(MOST_CERTAIN).min(most);
         let ratio = match from(certain + 1) / from(1) {
             _ if certain == most => 0.0,
@@ -54,11 +54,11 @@ impl Law {
         weights.push(1.0);
         let offspring = Offspring::new(&weights, ratio, most);
 
-        let wanted = knob("BW_EAGER", 4.0) * sizes.stiffness().max(knob("BW_FLOOR", 1.0));
+        let wanted = (0.7 * sizes.stiffness()).max(LEAST_EAGERNESS);
         let mut eagerness =
             if present.contains(&true) { rounded(wanted.min(4096.0), 1.0) } else { 0.0 };
         let mut expected = census(eagerness, offspring.mean());
-        while expected.0 > knob("BW_NODES", MOST_NODES) && eagerness > 1.0 {
+        while expected.0 > MOST_NODES && eagerness > 1.0 {
             eagerness /= 2.0;
             expected = census(eagerness, offspring.mean());
         }
@@ -79,7 +79,7 @@ impl Law {
             .addresses
             .extend((0..block.trees as u16).map(|tree| Address { tree, dimension: 0 }));
         // p = (T·urgency)², up to 1.
-        let urgency = self.eagerness.sqrt() / block.time;
+        let urgency = self.eagerness.sqrt() / block.time.max(f64::MIN_POSITIVE);
         let mut generation = 0..block.trees;
         while !generation.is_empty() {
             grow_leaves(generation.clone(), forest, &mut points, layout);
