@@ -70,6 +70,7 @@ def test_it_prints_what_solve_returns(run, result):
         ("--z 0:1:11", [[k / 10] for k in range(11)]),
         ("--z -L:L*i:3,max(1,2) --param L=2", [[-2], [-1 + 1j], [2j], [2]]),
         ("--z [pi,(1+1)*(2)]", [[np.pi], [4]]),
+        ("--dim 2 --z -1 -2", [[-1, -2]]),
         ("--dim 2 --z -1,-1", [[-1, -1]]),
         ("--dim 2 --z 0:1:2,5:6:2", [[0, 5], [0, 6], [1, 5], [1, 6]]),
         ("--dim 2 --z (0,1);(2,3) --z 4:5:2,6", [[0, 1], [2, 3], [4, 6], [5, 6]]),
@@ -81,7 +82,7 @@ def test_lists_and_ranges(result, flags, z):
 
 def test_every_option_reaches_solve(result):
     document = result(
-        "solve --f -m*u^3 --param m=2,k=m/4 --phi k*cos(x) --c 1+i --damping -0.5 --z 0 --t 0.2 "
+        "solve --f [0,0,0,-m] --param m=2,k=m/4 --phi k*cos(x) --c 1+i --damping -0.5 --z 0 --t 0.2 "
         "--rate 2 --offspring 1=1/4,3=0.75 --atol 0.01 --rtol 1e-3 --max-time 60 --derivative z,t "
         "--seed 18446744073709551615 --threads 1 --no-progress --checkpoint run.state"
     )
@@ -125,6 +126,8 @@ def test_files_are_written_and_an_export_serves_as_points(run, result):
         ("solve --z 1", "t is missing"),
         ("solve --z 1 --t -1", "t must be zero or positive"),
         ("solve --z 1 --t i", "must be real"),
+        ("solve --z \udcff --t 1", "retype"),
+        ("solve in.csv", "write --points in.csv"),
         ("solve --z 1,,2 --t 1", "empty entry"),
         ("solve --z 0:0.1:1 --t 1", "start:stop:count"),
         ("solve --z 0:1:1e5 --t 0:1:1e5", "10,000,000,000 points"),

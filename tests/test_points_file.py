@@ -133,7 +133,9 @@ finite = st.floats(allow_nan=False, allow_infinity=False)
 
 @settings(derandomize=True, deadline=None)
 @given(
-    st.lists(st.tuples(st.builds(complex, finite, finite), st.floats(0, 9)), min_size=1, max_size=4),
+    st.lists(
+        st.tuples(st.builds(complex, finite, finite), st.floats(0, 9)), min_size=1, max_size=4
+    ),
     st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", "."), (" ", ".")]),
     st.booleans(),
 )

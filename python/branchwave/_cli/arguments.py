@@ -9,7 +9,7 @@ from .._core import __version__
 from .._errors import ProblemError
 from .options import METHOD_OF, OPTIONS, PROBLEM, Settings, read_option
 from .problem_file import read_problem_file
-from .text import suggestion
+from .text import parse_number, suggestion
 
 _METHOD = ("method", *METHOD_OF)
 _COMMANDS = {
@@ -90,6 +90,9 @@ def _attach_values(words: Sequence[str], takes_value: dict[str, bool]) -> list[s
     rest = iter(words)
     for word in rest:
         flag, equals, value = word.partition("=")
+        if attached and attached[-1][:4] in ("--z=", "--t=") and parse_number(word) is not None:
+            attached[-1] += f",{word}"  # --t 0.5 1
+            continue
         if word == "--":
             return [*attached, word, *rest]
         if flag.startswith("--") and flag not in takes_value:

@@ -12,7 +12,7 @@ from .._solution import Solution
 from .._storage import check_format
 from .options import Settings
 
-_PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
+_PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _ROLES = {
     "file": "the problem file",
     "points": "--points",

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._errors import ProblemError
-from .text import parse_number, suggestion
+from .text import parse_number, split_list, suggestion
 
 Settings = dict[str, Any]
 
@@ -84,6 +84,8 @@ def _method(value: Any) -> str:
 def _nonlinearity(value: Any) -> str | list[str] | dict[int, str]:
     if isinstance(value, dict):
         return {_whole(power): _text(coefficient) for power, coefficient in value.items()}
+    if isinstance(value, str) and value.startswith("[") and len(split_list(value)) > 1:
+        value = split_list(value)
     return [_text(item) for item in value] if isinstance(value, list) else _text(value)
 
 
@@ -125,7 +127,7 @@ def _lists(value: Any) -> list[str]:
 
 
 PROBLEM = {
-    "f": Option(_nonlinearity, "FORMULA", "right-hand side, in u, the coordinates and t (0)"),
+    "f": Option(_nonlinearity, "FORMULA", "right-hand side in u, z and t, or [a0,a1,...] (0)"),
     "phi": Option(_text, "FORMULA", "u at t = 0 (0)"),
     "psi": Option(_text, "FORMULA", "u_t at t = 0 (0)"),
     "c": Option(_text, "NUMBER", "wave speed; i makes the equation elliptic (1)"),

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
 from .._errors import ProblemError
+from .._formulas import as_constant
 from .._grid import grid
 from .options import Settings
 from .points_file import read_points
-from .text import parse_number
+from .text import parse_number, split_list
 
 _MAX_POINTS = 20_000_000
 
@@ -73,7 +73,7 @@ def _coordinate_groups(texts: list[str], dim: int, params: Params) -> list[list[
     """For each point or grid, the values of each of its coordinates."""
     if dim == 1:
         return [[_joined(texts, "z", params)]]
-    groups = [_items(part) for text in texts for part in text.split(";")]
+    groups = [split_list(part) for text in texts for part in text.split(";")]
     for items in groups:
         if len(items) != dim:
             raise ProblemError(
@@ -84,18 +84,8 @@ def _coordinate_groups(texts: list[str], dim: int, params: Params) -> list[list[
 
 
 def _joined(texts: list[str], name: str, params: Params) -> Array:
-    parts = [_values(item, name, params) for text in texts for item in _items(text)]
+    parts = [_values(item, name, params) for text in texts for item in split_list(text)]
     return parts[0] if len(parts) == 1 else np.hstack(parts)
-
-
-def _items(text: str) -> list[str]:
-    """Splits at the commas outside brackets, after taking off brackets around the whole."""
-    text = text.strip()
-    depths = np.cumsum([(mark in "([{") - (mark in ")]}") for mark in text])
-    if len(text) > 1 and text[0] + text[-1] in ("()", "[]", "{}") and depths[:-1].all():
-        text, depths = text[1:-1], depths[1:-1] - 1
-    cuts = [at for at, mark in enumerate(text) if mark == "," and depths[at] == 0]
-    return [text[a + 1 : b].strip() for a, b in zip([-1, *cuts], [*cuts, None], strict=True)]
 
 
 def _values(text: str, name: str, params: Params) -> Array:
@@ -113,16 +103,13 @@ def _values(text: str, name: str, params: Params) -> Array:
     start, stop = (_constant(end, name, params) for end in ends)
     # Dividing last gives 0.3 where start + 3·step gives 0.30000000000000004.
     steps = int(count.real) - 1
-    offsets = (stop - start) * np.arange(steps)
-    return np.append(start + offsets.real / steps + 1j * (offsets.imag / steps), stop)
+    with np.errstate(all="ignore"):  # `solve` refuses what overflows
+        offsets = (stop - start) * np.arange(steps)
+        return np.append(start + offsets.real / steps + 1j * (offsets.imag / steps), stop)
 
 
 def _constant(text: str, name: str, params: Params) -> complex:
     if not text.strip():
         raise ProblemError(f"{name} has an empty entry; write a list as 0,0.5,1")
-    value = parse_number(text)
-    if value is None:
-        value = _core.constant(text, name, dict(params))
-    if not np.isfinite(value):
-        raise ProblemError(f"{name} = {text} must be finite")
-    return value
+    number = parse_number(text)
+    return as_constant(text if number is None else number, name, dict(params))

@@ -28,6 +28,8 @@ _OTHER_NAMES = {
 
 def read_problem_file(path: Path) -> Settings:
     """The settings in a file, by the names of their flags. Its paths start from its folder."""
+    if path.suffix.lower() == ".csv":
+        raise ProblemError(f"{path} is not a TOML problem file; for points, write --points {path}")
     text = read_text(path)
     try:
         settings = _settings(_parse(text))

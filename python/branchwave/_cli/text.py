@@ -4,6 +4,7 @@ import codecs
 import difflib
 import re
 from collections.abc import Iterable
+from itertools import accumulate
 from pathlib import Path
 
 from .._errors import ProblemError
@@ -72,8 +73,19 @@ def parse_number(text: str) -> complex | None:
     return None
 
 
+def split_list(text: str) -> list[str]:
+    """Splits at the commas outside brackets, after taking off brackets around the whole."""
+    text = text.strip()
+    depths = list(accumulate((mark in "([{") - (mark in ")]}") for mark in text))
+    if len(text) > 1 and text[0] + text[-1] in ("()", "[]", "{}") and all(depths[:-1]):
+        text, depths = text[1:-1], [depth - 1 for depth in depths[1:-1]]
+    cuts = [at for at, mark in enumerate(text) if mark == "," and depths[at] == 0]
+    return [text[a + 1 : b].strip() for a, b in zip([-1, *cuts], [*cuts, None], strict=True)]
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the nearest choice, or else all of them."""
-    choices = list(choices)
-    nearest = difflib.get_close_matches(word, choices, n=1)
-    return f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(choices)}"
+    by_stem = {choice.lstrip("-"): choice for choice in choices}
+    if nearest := difflib.get_close_matches(word.lstrip("-").lower(), by_stem, n=1):
+        return f"did you mean {by_stem[nearest[0]]}?"
+    return f"choose from {', '.join(by_stem.values())}"

@@ -77,4 +77,4 @@ def draw_curve(
         ax.fill_between(x, value - part.radius, value + part.radius, color=colour, alpha=0.25, lw=0)
     if not reliable.all():
         shown = np.clip(part.value[~reliable], *window)
-        ax.plot(x[~reliable], shown, "x", color=UNRELIABLE, ms=5, label="unreliable")
+        ax.plot(x[~reliable], shown, "x", color=UNRELIABLE, ms=5, label="unreliable", clip_on=False)

@@ -26,7 +26,7 @@ class _Wave(NamedTuple):
     dim: int
     solutions: dict[str, bw.Solution]
     seconds: dict[str, float]
-    horizons: dict[int, Any]  # by the moment p
+    horizons: dict[int, bw.Horizon]  # by the moment p
 
 
 def run(experiment: Experiment) -> None:
@@ -57,7 +57,9 @@ def _solve(experiment: Experiment, dim: int, times: Reals) -> _Wave:
     )
     z = -1 if dim == 1 else [-1] * dim
     classic = bw.Classic(_RATES[dim], PAPER_OFFSPRING)
-    wave = _Wave(dim, {}, {}, {p: bw.horizon(problem, z, p=p, method=classic) for p in (1, 2)})
+    rigorous = not experiment.coarse
+    horizons = {p: bw.horizon(problem, z, p=p, method=classic, rigorous=rigorous) for p in (1, 2)}
+    wave = _Wave(dim, {}, {}, horizons)
     for name, goal in _GOALS[experiment.effort].items():
         method = classic if name == "classic" else name
         wave.solutions[name], wave.seconds[name] = experiment.solve(
@@ -133,7 +135,8 @@ def _errors_figure(waves: list[_Wave]) -> Any:
 def _mark_horizons(ax: Any, wave: _Wave) -> None:
     for p, style, moment in (1, "-", "mean"), (2, "--", "variance"):
         for bound, colour in ("paper", "0.6"), ("sharp", "C4"):
-            label = f"{moment} proven finite ({bound})"
+            status = "proven" if wave.horizons[p].rigorous else "estimated"
+            label = f"{moment} {status} finite ({bound})"
             ax.axvline(getattr(wave.horizons[p], bound), c=colour, ls=style, lw=1, label=label)
 
 
