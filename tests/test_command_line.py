@@ -82,8 +82,9 @@ def test_lists_and_ranges(result, flags, z):
 
 def test_every_option_reaches_solve(result):
     document = result(
-        "solve --f [0,0,0,-m] --param m=2,k=m/4 --phi k*cos(x) --c 1+i --damping -0.5 --z 0 --t 0.2 "
-        "--rate 2 --offspring 1=1/4,3=0.75 --atol 0.01 --rtol 1e-3 --max-time 60 --derivative z,t "
+        "solve --f [0,0,0,-m] --param m=2,k=m/4 --phi k*cos(x) --c 1+i --damping -0.5 "
+        "--z 0 --t 0.2 --derivative z,t "
+        "--rate 2 --offspring 1=1/4,3=0.75 --atol 0.01 --rtol 1e-3 --max-time 60 "
         "--seed 18446744073709551615 --threads 1 --no-progress --checkpoint run.state"
     )
     problem = bw.Problem(f="-2*u^3", phi="0.5*cos(x)", c=1 + 1j, damping=-0.5)

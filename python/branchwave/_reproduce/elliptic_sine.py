@@ -20,7 +20,7 @@ _TIMES = np.arange(15) / 20
 def run(experiment: Experiment) -> None:
     problem = Problem(f="u^3 - u", phi="sin(pi*z)", psi="-sin(pi*z)", c=1j)
     x = np.linspace(0, 1, 11 if experiment.coarse else 101)
-    atol = 1e-2 if experiment.coarse else 1e-4
+    atol = 1e-3 if experiment.coarse else 1e-5
     solution = experiment.solve_sine(problem, *grid(x, t=_TIMES), atol=atol)
 
     explicits = {f"{cells} cells": explicit(_PROBLEM, cells, _TIMES) for cells in (10, 20, 40, 100)}
@@ -28,7 +28,7 @@ def run(experiment: Experiment) -> None:
         f"{cells} cells, step {_INTERVAL / steps:g}": _implicit(cells, steps)
         for cells, steps in ((20, 5), (20, 50), (100, 1), (100, 5))
     }
-    figure = new_figure(11, 7.5)
+    figure = new_figure(12, 7.5)
     figure.suptitle("Elliptic problem with sine data: $u_{tt} + u_{zz} + u - u^3 = 0$")
     schemes = (
         ("explicit", explicits, "40 cells", [0.2, 0.3, 0.35, 0.4]),
@@ -77,6 +77,6 @@ def _profiles(ax: Any, solution: Solution, u: Reals, times: list[float]) -> None
 def _refinement(ax: Any, solution: Solution, gaps: dict[str, Reals]) -> None:
     for name, gap in gaps.items():
         ax.semilogy(_TIMES[1:], gap[1:], ".-", label=name)
-    ax.semilogy(_TIMES[1:], solution.stderr.max(0)[1:], "k--", label="standard error of branching")
+    ax.semilogy(_TIMES[1:], solution.stderr.max(0)[1:], "k--", label="standard error\nof branching")
     ax.set(xlabel="t", ylabel="largest difference from branching")
-    ax.legend(fontsize="small")
+    ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

@@ -36,7 +36,7 @@ def klein_gordon(experiment: Experiment) -> None:
 
 
 def focusing(experiment: Experiment) -> None:
-    solution = _branching(experiment, c=1j, atol=1e-3)
+    solution = _branching(experiment, c=1j, atol=2e-3)
     cells = [10, 15, 20, 25, 30] + ([] if experiment.coarse else [50, 100])
     grids = _finite_differences(experiment, solution, cells)
 
@@ -51,7 +51,7 @@ def focusing(experiment: Experiment) -> None:
 def _branching(experiment: Experiment, c: complex, atol: float) -> Solution:
     problem = Problem(f="-u - u^3", phi=_SINES, psi=f"-{_SINES}", c=c, dim=2)
     x = np.linspace(0, 1, 11 if experiment.coarse else 101)
-    atol *= 10 if experiment.coarse else 1
+    atol *= 5 if experiment.coarse else 1
     return experiment.solve_sine(problem, *grid(x, x, t=_TIME), atol=atol)
 
 
@@ -89,5 +89,5 @@ def _surface(figure: Any, position: int, u: Reals, title: str) -> None:
     ax = figure.add_subplot(1, 3, position, projection="3d", title=title)
     x, y = _axes(u)
     ax.plot_surface(*np.meshgrid(x.values, y.values, indexing="ij"), u, cmap="viridis")
-    ax.set(xlabel=x.label, ylabel=y.label, zlabel="u")
-    ax.set_box_aspect(None, zoom=0.88)
+    ax.set(xlabel=x.label, ylabel=y.label, zlabel="u", xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
+    ax.set_box_aspect(None, zoom=0.85)

@@ -93,7 +93,7 @@ def _values_figure(waves: list[_Wave]) -> Any:
             radius = u.interval()[1] - u.value
             for label, part in ("Re u", np.real), ("Im u", np.imag):
                 curve = Part(label, part(u.value), part(radius))
-                draw_curve(ax, Axis("t", u.t), curve, u.reliable, (-1.4, 0.4), lw=2.5)
+                draw_curve(ax, Axis("t", u.t), curve, u.reliable, (-1.4, 0.4), lw=3)
                 ax.plot(t, part(_exact(wave.dim, t)), "k", lw=0.7, label="closed form")
             if name == "classic":
                 _mark_horizons(ax, wave)
@@ -117,7 +117,7 @@ def _errors_figure(waves: list[_Wave]) -> Any:
             error = np.abs(u.value - _exact(wave.dim, u.t))
             errors.semilogy(t, u.stderr[1:], color=_COLOURS[name], label=name)
             errors.semilogy(t, error[1:], ".", color=_COLOURS[name])
-        errors.set(xlabel="t", ylim=(1e-12, 1e4))
+        errors.set(xlabel="t", ylim=(1e-10, 1e4))
         bars = cost.bar(list(wave.seconds), wave.seconds.values(), color=_COLOURS.values())
         cost.bar_label(bars, fmt="%.2g")
         cost.margins(y=0.2)
