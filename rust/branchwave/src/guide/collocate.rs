@@ -12,6 +12,11 @@ use crate::{Complex, Result};
 /// A step whose iteration takes longer than this is cheaper in two halves.
 const MOST_ITERATIONS: usize = 20;
 
+/// A margin m divides errors at the tip by m², and multiplies the others by about e^(m·degree).
+pub fn margin(degree: usize) -> f64 {
+    (0.75 / degree as f64).clamp(1.0 / 40.0, 1.0 / 16.0)
+}
+
 /// The solution's coefficients, or `None` if it does not stay finite.
 pub fn solve(
     equation: &Equation,
@@ -111,8 +116,7 @@ impl<'a> March<'a> {
                 break;
             }
             let (scale, tail) = self.sizes();
-            // Differentiating twice in time amplifies this error, so it must be well below the tail.
-            let tolerance = (1e-3 * tail).min(1e-5 * scale).max(4e-15 * scale);
+            let tolerance = self.grid.negligible(scale, tail).min(1e-6 * scale);
             let error = largest(self.entries().map(|w| RADAU.last_coefficient(w)));
             // The error grows about as the 16th power of the length.
             let resize = 0.9 * (tolerance / error).sqrt().sqrt().sqrt().sqrt();

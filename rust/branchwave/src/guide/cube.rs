@@ -19,10 +19,9 @@ pub struct Cube {
 }
 
 impl Cube {
+    /// The cube that starts a fraction `margin` wider than the region.
     /// `None` if the region has no extent in time or in z.
-    pub fn around(equation: &Equation, region: &Region, degree: usize) -> Option<Cube> {
-        // A margin m divides errors at the tip by m², and slows convergence by about e^(m·degree).
-        let margin = (1.5 / degree as f64).clamp(1.0 / 32.0, 1.0 / 8.0);
+    pub fn around(equation: &Equation, region: &Region, margin: f64) -> Option<Cube> {
         let apex = (region.spread + region.time) * (1.0 + margin);
         let proper = region.time.is_normal() && apex.is_finite() && equation.c != Complex::ZERO;
         proper.then_some(Cube { dim: equation.dim, c: equation.c, region: *region, apex })

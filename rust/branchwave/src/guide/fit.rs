@@ -6,6 +6,10 @@ use super::spectrum::Spectrum;
 use crate::Result;
 use crate::formula::{Evaluator, Expr};
 
+/// Wider than for collocation: the last cube must span enough of a rough approximation, such as
+/// a table, to show its curvature.
+pub const MARGIN: f64 = 1.0 / 8.0;
+
 /// The coefficients of `approximation`, which is evaluated only strictly between the first and
 /// the last time of the region.
 pub fn interpolate(

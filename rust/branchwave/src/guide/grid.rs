@@ -69,6 +69,12 @@ impl Grid {
         position.iter().any(|&k| k + 2 >= self.side)
     }
 
+    /// An error in time that does not matter, given the largest coefficient and the largest in
+    /// the tail. It is far below the tail, because the residual differentiates it twice.
+    pub fn negligible(&self, scale: f64, tail: f64) -> f64 {
+        (tail / self.side.pow(3) as f64).max(4e-15 * scale)
+    }
+
     pub fn zeros<const N: usize>(&self) -> Field<N> {
         [(); 2].map(|()| vec![[0.0; N]; self.size()])
     }

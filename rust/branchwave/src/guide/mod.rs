@@ -57,7 +57,9 @@ impl Guide {
         degree: usize,
         evaluator: &mut Evaluator,
     ) -> Result<Option<Guide>> {
-        let Some(cube) = Cube::around(equation, region, degree) else { return Ok(None) };
+        let Some(cube) = Cube::around(equation, region, collocate::margin(degree)) else {
+            return Ok(None);
+        };
         let grid = Grid::new(cube, degree);
         let Some(spectrum) = collocate::solve(equation, &grid, evaluator)? else { return Ok(None) };
         prune::best_guide(equation, &grid, &spectrum, evaluator)
@@ -72,7 +74,7 @@ impl Guide {
         degree: usize,
         evaluator: &mut Evaluator,
     ) -> Result<Option<Guide>> {
-        let Some(cube) = Cube::around(equation, region, degree) else { return Ok(None) };
+        let Some(cube) = Cube::around(equation, region, fit::MARGIN) else { return Ok(None) };
         let grid = Grid::new(cube, degree);
         let spectrum = fit::interpolate(approximation, &grid, evaluator)?;
         prune::best_guide(equation, &grid, &spectrum, evaluator)
@@ -83,7 +85,7 @@ impl Guide {
         match dim {
             1 => &[8, 12, 16, 24, 32, 48, 64, 96, 128, 180, 256],
             2 => &[8, 12, 16, 22, 30, 40, 54, 72, 96, 128],
-            _ => &[6, 8, 12, 16, 22, 30, 40, 52],
+            _ => &[6, 8, 12, 16, 20, 26, 34, 42, 52],
         }
     }
 
@@ -91,6 +93,7 @@ impl Guide {
     pub fn building_cost(dim: usize, degree: usize) -> f64 {
         let side = grid::side(degree);
         let nodes = side.pow(dim as u32) * spectrum::time_nodes(side);
-        1e7 + 20.0 * nodes as f64 * (dim * side + 150) as f64
+        // Timed against the evaluation of a series. Real problems take about half as long.
+        1e7 + 1.2e4 * nodes as f64
     }
 }

@@ -8,8 +8,15 @@ pub const AXES: usize = 4;
 /// `p[i][j][k][l]` multiplies T_i·T_j·T_k·T_l. Coefficients past the end of a row are zero.
 pub type Polynomial = Vec<Vec<Vec<Vec<f64>>>>;
 
-/// One number for each of the points that are evaluated together: eight AVX2 registers.
-pub type Block = [f64; 32];
+/// The number of points that are evaluated together. Their sums fill eight AVX2 registers.
+pub const BLOCK: usize = 32;
+
+pub type Block = [f64; BLOCK];
+
+/// One T_k on a block of points. Loading these is what limits the speed, hence the alignment.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Basis(pub Block);
 
 /// A linear map that acts on one variable x.
 #[derive(Clone, Copy)]
@@ -31,7 +38,7 @@ pub trait Terms: Clone + Default {
     fn measure(&self, lengths: &mut [usize]);
 
     /// The value of `series` on a block of points, where `bases[axis][k]` holds T_k.
-    fn sum(series: &[Self], bases: &[Vec<Block>]) -> Block;
+    fn sum(series: &[Self], bases: &[Vec<Basis>]) -> Block;
 
     fn plus(mut self, factor: f64, other: &Self) -> Self {
         self.add_scaled(factor, other);
@@ -59,8 +66,12 @@ impl Terms for f64 {
     fn measure(&self, _: &mut [usize]) {}
 
     #[inline(always)]
-    fn sum(series: &[f64], bases: &[Vec<Block>]) -> Block {
-        lanes::combine(series, &bases[0])
+    fn sum(series: &[f64], bases: &[Vec<Basis>]) -> Block {
+        let mut total = Block::default();
+        for (&term, Basis(basis)) in series.iter().zip(&bases[0]) {
+            lanes::add_scaled(&mut total, term, basis);
+        }
+        total
     }
 }
 
@@ -90,11 +101,11 @@ impl<Inner: Terms> Terms for Vec<Inner> {
     }
 
     #[inline(always)]
-    fn sum(series: &[Self], bases: &[Vec<Block>]) -> Block {
+    fn sum(series: &[Self], bases: &[Vec<Basis>]) -> Block {
         let mut total = Block::default();
-        for (inner, basis) in series.iter().zip(&bases[0]) {
+        for (inner, Basis(basis)) in series.iter().zip(&bases[0]) {
             let factor = Inner::sum(inner, &bases[1..]);
-            for lane in 0..total.len() {
+            for lane in 0..BLOCK {
                 total[lane] = factor[lane].mul_add(basis[lane], total[lane]);
             }
         }

@@ -1,12 +1,11 @@
 //! Drops the coefficients that cost the trees more than they save.
 //!
-//! The trees' variance grows with the square of the guide's defect, and their cost with its
-//! terms, so the product of the two is made least. The defect is measured, not estimated: high
-//! terms of rough or noisy functions make it worse.
+//! The trees' cost grows with the guide's terms. Their variance grows with the square of its
+//! defect, and much faster once that is not small, so defect⁴ × cost is made least. The defect is
+//! measured, not estimated: the high terms of rough or noisy functions make it worse.
 
 use super::cube::{Cube, compile};
 use super::grid::Grid;
-use super::polynomial::Terms;
 use super::spectrum::Spectrum;
 use super::{Guide, chebyshev, remainder};
 use crate::Result;
@@ -14,16 +13,13 @@ use crate::equation::Equation;
 use crate::formula::{Column, Evaluator, Expr, Input, Output, Variable, differentiate};
 
 /// The number of points at which the defect is measured.
-const PROBES: usize = 128;
-
-/// The ratio of one threshold to the next.
-const REFINEMENT: f64 = 8.0;
+const PROBES: usize = 256;
 
 /// What a node of a tree costs besides the guide, in terms of a series.
 const OTHER_WORK: usize = 500;
 
 /// The size of a series beyond which trees are too slow, and memory too short.
-const MOST_TERMS: usize = 2_000_000;
+const MOST_TERMS: usize = 3_000_000;
 
 /// The best truncation of `spectrum`, or `None` if none has a finite defect.
 pub fn best_guide(
@@ -36,30 +32,42 @@ pub fn best_guide(
     if !scale.is_finite() {
         return Ok(None);
     }
-    let resolution = spectrum.tail(grid).max(1e-14 * scale);
+    let tail = spectrum.tail(grid);
     let (mut best, mut least) = (None, f64::INFINITY);
-    let mut last_terms = None;
-    let thresholds = std::iter::successors(Some(0.5), |threshold| Some(threshold / REFINEMENT));
-    for threshold in thresholds.take_while(|&relative| relative > 1e-17).map(|r| r * scale) {
+    let (mut last_terms, mut last_price) = (None, f64::INFINITY);
+    for threshold in thresholds(scale, tail) {
         evaluator.cancel.check()?;
-        let parts = spectrum.truncated(grid, threshold);
-        let terms: usize = parts.iter().map(Terms::count).sum();
+        let lengths = spectrum.lengths(threshold);
+        let terms: usize = lengths.iter().flatten().sum();
         if terms > MOST_TERMS {
             break;
         }
         if last_terms.replace(terms) == Some(terms) {
             continue;
         }
-        let guide = remainder::guide(equation, &grid.cube, parts);
+        let guide = remainder::guide(equation, &grid.cube, spectrum.truncated(grid, &lengths));
         let defect = defect(&guide.remainder, &grid.cube, evaluator)?;
-        let price = defect * ((terms + OTHER_WORK) as f64).sqrt();
+        let price = defect * ((terms + OTHER_WORK) as f64).sqrt().sqrt();
         if price < least {
             (best, least) = (Some(guide), price);
-        } else if threshold < resolution {
+        }
+        // An earlier pause means nothing: the residuals of the shortest waves cancel only once
+        // those are kept whole.
+        if threshold < grid.negligible(scale, tail) && price > 0.8 * last_price {
             break;
         }
+        last_price = price;
     }
     Ok(best)
+}
+
+/// Falling sizes, closest together below the tail, where the best one lies.
+fn thresholds(scale: f64, tail: f64) -> impl Iterator<Item = f64> {
+    let resolution = (tail / scale).max(1e-12);
+    let next = move |&size: &f64| Some(size / if size > 8.0 * resolution { 64.0 } else { 8.0 });
+    std::iter::successors(Some(0.5), next)
+        .take_while(|&size| size > 1e-17)
+        .map(move |size| size * scale)
 }
 
 /// The root mean square of what the first node of a tree for the remainder contributes.

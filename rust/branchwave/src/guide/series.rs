@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::lanes;
-use super::polynomial::{AXES, Block, Map, Polynomial, Terms};
+use super::polynomial::{AXES, BLOCK, Basis, Block, Map, Polynomial, Terms};
 use crate::Result;
 use crate::formula::{Column, Expr, External, Function, Op, Output};
 use crate::simd::{Simd, vectorised};
@@ -61,12 +61,11 @@ impl Series {
 
     #[inline(always)]
     fn sum(&self, args: &[Column], values: &mut [f64]) {
-        let ones = Block::default().map(|_| 1.0);
-        let mut bases = self.lengths.map(|length| vec![ones; length]);
-        for (block, values) in values.chunks_mut(ones.len()).enumerate() {
+        let mut bases = self.lengths.map(|length| vec![Basis([1.0; BLOCK]); length]);
+        for (block, values) in values.chunks_mut(BLOCK).enumerate() {
             for (basis, arg) in bases[AXES - args.len()..].iter_mut().zip(args) {
                 let mut x = Block::default();
-                x[..values.len()].copy_from_slice(&arg.re[block * ones.len()..][..values.len()]);
+                x[..values.len()].copy_from_slice(&arg.re[block * BLOCK..][..values.len()]);
                 tabulate(&x, basis);
             }
             values.copy_from_slice(&Terms::sum(&self.polynomial, &bases)[..values.len()]);
@@ -76,12 +75,12 @@ impl Series {
 
 /// Fills in T_1(x), T_2(x), … after the T_0 that `basis` starts with.
 #[inline(always)]
-fn tabulate(x: &Block, basis: &mut [Block]) {
+fn tabulate(x: &Block, basis: &mut [Basis]) {
     let twice = lanes::zip(x, x, |left, right| left + right);
     // T_(−1) = T_1 starts the recurrence.
-    let (mut older, mut old) = (*x, basis[0]);
-    for next in &mut basis[1..] {
-        for lane in 0..x.len() {
+    let (mut older, mut old) = (*x, basis[0].0);
+    for Basis(next) in &mut basis[1..] {
+        for lane in 0..BLOCK {
             next[lane] = twice[lane].mul_add(old[lane], -older[lane]);
         }
         (older, old) = (old, *next);

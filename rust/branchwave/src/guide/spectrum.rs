@@ -17,9 +17,10 @@ pub struct Spectrum {
     parts: [Vec<Stages>; 2],
 }
 
-/// The nodes in time that go with a grid. They cost little, so there are more than enough.
+/// The nodes in time that go with a grid. They must follow even its shortest waves, which run
+/// along the diagonal: those are errors, but add to the residual only if they are cut off.
 pub fn time_nodes(side: usize) -> usize {
-    (3 * side / 2 + 8).next_multiple_of(STAGES)
+    (3 * side + 4).next_multiple_of(STAGES)
 }
 
 impl Spectrum {
@@ -85,24 +86,27 @@ impl Spectrum {
         }))
     }
 
-    /// Both parts, with each series in time cut after its last coefficient above `threshold`.
-    pub fn truncated(&self, grid: &Grid, threshold: f64) -> [Polynomial; 2] {
+    /// The length of each series in time, up to its last coefficient above `threshold`.
+    pub fn lengths(&self, threshold: f64) -> [Vec<usize>; 2] {
+        let length = |series: &[f64]| {
+            series.iter().rposition(|term| term.abs() > threshold).map_or(0, |last| last + 1)
+        };
+        [0, 1].map(|part| self.series(part).map(length).collect())
+    }
+
+    /// Both parts, with each series in time cut to its length.
+    pub fn truncated(&self, grid: &Grid, lengths: &[Vec<usize>; 2]) -> [Polynomial; 2] {
         [0, 1].map(|part| {
             let mut polynomial = Polynomial::new();
-            for (series, mut position) in self.series(part).zip(grid.positions()) {
-                if let Some(last) = series.iter().rposition(|term| term.abs() > threshold) {
-                    position.rotate_left(grid.cube.dim);
-                    let [i, j, k] = position;
-                    *entry(entry(entry(&mut polynomial, i), j), k) = shortened(series, last + 1);
-                }
+            let rows = self.series(part).zip(&lengths[part]).zip(grid.positions());
+            for ((series, &length), mut position) in rows.filter(|((_, length), _)| **length > 0) {
+                position.rotate_left(grid.cube.dim);
+                let [i, j, k] = position;
+                *entry(entry(entry(&mut polynomial, i), j), k) = chebyshev::shorten(series, length);
             }
             polynomial
         })
     }
-}
-
-fn shortened(series: &[f64], length: usize) -> Vec<f64> {
-    series[..length].to_vec()
 }
 
 /// The entry at `index` of a row that grows as needed.

@@ -115,8 +115,7 @@ fn collocation_converges_spectrally() {
 fn the_remainder_is_exact_even_for_a_poor_guide() {
     for dim in 1..=3 {
         let ((equation, solution), region) = (complex_case(dim), region(0.2, 1.0));
-        let wrong = solution
-            + formula("sin(3*t + z1)/5".replace("z1", ["z", "z1", "z3"][dim - 1]).as_str(), dim);
+        let wrong = solution + formula("sin(3*t)/5", dim) * Variable::Z[dim - 1];
         for guide in [collocate(&equation, &region, 6), fit(&equation, &wrong, &region, 8)] {
             let Guide { value: g, remainder, .. } = guide.unwrap();
             let f = with(&equation.f, Variable::U, &g + Variable::U) - wave_operator(&equation, &g);
@@ -134,7 +133,8 @@ fn the_remainder_is_exact_even_for_a_poor_guide() {
 fn a_real_solution_has_a_real_guide() {
     let region = Region { centre: [Complex::ONE; 3], spread: 0.0, time: 1.0 };
     let guide = collocate(&plain("-u^3", "cos(z)", "0"), &region, 16).unwrap();
-    assert!(Tape::compile(&[guide.value, guide.remainder.f], &[Kind::Real; 5]).is_real(1));
+    let tape = Tape::compile(&[guide.value, guide.remainder.f], &[Kind::Real; 5]);
+    assert!(tape.is_real(0) && tape.is_real(1));
 }
 
 #[test]
@@ -163,6 +163,17 @@ fn accuracy_does_not_depend_on_the_units() {
         let region = Region { centre: Point::default(), spread: 0.0, time };
         let guide = collocate(&equation, &region, 16).unwrap();
         assert!(size(guide.value - solution, &equation, &region) < 1e-12 * unit);
+    }
+}
+
+#[test]
+fn a_kink_still_gives_a_useful_guide() {
+    let equation = plain("0", "abs(z)", "0");
+    let region = Region { centre: [0.1.into(); 3], spread: 0.0, time: 1.5 };
+    for degree in [16, 32, 64] {
+        let guide = collocate(&equation, &region, degree).unwrap();
+        let error = size(guide.value - formula("max(abs(z), t)", 1), &equation, &region);
+        assert!(error < 2.0 / degree as f64, "{error:e} at degree {degree}");
     }
 }
 
