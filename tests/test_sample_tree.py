@@ -31,10 +31,11 @@ def test_the_recorded_seed_repeats_the_tree():
     assert repr(pickle.loads(pickle.dumps(tree))) == repr(binary_tree(seed=tree.seed))
 
 
-def test_without_f_a_tree_never_branches():
-    tree = bw.sample_tree(bw.Problem(phi=2, psi=3), 0, 1)
+@pytest.mark.parametrize(("f", "t", "value"), [("0", 1, 5), ("u^2", 0, 2)])
+def test_trees_that_cannot_branch(f, t, value):
+    tree = bw.sample_tree(bw.Problem(f=f, phi=2, psi=3), 0, t)
     assert len(tree) == 1
-    assert tree.estimate == tree[1].weight == 5
+    assert tree.estimate == tree[1].weight == value
 
 
 @pytest.mark.parametrize("method", ["auto", "qmc", "guided"])
@@ -61,8 +62,6 @@ def test_plots(dim, method):
 def test_bad_input():
     with pytest.raises(bw.ProblemError, match="2 points"):
         bw.sample_tree(bw.Problem(), 0, [1, 2])
-    with pytest.raises(bw.ProblemError, match="t must be positive"):
-        bw.sample_tree(bw.Problem(), 0, 0)
     with pytest.raises(bw.ProblemError, match="view must be"):
         binary_tree().plot("sideways")
     with pytest.raises(bw.ProblemError, match="node limit"):

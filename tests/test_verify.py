@@ -53,6 +53,7 @@ def test_a_node_of_the_solution_is_no_obstacle():
         (WAVE, {"method": "classic", "samples": 2000, "seed": 1}, "too noisy"),
         (bw.Problem(f="u^2", phi=6, psi=12), {"method": "classic", "samples": 2**14}, "reliable"),
         (bw.Problem(psi="1/(z - 0.123)"), {"candidate": 0}, "not converged"),
+        (WAVE, {"method": "guided", "max_time": 1e-6}, "raise max_time"),
         (WAVE, {"candidate": lambda z, t: np.nan * z}, "not finite"),
     ],
 )

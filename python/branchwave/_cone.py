@@ -16,10 +16,11 @@ from ._balls import Jet, enclose, is_locally_bounded
 from ._mild import evaluate_data
 from ._numbers import Complexes, Reals
 from ._problem import Problem
+from ._span import varying_directions
 from ._suprema import Cover, Objectives, Suprema, Survey
 
-_SEARCH_BOXES = 16_000
-_DECISION_BOXES = 5_000
+_DECISION_BOXES = 250
+_SINGULARITY_BOXES = 3_000
 _HUGE = 1e250  # stands for any larger finite modulus, at which no nonlinear condition holds
 
 
@@ -44,25 +45,21 @@ class Cone:
         self.graphs = {part: problem._compiled.graph(part) for part in ("phi", "psi", "f")}
         data = _operations(self.graphs["phi"] + self.graphs["psi"])
         self.rigorous = rigorous and "call" not in data
-        self.exhausted = False  # whether a budget has ever left a condition undecided
+        self.undecided = False  # set when a budget runs out before a condition is decided
         self.obstacle = math.inf  # the lowest cone on which no finite bound was found
-        self._boxes_left = _SEARCH_BOXES
 
-        axes = ["z1", "z2", "z3"][: problem.dim]
+        self._data_axes = varying_directions([self.graphs["phi"], self.graphs["psi"]], problem.dim)
+        self._force_axes = varying_directions([self.graphs["f"]], problem.dim)
         self._data: Suprema = Survey(self._sample_data, problem.dim)
         if self.rigorous:
-            self._data = Cover(self._enclose_data, [*(axis in data for axis in axes), False])
-        force = _operations(self.graphs["f"])
-        timed = "t" in force or bool(problem.damping)
-        self._force = Cover(self._enclose_force, [*(axis in force for axis in axes), timed])
+            self._data = Cover(self._enclose_data, len(self._data_axes), timed=False)
+        timed = "t" in _operations(self.graphs["f"]) or bool(problem.damping)
+        self._force = Cover(self._enclose_force, len(self._force_axes), timed=timed)
 
     def has_no_singularity(self) -> bool:
         """Proven for formulas; assumed for sampled data, where no search could settle it."""
         parts = self.graphs if self.rigorous else ["f"]
         return all(is_locally_bounded(self.graphs[part]) for part in parts)
-
-    def renew_budget(self) -> None:
-        self._boxes_left = _SEARCH_BOXES
 
     def sizes(self, t: float, *, apart: bool = False) -> tuple[Sizes, Sizes]:
         """Lower and upper bounds. With `apart`, C_b adds the suprema of its terms, as in d = 1."""
@@ -77,47 +74,54 @@ class Cone:
 
     def proves(self, condition: Callable[[Sizes], bool], t: float, *, apart: bool = False) -> bool:
         """Whether the upper bounds meet a condition, which smaller sizes must meet more easily."""
-        floor = max(self._boxes_left - _DECISION_BOXES, 0)
+        work = 0
         while t < self.obstacle:
             lower, upper = self.sizes(t, apart=apart)
             if upper.finite() and condition(upper):
                 return True
             if lower.finite() and not condition(lower):
                 return False
-            if self._boxes_left <= floor or not self.tighten(t, apart=apart):
-                self.exhausted |= self._boxes_left <= floor
+            affordable = work < (_DECISION_BOXES if upper.finite() else _SINGULARITY_BOXES)
+            step = self._tighten(t, apart) if affordable else 0
+            if not step:
+                self.undecided |= not affordable
                 if not upper.finite():
                     self.obstacle = t
                 return False
+            work += step
         return False
 
-    def tighten(self, t: float, *, apart: bool = False) -> bool:
-        """Subdivide a little. Returns whether that was possible, and of use."""
-        if self._boxes_left <= 0:
-            return False
-        work = self._data.tighten(t, self._objectives(t, apart or self._problem.dim == 1))
-        work += self._force.tighten(t, np.asarray)
-        self._boxes_left -= work
-        return work > 0
+    def settle(self, t: float, boxes: int) -> Sizes:
+        """The upper bounds, after subdividing into about this many more boxes if that helps."""
+        while boxes > 0 and (work := self._tighten(t, apart=False)):
+            boxes -= work
+        return self.sizes(t)[1]
+
+    def _tighten(self, t: float, apart: bool) -> int:
+        objectives = self._objectives(t, apart or self._problem.dim == 1)
+        return self._data.tighten(t, objectives) + self._force.tighten(t, np.asarray)
 
     @staticmethod
     def _objectives(t: float, apart: bool) -> Objectives:
         return partial(_terms_apart if apart else _terms_together, t=t or math.ulp(0))
 
-    def _coordinates(self, centre: Reals, radius: Reals, directions: int) -> dict[str, Jet]:
-        c, zero = acb(self._problem.c), acb(0)
+    def _coordinates(
+        self, centre: Reals, radius: Reals, axes: list[list[Any]], directions: int
+    ) -> dict[str, Jet]:
+        """z + c·y on a box, with its derivatives along the first few axes."""
+        c, box = acb(self._problem.c), list(map(arb, centre.tolist(), radius.tolist()))
         return {
-            f"z{axis + 1}": (
-                acb(start) + c * arb(centre[axis], radius[axis]),
-                [c if direction == axis else zero for direction in range(directions)],
+            f"z{k + 1}": (
+                acb(start) + c * sum(axis[k] * x for axis, x in zip(axes, box, strict=False)),
+                [c * axis[k] for axis in axes[:directions]],
             )
-            for axis, start in enumerate(self._z.tolist())
+            for k, start in enumerate(self._z.tolist())
         }
 
     def _enclose_data(self, centre: Reals, radius: Reals) -> Reals:
         """Bounds of |φ|, |ψ| and ‖∂φ/∂y‖ = |c|·‖∇φ‖, the last only for d = 2, 3."""
-        directions = self._problem.dim if self._problem.dim > 1 else 0
-        inputs = self._coordinates(centre, radius, directions)
+        directions = len(self._data_axes) if self._problem.dim > 1 else 0
+        inputs = self._coordinates(centre, radius, self._data_axes, directions)
         phi, slopes = enclose(self.graphs["phi"], inputs, directions)
         psi, _ = enclose(self.graphs["psi"], {name: (x, []) for name, (x, _) in inputs.items()}, 0)
         if self._problem.damping:
@@ -137,7 +141,7 @@ class Cone:
 
     def _enclose_force(self, centre: Reals, radius: Reals) -> Reals:
         time, half = acb(arb(centre[-1], radius[-1])), acb(self._problem.damping / 2)
-        inputs = self._coordinates(centre, radius, 0)
+        inputs = self._coordinates(centre, radius, self._force_axes, 0)
         inputs.update(t=(time, []), u=(acb_poly([0, 1]), []))
         f = acb_poly(enclose(self.graphs["f"], inputs, 0)[0])
         terms = [f[k] * (half * time * (1 - k)).exp() for k in range(self._degree + 1)]

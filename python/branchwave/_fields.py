@@ -1,6 +1,7 @@
 """What `verify` puts into the identity: a user's candidate, or estimates of E[H]."""
 
 import re
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -19,8 +20,13 @@ from ._solution import Solution
 
 Estimator = Callable[[Complexes, Reals, dict[str, Any], int], Solution]
 
-_GROUPS = 32
+_FEWEST_GROUPS, _MOST_GROUPS = 16, 512
+_SAMPLES_PER_GROUP = 2048  # which make up for the fixed cost of a run
 _FEWEST_SAMPLES = 64
+
+
+class OutOfTime(Exception):
+    """Estimates did not meet their tolerance before the deadline."""
 
 
 class Candidate:
@@ -44,9 +50,7 @@ class Candidate:
 
     def __call__(self, z: Complexes, t: Reals) -> Values:
         count = len(t)
-        return Values(
-            self._evaluate(z, t), np.zeros(count), np.zeros(count, int), np.ones(count, bool)
-        )
+        return Values(self._evaluate(z, t), np.zeros(count), np.zeros(count, int))
 
 
 def _compile_candidate(candidate: Any, problem: Problem) -> _core.Problem:
@@ -82,11 +86,17 @@ class Sampled:
     with a seed each, whose errors average out. A tolerance is met in one call, which shares guides.
     """
 
-    rtol = 1e-5
+    rtol = 5e-5
 
     def __init__(
-        self, estimator: Estimator, dim: int, goal: dict[str, Any], seed: tuple[int, int]
+        self,
+        estimator: Estimator,
+        dim: int,
+        goal: dict[str, Any],
+        seconds: float,
+        seed: tuple[int, int],
     ) -> None:
+        self._deadline = time.monotonic() + seconds
         self._estimator = estimator
         self._dim = dim
         self._goal = goal
@@ -98,19 +108,23 @@ class Sampled:
     def __call__(self, z: Complexes, t: Reals) -> Values:
         goal, groups = self._goal, 1
         if "samples" in goal:
+            wanted = max(goal["samples"] // _SAMPLES_PER_GROUP, _FEWEST_GROUPS)
+            groups = min(wanted, _MOST_GROUPS, len(t))
             # Sobol points are best in powers of two.
             share = 1 << (goal["samples"] // len(t)).bit_length() >> 1
             goal = {"samples": goal["samples"] if len(t) == 1 else max(share, _FEWEST_SAMPLES)}
-            groups = min(_GROUPS, len(t))
+        else:
+            goal = goal | {"max_time": max(self._deadline - time.monotonic(), 1e-3)}
         group = np.arange(len(t)) * groups // len(t)
         parts = [
             self._estimator(z[group == index], t[group == index], goal, int(seed))
             for index, seed in enumerate(self._seeds.integers(2**63, size=groups))
         ]
+        if "max_time" in goal and time.monotonic() >= self._deadline:
+            raise OutOfTime
         return Values(
             np.concatenate([part.value for part in parts]),
             np.concatenate([part.stderr for part in parts]),
             group,
-            np.concatenate([part.reliable for part in parts]),
             next((part.doubts for part in parts if part.doubts), ()),
         )

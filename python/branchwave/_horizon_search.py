@@ -16,6 +16,7 @@ from ._numbers import Complexes, Reals
 from ._problem import Problem
 from ._suprema import FARTHEST
 
+_CONSTANT_BOXES = 2_000
 _EARLIER_TIMES = 24
 
 
@@ -41,6 +42,7 @@ class Search:
     def __init__(self, problem: Problem, z: Complexes, rigorous: bool) -> None:
         self._problem, self._z = problem, z
         degree = max(problem._compiled.degree or 0, 1 if problem.damping else 0)
+        self.exhausted = False  # whether some time may be short for want of subdivision
         self.linear = degree < 2
         self.cone = Cone(problem, z, degree, rigorous)
 
@@ -50,10 +52,22 @@ class Search:
         return Law(*self._problem._compiled.classic_law(compiled, self._z, t))
 
     def horizon(
-        self, condition: Callable[[Sizes], bool], start: float = 1.0, *, apart: bool = False
+        self,
+        condition: Callable[[Sizes], bool],
+        start: float = 1.0,
+        *,
+        apart: bool = False,
+        passes: int = 2,
     ) -> float:
-        self.cone.renew_budget()
-        return longest(partial(self.cone.proves, condition, apart=apart), start)
+        """Each pass subdivides a little, around the longest time proven so far."""
+        for _ in range(passes):
+            self.cone.undecided = False
+            time = longest(partial(self.cone.proves, condition, apart=apart), start)
+            if not (self.cone.undecided and 0 < time < self.cone.obstacle / 1.001):
+                return time
+            start = time
+        self.exhausted = True
+        return time
 
     def bounded(self) -> float:
         """How long the data and coefficients stay bounded, which is all that a linear f needs."""
@@ -72,10 +86,9 @@ class Search:
                 return False
             return log_moment_bound(sizes, laws[sizes.t], p) < math.inf
 
-        time = self.horizon(condition)
+        time = self.horizon(condition, passes=7)
         if time < math.inf and (method.rate is None or method.offspring is None):
             # The default law changes with t in steps, so an earlier time may fare worse.
-            self.cone.renew_budget()
             passed = 0.0
             for t in (time * np.linspace(0, 1, _EARLIER_TIMES + 1)[1:-1] ** 0.5).tolist():
                 if t and not self.cone.proves(condition, t):
@@ -106,10 +119,7 @@ def find_horizon(
         explicit = search.horizon(partial(explicit_condition, p=p), start, apart=True)
 
     height = paper if paper < math.inf else 1.0
-    search.cone.renew_budget()
-    while search.cone.tighten(height):
-        pass
-    sizes = search.cone.sizes(height)[1]
+    sizes = search.cone.settle(height, _CONSTANT_BOXES)
     sharp = max(sharp, paper)
     return Horizon(
         problem=problem,
@@ -140,7 +150,7 @@ def _notes(search: Search, problem: Problem, method: Classic, sharp: float) -> l
             f"The data or f could not be bounded beyond t = {sharp:.4g}. If the singularity there "
             "is only apparent, as in sin(z)/z, rigorous=False samples the data instead."
         )
-    elif cone.exhausted:
+    elif search.exhausted:
         notes.append("Subdivision reached its budget, so the times are safe but may be short.")
     if problem.dim > 1 and any(operation in SWITCHES for operation, _, _ in cone.graphs["phi"]):
         notes.append(

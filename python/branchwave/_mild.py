@@ -33,7 +33,6 @@ class Values:
     value: Complexes
     stderr: Reals
     group: NDArray[np.int64]
-    reliable: NDArray[np.bool_]
     doubts: tuple[str, ...] = ()
 
 
@@ -152,8 +151,6 @@ def _integrate_force(
 
     centre = force(u.value)
     term = weighted_sum(weights, centre)
-    if weights[~u.reliable].sum() > weights.sum() / 4:  # a few nodes are flagged by chance
-        term = replace(term, doubts=u.doubts)
     if not u.stderr.any():
         return term
     above, below = force(u.value + u.stderr), force(u.value - u.stderr)

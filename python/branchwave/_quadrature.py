@@ -23,7 +23,6 @@ class Term:
     error: float = 0.0  # of quadrature
     stderr: float = 0.0
     bias: float = 0.0
-    doubts: tuple[str, ...] = ()
 
     def __add__(self, other: "Term") -> "Term":
         return Term(
@@ -32,7 +31,6 @@ class Term:
             self.error + other.error,
             math.hypot(self.stderr, other.stderr),
             self.bias + other.bias,
-            self.doubts + other.doubts,
         )
 
 
@@ -97,4 +95,5 @@ def refine(
             return last_with_error(2)
     if agree(terms[-1], terms[-2]) and not agree(terms[-2], terms[-3]):
         return last_with_error(1, safety=2)  # converging fast, and only just in time
-    return last_with_error(3, safety=2)  # on rough integrands the errors are erratic
+    # On rough integrands the errors are erratic, and a few orders can agree by chance.
+    return last_with_error(max(3, len(terms) // 4), safety=2)

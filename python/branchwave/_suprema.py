@@ -1,7 +1,7 @@
 """Suprema over a growing light cone: enclosed by subdivision, or else sampled."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +12,8 @@ from ._numbers import Reals
 Objectives = Callable[[Reals], Reals]  # from rows of moduli to rows of sums of them
 
 FARTHEST = 2.0**60
-_GAP = 5e-4  # between the two bounds of a supremum, at which it counts as known
+# By the number of axes: how close the two bounds of a supremum must be for it to count as known.
+_GAPS = (0, 1e-4, 2e-3, 5e-3)
 _NARROWEST = 1e-5  # box, relative to the cone
 
 
@@ -31,8 +32,10 @@ class Cover:
     come from single points, and serve only to decide where to subdivide and when to stop.
     """
 
-    def __init__(self, enclose: Callable[[Reals, Reals], Reals], varies: Sequence[bool]) -> None:
-        """`enclose` takes a box's centre and half-widths. Only the axes that vary are divided."""
+    def __init__(self, enclose: Callable[[Reals, Reals], Reals], dim: int, timed: bool) -> None:
+        """`enclose` takes a box's centre and half-widths. Unless `timed`, s is always 0."""
+        varies = [True] * dim + [timed]
+        self._gap = _GAPS[min(sum(varies), 3)]
         self._enclose = enclose
         self._radii = FARTHEST * np.array([varies], float)
         self._radii[0, -1] /= 2
@@ -52,7 +55,7 @@ class Cover:
 
     def tighten(self, t: float, objectives: Objectives) -> int:
         lower, upper = self.bracket(t, objectives)
-        if np.isinf(lower).any() or (upper <= (1 + _GAP) * lower).all():
+        if np.isinf(lower).any() or (upper <= (1 + self._gap) * lower).all():
             return 0
         rows = np.flatnonzero(self._distances <= t)
         bounds, widths = objectives(self._bounds[rows]), self._radii[rows].max(axis=1)
@@ -62,7 +65,7 @@ class Cover:
         else:
             gaps = (bounds - lower) / np.maximum(upper, 1e-300)
             gap = gaps.max(axis=1)
-            worst = np.argsort(-gap)[:512]
+            worst = np.argsort(-gap)[:128]
             chosen = worst[gap[worst] >= gap.max() / 2]
             self._witness(rows[np.unique(gaps.argmax(axis=0))], t)
             self._witness(rows[chosen[:: len(chosen) // 8 + 1]], t)

@@ -1,10 +1,12 @@
 """`sample_tree`: one tree of the production sampler, labelled as in the paper."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._methods import Classic, Method, compile_settings, method_settings
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from ._core import Nodes
 
 _PRINTED_NODES = 30
+_RUN = 32  # trees grow together, so the first depends on how many there are
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -160,7 +163,7 @@ def label_text(node: Node) -> str:
 def sample_tree(
     problem: Problem, z: ArrayLike, t: float, *, method: Method = "classic", seed: int | None = None
 ) -> Tree:
-    """The first tree that `solve` draws with this seed, with everything that it carries.
+    """The first tree that ``solve(samples=32)`` draws with this seed, with all that it carries.
 
     Parameters
     ----------
@@ -188,21 +191,21 @@ def sample_tree(
     if settings["method"] == "auto":
         settings["method"] = "qmc"
     compiled = compile_settings(settings, problem.dim)
-    record = problem._compiled.sample_trees(compiled, point, time, seed, 1)
+    record = problem._compiled.sample_trees(compiled, point, time, seed, _RUN)
+    rows = np.flatnonzero(record["tree"] == 0).tolist()
     law = None
-    if settings["method"] == "classic" and problem._compiled.degree is not None:
+    if settings["method"] == "classic" and problem._compiled.degree is not None and time > 0:
         rate, offspring = problem._compiled.classic_law(compiled, point, time)
         law = Classic(rate, offspring) if rate else None
     has_weights = settings["method"] == "classic" and not problem.damping
     coefficients = problem._compiled.coefficients if has_weights else None
 
-    labels: list[tuple[int, ...]] = []
-    born = [0] * len(record["parent"])
-    for parent in record["parent"].tolist():
-        if parent >= 0:
-            born[parent] += 1
-        labels.append((*labels[parent], born[parent]) if parent >= 0 else (1,))
-    nodes = (_node(record, row, label, law, coefficients) for row, label in enumerate(labels))
+    labels: dict[int, tuple[int, ...]] = {}
+    born: Counter[int] = Counter()
+    for row, parent in zip(rows, record["parent"][rows].tolist(), strict=True):
+        born[parent] += 1
+        labels[row] = (*labels.get(parent, ()), born[parent])
+    nodes = (_node(record, row, label, law, coefficients) for row, label in labels.items())
     return Tree(
         problem=problem,
         z=point,

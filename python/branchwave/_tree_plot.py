@@ -49,7 +49,8 @@ def _draw_labelled(tree: Tree, ax: Any) -> None:
         _draw_paths(ax, paths, color=colour, label=name)
     if len(tree) <= _MOST_LABELS:
         for node in tree:
-            offset, side = ((-3, 4), "right") if node.offspring else ((6, -3), "left")
+            rise = 4 if len(node.label) % 2 else -11  # so that a child's label clears its parent's
+            offset, side = ((-3, rise), "right") if node.offspring else ((6, -3), "left")
             end = _death(tree, node), heights[node.label]
             ax.annotate(label_text(node), end, offset, textcoords="offset points", ha=side, size=8)
     ax.axvline(tree.t, color=_CONE, linestyle="--", linewidth=1, zorder=0)

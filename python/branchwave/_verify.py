@@ -8,23 +8,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import ProblemError
-from ._fields import Candidate, Sampled, engine
+from ._fields import Candidate, OutOfTime, Sampled, engine
 from ._methods import Method, method_settings
 from ._mild import Field, duhamel_term, linear_term
-from ._numbers import Complexes, as_integer, show
+from ._numbers import Complexes, as_integer, as_positive, show
 from ._one_point import as_one_point, complex_text, point_text
 from ._points import as_seed
 from ._problem import Problem
 from ._quadrature import Term
+from ._solution import Solution
 
 FALSE_ALARM_RATE = 1e-6
 _STANDARD_ERRORS = 6.1  # Student's t with 31 degrees of freedom exceeds it at that rate
 _ROUNDING = 1e-10
-_DEFAULT_SAMPLES = {"classic": 2**23, "qmc": 2**21}
-_GUIDED_ACCURACY = 2e-4
+_DEFAULT_SAMPLES = {"classic": 2**22, "qmc": 2**20}
+_TRIAL_SAMPLES, _TRIAL_ACCURACY = 2**14, 3e-3
+_GUIDED_ACCURACY = 1e-4
 # The widest tolerance, relative to the size of the terms, at which agreement counts as a pass.
 _SAMPLED_RESOLUTION = 2e-2
-_CANDIDATE_RESOLUTION = 2e-3
+_CANDIDATE_RESOLUTION = 5e-3
 _IDENTITIES = {1: "d'Alembert", 2: "Poisson", 3: "Kirchhoff"}
 
 
@@ -103,6 +105,7 @@ def verify(
     seed: int | None = None,
     method: Method = "auto",
     samples: float | None = None,
+    max_time: float = 60,
 ) -> Verification:
     """Check the mild identity at one point. It needs no known solution.
 
@@ -120,10 +123,12 @@ def verify(
         of the estimate. It must satisfy the identity to 1e-10, plus the quadrature error.
     seed : int, optional
     method : str, Classic, QMC or Guided
-        The estimator to check, as in `solve`.
+        The estimator to check. ``"auto"`` checks ``"qmc"``, unless that is too noisy at this point.
     samples : int, optional
-        The number of trees for the left side, and for each rule tried on the right; by default a
-        few million. The guided method works to a tolerance on the right.
+        The number of trees for the left side, and for each rule tried on the right; by default
+        2²² for classic and 2²⁰ for qmc. With guides, the right side works to a tolerance instead.
+    max_time : float
+        Seconds after which work to a tolerance is given up, and the check is inconclusive.
 
     Returns
     -------
@@ -140,6 +145,7 @@ def verify(
     """
     point, time = as_one_point(problem, z, t)
     settings, seed = method_settings(method, problem), as_seed(seed)
+    seconds = as_positive(max_time, "max_time")
     count = None if samples is None else as_integer(samples, "samples", 32)
     if candidate is not None:
         if count is not None or settings["method"] != "auto":
@@ -150,20 +156,45 @@ def verify(
         u = Candidate(problem, candidate)
         return compare_sides(problem, point, time, u, u, "candidate", None)
 
-    if settings["method"] not in _DEFAULT_SAMPLES:
-        probe = engine(problem, settings)(point[None], np.array([time]), {}, seed)
-        settings["method"] = probe.method
-    if settings["method"] == "guided":
+    return _verify_estimates(problem, point, time, settings, count, seconds, seed)
+
+
+def _verify_estimates(
+    problem: Problem,
+    z: Complexes,
+    t: float,
+    settings: dict[str, Any],
+    samples: int | None,
+    seconds: float,
+    seed: int,
+) -> Verification:
+    def attempt(method: str, goal: dict[str, Any]) -> Solution:
+        return engine(problem, settings | {"method": method})(z[None], np.array([t]), goal, seed)
+
+    def field(method: str, goal: dict[str, Any], side: int) -> Sampled:
+        estimator = engine(problem, settings | {"method": method})
+        return Sampled(estimator, problem.dim, goal, seconds, (seed, side))
+
+    method = settings["method"]
+    if method in ("auto", "guided"):
+        trial = attempt("qmc", {"samples": _TRIAL_SAMPLES})
         with np.errstate(all="ignore"):
-            size = np.nanmax([abs(probe.value[0]), linear_term(problem, point, time).size, 1e-300])
-        inside: dict[str, Any] = {"atol": _GUIDED_ACCURACY * size}
-        apex = inside if count is None else {"samples": count}
+            size = linear_term(problem, z, t).size
+        if trial.reliable.all():
+            size = max(size, abs(trial.value.item()))
+        # Guides for all the nodes cost far more than qmc: only if they are needed, and would help.
+        enough = trial.reliable.all() and trial.stderr.item() <= _TRIAL_ACCURACY * size
+        if method == "auto" and (enough or not attempt("auto", {}).reliable.all()):
+            method = "qmc"
+    inside: dict[str, Any]
+    if method in _DEFAULT_SAMPLES:
+        inside = tip = {"samples": samples or _DEFAULT_SAMPLES[method]}
     else:
-        inside = apex = {"samples": count or _DEFAULT_SAMPLES[settings["method"]]}
-    estimator = engine(problem, settings)
-    left = Sampled(estimator, problem.dim, apex, (seed, 0))
-    right = Sampled(estimator, problem.dim, inside, (seed, 1))
-    return compare_sides(problem, point, time, left, right, settings["method"], seed)
+        inside = {"atol": _GUIDED_ACCURACY * size, "rtol": _GUIDED_ACCURACY}
+        tip = inside if samples is None else {"samples": samples}
+    return compare_sides(
+        problem, z, t, field(method, tip, 0), field(method, inside, 1), method, seed
+    )
 
 
 @np.errstate(all="ignore")  # values that are not finite end in the verdict
@@ -177,18 +208,25 @@ def compare_sides(
     seed: int | None,
 ) -> Verification:
     """Evaluate the identity, and judge its residual."""
-    apex = on_left(z[None], np.array([t]))
-    value = complex(apex.value[0])
-    left = Term(value, abs(value), stderr=float(apex.stderr[0]), doubts=apex.doubts)
-    right = linear_term(problem, z, t)
-    right += duhamel_term(problem, z, t, on_right, right.size)
+    left = right = Term(math.nan, math.nan, math.nan, math.nan)
+    doubts, finished = [], True
+    try:
+        tip = on_left(z[None], np.array([t]))
+        left = Term(complex(tip.value[0]), float(abs(tip.value[0])), stderr=float(tip.stderr[0]))
+        # The tip's cone and trees contain those of every node, and it has the samples to judge.
+        doubts += [f"The estimate is not reliable. {doubt}" for doubt in tip.doubts]
+        linear = linear_term(problem, z, t)
+        right = linear + duhamel_term(problem, z, t, on_right, linear.size)
+    except OutOfTime:
+        finished = False
     both = left + right
     size = max(left.size, right.size)
     tolerance = _STANDARD_ERRORS * both.stderr + both.error + both.bias + _ROUNDING * size
     resolution = _CANDIDATE_RESOLUTION if seed is None else _SAMPLED_RESOLUTION
 
-    doubts = [f"The estimates are not reliable: {doubt}" for doubt in both.doubts[:1]]
-    if not math.isfinite(both.size + tolerance):
+    if not finished:
+        doubts.append("The estimates were not ready in time; raise max_time, or try a shorter t.")
+    elif not math.isfinite(both.size + tolerance):
         doubts.append("The data, u or f(u) are not finite in the light cone; try a shorter time.")
     elif abs(left.value - right.value) <= tolerance > resolution * size:
         doubts.append(_too_coarse(both, tolerance / size if size else math.inf))
@@ -218,4 +256,4 @@ def _too_coarse(both: Term, relative: float) -> str:
             "the quadrature has not converged; the data or u are rough, singular or very wavy in "
             "the light cone, so try a shorter time"
         )
-    return f"An error of {100 * relative:.2g}% would go unnoticed, because {cause}."
+    return f"An error of {min(relative, 1):.1%} would go unnoticed, because {cause}."
