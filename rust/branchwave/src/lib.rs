@@ -34,8 +34,9 @@ pub type Complex = num_complex::Complex64;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cancel::Cancel;
-    pub use crate::equation::Point;
+    pub use crate::equation::{Equation, Point};
     pub use crate::formula::*;
+    pub use crate::inspect::Inspector;
     pub use crate::problem::{batch_data, checked_point, equation_of};
     pub use crate::run::{Run, Sampler, drive, record_trees};
     pub use crate::simd::Simd;

@@ -12,6 +12,9 @@ pub type Spot = [f64; 4];
 
 const GENERIC: Spot = [0.673_1, 0.491_7, -0.402_9, 0.377_3];
 
+/// Rounding would blur a cone that lay more of its radii than this from the origin.
+const MAX_RADII: f64 = 1e9;
+
 /// The variable that holds t.
 const DURATION: Variable = Variable(Variable::FIRST_FREE);
 
@@ -143,13 +146,14 @@ pub struct Cone<'a> {
 impl<'a> Cone<'a> {
     /// The cone is widened, if need be, until rounding leaves room to look inside it.
     pub fn new(shape: Shape, centre: Point, t: f64, evaluator: &'a mut Evaluator) -> Cone<'a> {
-        let least = (1e-9 * magnitude(&centre)).max(1e-60) / size(shape.c);
+        let least = (magnitude(&centre) / MAX_RADII).max(1e-60) / size(shape.c);
         Cone { shape, centre, t: t.max(least), evaluator }
     }
 
     /// The least distance between spots that rounding leaves sharp.
     pub fn resolution(&self) -> f64 {
-        1e-14 * (1.0 + magnitude(&self.centre) / (size(self.shape.c) * self.t))
+        let radii_from_origin = magnitude(&self.centre) / (size(self.shape.c) * self.t);
+        1e-14 * (1.0 + radii_from_origin.min(MAX_RADII))
     }
 
     /// For each output of `field`, its values at `spots`.
@@ -229,7 +233,7 @@ fn magnitude(point: &Point) -> f64 {
 
 /// `value` to about a thousandth of `scale`.
 fn rounded(value: f64, scale: f64) -> String {
-    let decimals = (3.0 - scale.log10().floor()).max(0.0) as usize;
+    let decimals = (3.0 - scale.log10().floor()).clamp(0.0, 330.0) as usize;
     match format!("{value:.decimals$}").parse().unwrap_or(value) {
         0.0 => "0".into(),
         short => format!("{short:?}").trim_end_matches(".0").into(),

@@ -314,6 +314,14 @@ fn at_time_zero_only_a_derivative_can_fail() {
 }
 
 #[test]
+fn cones_that_overflow_or_underflow_are_survived() {
+    let (equation, z) = setting("phi = 1/x", "1e300", "0");
+    assert_eq!(outcome(&equation, 1, &z, 0.0), Refused);
+    let (equation, z) = setting("phi = Heaviside(y)", "1", "1e308 + 1e308i, 0");
+    assert_ne!(outcome(&equation, 0, &z, 1.0), POLE);
+}
+
+#[test]
 fn messages_name_the_function_and_the_place() {
     let (equation, z) = setting("psi = 1/(z - 0.25 - 2i)", "i", "0.25 + 1.5i");
     let finding = Inspector::new(&equation, 0).inspect(&mut evaluator(), &z, 1.0).unwrap();
