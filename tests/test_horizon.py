@@ -53,6 +53,14 @@ def test_a_pole_ends_the_horizon_however_weak_it_is(f, dim, distance):
     assert "could not be bounded" in repr(found)
 
 
+def test_an_apparent_singularity_at_the_point_names_its_remedy():
+    problem = bw.Problem(f="u^2", phi="where(z == 0, 1, sin(z)/z)")
+    found = bw.horizon(problem, 0)
+    assert found.sharp == 0
+    assert "rigorous=False" in repr(found)
+    assert bw.horizon(problem, 0, rigorous=False).sharp > 1
+
+
 def test_a_spike_that_sampling_misses_is_found():
     problem = bw.Problem(f="u^3 - u", phi="0.1 + 50*exp(-1e14*(z - 0.0123)^2)")
     assert bw.horizon(problem, 0, method=LAW).sharp < 0.1

@@ -105,7 +105,7 @@ def find_horizon(
     if not search.cone.sizes(0)[1].finite():
         raise ProblemError(
             f"the data, their gradient or f are not finite at z = {z.tolist()}, so no time is "
-            "safe there; choose another point"
+            "safe there; choose another point, or pass rigorous=False if it is only a kink"
         )
     search.law(method, 1 / FARTHEST)  # refuses a law that does not fit f
     sharp = search.bounded() if search.linear else search.sharp(method, p)
@@ -145,7 +145,7 @@ def _notes(search: Search, problem: Problem, method: Classic, sharp: float) -> l
         notes.append(
             "The default law depends on t; these times are for the one at the sharp bound."
         )
-    if cone.obstacle < 1.001 * sharp < math.inf:
+    if cone.obstacle < max(1.001 * sharp, 2 / FARTHEST) < math.inf:
         notes.append(
             f"The data or f could not be bounded beyond t = {sharp:.4g}. If the singularity there "
             "is only apparent, as in sin(z)/z, rigorous=False samples the data instead."
