@@ -1,0 +1,47 @@
+"""The paper's estimator: samples a second, threads, and the cost of a small call."""
+
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterator
+
+import branchwave as bw
+
+from .measure import table, timed
+from .yardstick import CASES, RATES, scalar_recursion
+
+SAMPLES = 20_000_000
+REPEATS = 5
+
+
+def speeds() -> Iterator[list[object]]:
+    for case in CASES:
+        method = bw.Classic(rate=RATES[case.name], offspring={1: 0.5, 3: 0.5})
+
+        def engine(threads: int, case=case, method=method) -> float:
+            seconds, _ = timed(case.solve, method=method, samples=SAMPLES, seed=1, threads=threads)
+            return seconds / SAMPLES
+
+        # In turn, so that a slow spell of the machine hits all three.
+        rounds = [(scalar_recursion(case)[0], engine(1), engine(2)) for _ in range(REPEATS)]
+        scalar, one, two = map(min, zip(*rounds, strict=True))
+        yield [case, f"{scalar * 1e9:.0f}", f"{one * 1e9:.1f}", f"{scalar / one:.1f}", f"{one / two:.2f}"]
+
+
+def small_calls() -> Iterator[list[object]]:
+    for method in "classic", "auto":
+        medians = [
+            statistics.median(timed(case.solve, method=method, samples=1000, seed=seed)[0] for seed in range(200))
+            for case in CASES
+        ]
+        yield [f'one point, 1,000 samples, `"{method}"`', f"{min(medians) * 1e3:.2f} to {max(medians) * 1e3:.2f}"]
+    for module in "numpy", "branchwave":
+        command = [sys.executable, "-c", f"import {module}"]
+        seconds = min(timed(subprocess.check_call, command)[0] for _ in range(10))
+        yield [f'`python -c "import {module}"`', f"{seconds * 1e3:.0f}"]
+
+
+def main() -> None:
+    header = ["Case", "Scalar, ns a sample", "Engine, ns a sample", "Ratio", "Two threads over one"]
+    table("Classic estimator", header, speeds())
+    table("Small calls", ["Call", "ms"], small_calls())
