@@ -61,7 +61,7 @@ impl Tail {
     pub fn index(&self, order: u64) -> f64 {
         // Above a threshold the bins are geometric with ratio 2^(−α/2); this is its likeliest value.
         let (mut above, mut excess) = (0, 0);
-        for &count in &self.counts {
+        for &count in &self.counts[..BINS - 1] {
             excess += above;
             above += count;
             if above >= order {
@@ -93,6 +93,14 @@ mod tests {
             tail.add(&pareto(alpha));
             assert!((tail.index(1000) / alpha - 1.0).abs() < 0.02, "{alpha}: {}", tail.index(1000));
         }
+    }
+
+    #[test]
+    fn an_outlier_beyond_the_histogram_is_a_heavy_tail() {
+        let mut tail = Tail::default();
+        tail.add(&[exponent(1.0); 1000]);
+        tail.add(&[exponent(1e40)]);
+        assert!(tail.index(30) < 0.1);
     }
 
     #[test]
