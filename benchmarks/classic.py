@@ -25,16 +25,27 @@ def speeds() -> Iterator[list[object]]:
         # In turn, so that a slow spell of the machine hits all three.
         rounds = [(scalar_recursion(case)[0], engine(1), engine(2)) for _ in range(REPEATS)]
         scalar, one, two = map(min, zip(*rounds, strict=True))
-        yield [case, f"{scalar * 1e9:.0f}", f"{one * 1e9:.1f}", f"{scalar / one:.1f}", f"{one / two:.2f}"]
+        yield [
+            case,
+            f"{scalar * 1e9:.0f}",
+            f"{one * 1e9:.1f}",
+            f"{scalar / one:.1f}",
+            f"{one / two:.2f}",
+        ]
 
 
 def small_calls() -> Iterator[list[object]]:
     for method in "classic", "auto":
         medians = [
-            statistics.median(timed(case.solve, method=method, samples=1000, seed=seed)[0] for seed in range(200))
+            statistics.median(
+                timed(case.solve, method=method, samples=1000, seed=seed)[0] for seed in range(200)
+            )
             for case in CASES
         ]
-        yield [f'one point, 1,000 samples, `"{method}"`', f"{min(medians) * 1e3:.2f} to {max(medians) * 1e3:.2f}"]
+        yield [
+            f'one point, 1,000 samples, `"{method}"`',
+            f"{min(medians) * 1e3:.2f} to {max(medians) * 1e3:.2f}",
+        ]
     for module in "numpy", "branchwave":
         command = [sys.executable, "-c", f"import {module}"]
         seconds = min(timed(subprocess.check_call, command)[0] for _ in range(10))

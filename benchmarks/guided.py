@@ -13,11 +13,20 @@ def rows(cases: list[Case], tolerances: list[float]) -> Iterator[list[object]]:
         for atol in tolerances:
             seconds, u = timed(case.solve, atol=atol, seed=1, threads=2)
             verdict = "" if u.reliable and u.converged else " (not met)"
-            row += [f"{seconds:.2f}{verdict}", f"{u.stderr:.0e}", f"{abs(u.value - case.value):.0e}"]
+            row += [
+                f"{seconds:.2f}{verdict}",
+                f"{u.stderr:.0e}",
+                f"{abs(u.value - case.value):.0e}",
+            ]
         yield row
 
 
 def main() -> None:
-    for title, cases, tolerances in ("Long times", LONG, [1e-5, 1e-8]), ("The paper's cases", PAPER, [1e-8]):
-        columns = [name for atol in tolerances for name in (f"Seconds to {atol:.0e}", "Stated", "Error")]
+    for title, cases, tolerances in (
+        ("Long times", LONG, [1e-5, 1e-8]),
+        ("The paper's cases", PAPER, [1e-8]),
+    ):
+        columns = [
+            name for atol in tolerances for name in (f"Seconds to {atol:.0e}", "Stated", "Error")
+        ]
         table(f"{title}, two threads", ["Case", *columns], rows(cases, tolerances))

@@ -24,7 +24,9 @@ def in_new_process(code: str) -> tuple[float, float]:
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
     )
     # A child starts with its parent's peak; a small process in between resets that.
-    relay = "import subprocess, sys; subprocess.run([sys.executable, '-c', sys.argv[1]], check=True)"
+    relay = (
+        "import subprocess, sys; subprocess.run([sys.executable, '-c', sys.argv[1]], check=True)"
+    )
     seconds, peak = subprocess.check_output([sys.executable, "-c", relay, script]).split()
     return float(seconds), float(peak) / (1e6 if sys.platform == "darwin" else 1e3)
 

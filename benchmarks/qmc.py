@@ -23,7 +23,12 @@ def efficiencies() -> Iterator[list[object]]:
         cost = np.mean([seconds * u.stderr**2 for seconds, u in runs])
         ratios.append(variance * seconds_a_sample / cost)
         seconds = np.mean([seconds for seconds, _ in runs])
-        yield [case, f"{variance * seconds_a_sample / 1e-8:.0f}", f"{seconds:.4f}", f"{ratios[-1]:,.0f}"]
+        yield [
+            case,
+            f"{variance * seconds_a_sample / 1e-8:.0f}",
+            f"{seconds:.4f}",
+            f"{ratios[-1]:,.0f}",
+        ]
     yield ["geometric mean", "", "", f"{statistics.geometric_mean(ratios):,.0f}"]
 
 
@@ -32,16 +37,32 @@ def first_figure() -> Iterator[list[object]]:
     axis = np.linspace(0, 1, 101)
     points = bw.grid(axis, axis, t=0.5)
     paper = bw.Classic(rate=0.25, offspring={1: 0.5, 3: 0.5})
-    variances = bw.solve(KLEIN_GORDON.problem, *points, method=paper, samples=20_000, seed=1).stderr ** 2 * 20_000
+    variances = (
+        bw.solve(KLEIN_GORDON.problem, *points, method=paper, samples=20_000, seed=1).stderr ** 2
+        * 20_000
+    )
     scalar = variances.sum() / 2e-4**2 * min(scalar_recursion(KLEIN_GORDON)[0] for _ in range(3))
-    seconds, u = timed(bw.solve, KLEIN_GORDON.problem, *points, method="qmc", atol=2e-4, seed=1, threads=1)
-    yield [f"{scalar:,.0f}", f"{seconds:.1f}", f"{scalar / seconds:,.0f}", f"{np.mean(u.converged & u.reliable):.2%}"]
+    seconds, u = timed(
+        bw.solve, KLEIN_GORDON.problem, *points, method="qmc", atol=2e-4, seed=1, threads=1
+    )
+    yield [
+        f"{scalar:,.0f}",
+        f"{seconds:.1f}",
+        f"{scalar / seconds:,.0f}",
+        f"{np.mean(u.converged & u.reliable):.2%}",
+    ]
 
 
 def wider_equations() -> Iterator[list[object]]:
     for case in GENERAL:
         seconds, u = timed(case.solve, method="qmc", atol=1e-3, seed=1, threads=1)
-        yield [case, f"{seconds * 1e3:.1f}", f"{u.stderr:.1e}", f"{abs(u.value - case.value):.1e}", u.reliable]
+        yield [
+            case,
+            f"{seconds * 1e3:.1f}",
+            f"{u.stderr:.1e}",
+            f"{abs(u.value - case.value):.1e}",
+            u.reliable,
+        ]
 
 
 def main() -> None:

@@ -32,7 +32,9 @@ def estimator(case: Case, method: str) -> Iterator[tuple[float, float]]:
 
 def guide_alone(case: Case) -> Iterator[tuple[float, float]]:
     for degree in 6, 8, 12, 16, 24, 32, 48:
-        seconds, value = timed(case.problem._compiled.guide_value, np.array(case.z, complex), case.t, degree)
+        seconds, value = timed(
+            case.problem._compiled.guide_value, np.array(case.z, complex), case.t, degree
+        )
         if value is not None:
             yield seconds, max(abs(value - case.value), case.accuracy)
 
@@ -68,15 +70,28 @@ def main() -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         results = {str(case): curves(case) for case in CASES}
-    figure, panels = plt.subplots(1, len(CASES), figsize=(11, 3.8), sharey=True, layout="constrained")
+    figure, panels = plt.subplots(
+        1, len(CASES), figsize=(11, 3.8), sharey=True, layout="constrained"
+    )
     for panel, (title, found) in zip(panels, results.items(), strict=True):
         for name, curve in found.items():
             seconds, errors = np.reshape(sorted(curve), (-1, 2)).T
-            panel.loglog(seconds, errors, "o-" if name in ("classic", "qmc", "guided") else "s--", ms=4, label=name)
+            panel.loglog(
+                seconds,
+                errors,
+                "o-" if name in ("classic", "qmc", "guided") else "s--",
+                ms=4,
+                label=name,
+            )
         panel.set(title=title, xlabel="seconds, one thread", ylim=(3e-13, 10))
         panel.grid(alpha=0.3)
     panels[0].set_ylabel("error")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(ROOT / "docs/figures/time-against-accuracy.png", dpi=90)
-    rows = ([title, *(best_within(curve, 1) for curve in found.values())] for title, found in results.items())
-    table("The least error within a second, one thread", ["Case", *next(iter(results.values()))], rows)
+    rows = (
+        [title, *(best_within(curve, 1) for curve in found.values())]
+        for title, found in results.items()
+    )
+    table(
+        "The least error within a second, one thread", ["Case", *next(iter(results.values()))], rows
+    )

@@ -16,8 +16,8 @@ CLUSTER_SECONDS = 25
 def growth() -> Iterator[list[object]]:
     for method, points, samples in SIZES:
         z = f"np.random.default_rng(1).random(({points}, 2))"
-        call = f"bw.solve({PROBLEM}, {z}, 0.5, method='{method}', samples={samples}, seed=1, threads=2)"
-        seconds, megabytes = in_new_process(call)
+        options = f"method='{method}', samples={samples}, seed=1, threads=2"
+        seconds, megabytes = in_new_process(f"bw.solve({PROBLEM}, {z}, 0.5, {options})")
         yield [method, f"{points:,}", f"{samples:,}", f"{seconds:.1f}", f"{megabytes:.0f}"]
 
 
@@ -26,19 +26,37 @@ def cluster() -> Iterator[list[object]]:
     pilot, _ = timed(KLEIN_GORDON.solve, samples=10**8, threads=2, **options)
     options["samples"] = round(10**8 * CLUSTER_SECONDS / pilot)
     local, expected = timed(KLEIN_GORDON.solve, threads=2, **options)
-    workers = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    workers = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
     with workers, Client(workers) as client:
-        KLEIN_GORDON.solve(samples=10**8, method="classic", client=client)  # workers import the package
+        KLEIN_GORDON.solve(
+            samples=10**8, method="classic", client=client
+        )  # workers import the package
         with get_task_stream(client) as tasks:
             busy = time.process_time()  # the client and the scheduler share this process
             remote, u = timed(KLEIN_GORDON.solve, client=client, **options)
             busy = time.process_time() - busy
     count = len(tasks.data)
     same = u.value == expected.value and u.stderr == expected.stderr
-    yield [f"{local:.1f}", f"{remote:.1f}", f"{local / remote:.0%}", same, count, f"{busy / count * 1e3:.1f}"]
+    yield [
+        f"{local:.1f}",
+        f"{remote:.1f}",
+        f"{local / remote:.0%}",
+        same,
+        count,
+        f"{busy / count * 1e3:.1f}",
+    ]
 
 
 def main() -> None:
     table("Growth, two threads", ["Method", "Points", "Samples", "Seconds", "Peak MB"], growth())
-    header = ["Two threads, s", "Two workers, s", "Efficiency", "Same bits", "Tasks", "Client and scheduler, ms a task"]
+    header = [
+        "Two threads, s",
+        "Two workers, s",
+        "Efficiency",
+        "Same bits",
+        "Tasks",
+        "Client and scheduler, ms a task",
+    ]
     table("Dask", header, cluster())

@@ -15,7 +15,7 @@ const DEFAULT_BUDGET: (f64, f64, f64) = (30.0, 0.02, 4.0);
 const TOLERANCE_BUDGET: (f64, f64, f64) = (600.0, 0.2, 60.0);
 
 /// Until this many samples, a heavy tail may be an accident.
-const PATIENCE: u64 = 1 << 13;
+const PATIENCE: u64 = 1 << 15;
 /// After this many, more samples will not cure it.
 const DESPAIR: u64 = 1 << 20;
 /// Equal samples of a random estimator are believed after this many.

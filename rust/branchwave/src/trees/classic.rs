@@ -63,7 +63,8 @@ impl Law {
             Some(rate) => rate,
             None => {
                 // Branches carry about t²f(U)/2 of the mean and leaves U: draw them in proportion.
-                let wanted = (0.5 * total / size).min(MOST_EVENTS).max(FEWEST_EVENTS);
+                let share = if total.is_nan() { 0.0 } else { 0.5 * total / size };
+                let wanted = share.clamp(FEWEST_EVENTS, MOST_EVENTS);
                 // But large trees multiply many noisy weights: hold their mean size below e^1.5.
                 let growth = wanted * (offspring.mean() - 1.0).max(0.0);
                 rounded(wanted / (1.0 + growth / 1.5), 2.0) / sizes.time.max(1e-300)

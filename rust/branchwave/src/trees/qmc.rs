@@ -1,8 +1,9 @@
 //! The trees of the low-variance estimator.
 //!
 //! Every node has a leaf. A node with time T left also branches, with probability
-//! p = min(1, (T/T₀)²), after s = T√V (density 2s/T²), and with weight T²/(2p). The leaf carries
-//! a guess of the branch with weight T²/2·(1 − 1{branch}/p), whose mean is zero.
+//! p = min(1, (T/T₀)²), after s = T·((1 − m)√V + mV) with V uniform. The branch weighs
+//! s·(ds/dV)/p, which is T²/2 on average. The leaf carries a guess of the branch, weighted by T²/2
+//! less the branch's weight: a control variate, of mean zero.
 
 use std::ops::Range;
 
@@ -28,6 +29,8 @@ const MOST_CERTAIN: usize = 8;
 pub struct Law {
     /// (t/T₀)². At least 1, so that the root branches; 0 when f = 0.
     eagerness: f64,
+    /// m. At 0 the density of s is that of the kernel, 2s/T²; at 1 it is uniform.
+    haste: f64,
     /// A branch has `certain` children, then each further one with probability `ratio`.
     certain: usize,
     ratio: f64,
@@ -43,7 +46,11 @@ impl Law {
         let terms = sizes.terms(sizes.deviation);
         let from = |k: usize| terms.iter().skip(k).sum::<f64>();
         let enough = |&children: &usize| from(children + 1) <= NEGLIGIBLE * from(1);
-        let certain = (1..MOST_CERTAIN).find(enough).unwrap_or(MOST_CERTAIN).min(most);
+        // Where errors grow fast, a second child also averages the linear term.
+        let fewest = if sizes.stiffness() > 4.0 { 2 } else { 1 };
+        let needed = (1..MOST_CERTAIN).find(enough).unwrap_or(MOST_CERTAIN).min(most);
+        let (certain, most) =
+            if most == 0 { (0, 0) } else { (needed.max(fewest), most.max(fewest)) };
         let ratio = match from(certain + 1) / from(1) {
             _ if certain == most => 0.0,
             share if share < 0.01 => 0.125,
@@ -54,15 +61,17 @@ impl Law {
         weights.push(1.0);
         let offspring = Offspring::new(&weights, ratio, most);
 
+        // A growing solution is largest just before t, so early branches matter more.
+        let haste = 0.25 * (1.0 + sizes.amplification.floor().min(2.0));
         let wanted = (0.7 * sizes.stiffness()).max(LEAST_EAGERNESS);
         let mut eagerness =
             if present.contains(&true) { rounded(wanted.min(4096.0), 1.0) } else { 0.0 };
-        let mut expected = census(eagerness, offspring.mean());
+        let mut expected = census(eagerness, haste, offspring.mean());
         while expected.0 > MOST_NODES && eagerness > 1.0 {
             eagerness /= 2.0;
-            expected = census(eagerness, offspring.mean());
+            expected = census(eagerness, haste, offspring.mean());
         }
-        Law { eagerness, certain, ratio, offspring, census: expected }
+        Law { eagerness, haste, certain, ratio, offspring, census: expected }
     }
 
     pub(super) fn census(&self) -> (f64, f64) {
@@ -101,8 +110,13 @@ impl Law {
                 &forest.branches.time[branches.clone()],
             );
             for ((lifetime, weight), &time) in lifetimes.iter_mut().zip(weights).zip(times) {
-                *lifetime = time * lifetime.sqrt();
-                *weight = 0.5 * time * time / chance(time, urgency);
+                let (share, density) = lifetime_share(*lifetime, self.haste);
+                *lifetime = time * share;
+                *weight = 0.5 * time * time * density / chance(time, urgency);
+            }
+            for branch in branches.clone() {
+                forest.leaf_weights[forest.branch_nodes[branch] as usize] -=
+                    forest.branch_weights[branch];
             }
             for (k, column) in scratch.uniforms[..marks::uniforms(block.dim)].iter_mut().enumerate()
             {
@@ -136,9 +150,8 @@ impl Law {
             fates.iter_mut().zip(weights).zip(&forest.nodes.time[generation.clone()])
         {
             // Below 1 the node branches, and the quotient is again uniform.
-            let odds = 1.0 / chance(time, urgency);
-            *fate *= odds;
-            *weight = 0.5 * time * time * if *fate < 1.0 { 1.0 - odds } else { 1.0 };
+            *fate /= chance(time, urgency);
+            *weight = 0.5 * time * time;
         }
         let parents = sized(&mut scratch.parents, generation.len());
         let mut found = 0;
@@ -192,6 +205,14 @@ impl Law {
     }
 }
 
+/// s/T, and the derivative of its square in V.
+#[inline(always)]
+fn lifetime_share(uniform: f64, haste: f64) -> (f64, f64) {
+    let root = uniform.sqrt();
+    let slope = 1.0 - haste + haste * root;
+    (root * slope, slope * (slope + haste * root))
+}
+
 #[inline(always)]
 fn chance(time: f64, urgency: f64) -> f64 {
     let scaled = time * urgency;
@@ -235,20 +256,20 @@ impl Layout {
     }
 }
 
-/// The expected nodes and branches: b(T) = p(T)·(1 + m·E b(T − s)), for m children on average.
-fn census(eagerness: f64, children: f64) -> (f64, f64) {
-    const STEPS: usize = 32;
-    // In x = T/t, the mean is 2B/x² with B″ = b: march B by the midpoint rule.
-    let (mut branches, mut slope, mut integral) = (0.0, 0.0, 0.0);
-    for step in 1..=STEPS {
-        let (start, end) =
-            (((step - 1) as f64 / STEPS as f64).powi(2), (step as f64 / STEPS as f64).powi(2));
-        let width = end - start;
-        integral += width * (slope + 0.5 * width * branches);
-        let next =
-            (eagerness * end * end).min(1.0) * (1.0 + children * 2.0 * integral / (end * end));
-        slope += 0.5 * width * (branches + next);
-        branches = next;
+/// The expected nodes and branches, roughly: b(T) = p(T)·(1 + children·E b(T − s)).
+fn census(eagerness: f64, haste: f64, children: f64) -> (f64, f64) {
+    // On the grid T = t·2^(−j/4), each quantile of s is a fixed number of steps.
+    const STEPS: usize = 40;
+    let jumps = [1, 3, 5, 7, 9, 11].map(|twelfths| {
+        let (share, _) = lifetime_share(f64::from(twelfths) / 12.0, haste);
+        (-4.0 * (1.0 - share).log2()).ceil() as usize
+    });
+    let mut branches = [0.0; STEPS];
+    let mut chance = eagerness * 0.5f64.powi(STEPS as i32 / 2);
+    for j in (0..STEPS).rev() {
+        chance *= std::f64::consts::SQRT_2;
+        let below: f64 = jumps.iter().filter_map(|jump| branches.get(j + jump)).sum();
+        branches[j] = chance.min(1.0) * (1.0 + children * below / jumps.len() as f64);
     }
-    (1.0 + children * branches, branches)
+    (1.0 + children * branches[0], branches[0])
 }

@@ -25,6 +25,8 @@ pub struct Sizes {
     coefficients: Vec<f64>,
     /// The mean of t·√|f′|: small errors grow by up to the cosh of this.
     pub growth: f64,
+    /// The mean of t·Re √f′: the part of that which is not oscillation.
+    pub amplification: f64,
 }
 
 impl Sizes {
@@ -100,9 +102,15 @@ impl Probe {
         let size = |output: usize| root_mean_square(values(output));
         let coefficients: Vec<f64> = (4..outputs.len()).map(size).collect();
         let solution = size(0) + t * size(1) + 0.5 * t * t * size(3);
-        let slopes = (coefficients.len() > 1)
-            .then(|| values(5).map(|slope| slope.l1_norm().sqrt()).sum::<f64>());
-        let growth = t * slopes.unwrap_or(0.0) / SITES as f64;
+        let over_slopes = |rate: fn(Complex) -> f64| {
+            if coefficients.len() > 1 {
+                t * values(5).map(rate).sum::<f64>() / SITES as f64
+            } else {
+                0.0
+            }
+        };
+        let growth = over_slopes(|slope| slope.l1_norm().sqrt());
+        let amplification = over_slopes(|slope| (0.5 * (slope.l1_norm() + slope.re)).sqrt());
         let deviation = if self.centred {
             let mean = values(2).sum::<Complex>() / SITES as f64;
             // The push of f is bounded here, since a restoring force turns back.
@@ -111,7 +119,15 @@ impl Probe {
         } else {
             solution * growth.min(20.0).cosh()
         };
-        Ok(Sizes { time: t, degree: self.degree, solution, deviation, coefficients, growth })
+        Ok(Sizes {
+            time: t,
+            degree: self.degree,
+            solution,
+            deviation,
+            coefficients,
+            growth,
+            amplification,
+        })
     }
 }
 
