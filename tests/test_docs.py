@@ -49,7 +49,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_demo_agrees_with_the_closed_form(capsys):
-    """Seven errors of Student's t with 15 degrees: a false alarm in 4e-6 of its nine rows."""
+    """Seven errors of Student's t with 15 degrees: each row is a false alarm in 4e-6 of seeds."""
     runpy.run_path(str(ROOT / "examples" / "demo.py"), run_name="__main__")
     rows = re.findall(r"^ *[123] .* (\S+) +(\S+)$", capsys.readouterr().out, re.MULTILINE)
     assert len(rows) == 9

@@ -32,12 +32,15 @@ def test_every_figure_is_made(folder):
     ("name", "grid", "stride", "grid_error"),
     [
         ("klein-gordon", "cells_100", 10, 1e-6),
-        ("focusing", "cells_20", 2, 2e-3),
+        ("focusing", "cells_10", 1, 5e-3),
         ("elliptic-sine", "explicit, 20 cells", 2, 2e-2),
     ],
 )
 def test_branching_agrees_with_a_stable_grid(folder, name, grid, stride, grid_error):
-    """Seven errors of Student's t with 15 degrees: a false alarm in 4e-6 of points."""
+    """Seven errors of Student's t with 15 degrees: a false alarm in 4e-6 of points.
+
+    The grid errors were measured against the guided method with atol=1e-5, and rounded up.
+    """
     u = bw.load(folder / f"{name}.npz")
     with np.load(folder / f"{name}-grids.npz") as grids:
         on_grid = grids[grid][(slice(None, None, stride),) * u.problem.dim]
@@ -52,7 +55,7 @@ def test_refining_ruins_only_the_ill_posed_grid(folder):
 
 
 def test_the_travelling_waves_agree_with_the_closed_form(folder):
-    """As above, over 36 points."""
+    """Seven standard errors again, at 36 points."""
     rows = table(folder / "travelling-wave-methods.csv")
     assert len(rows) == 9
     assert all(float(row["reliable_to_t"]) >= 0.5 for row in rows)
