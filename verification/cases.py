@@ -39,7 +39,7 @@ class Case:
         return f"{self.name}, t = {self.t:g}"
 
 
-def numerical(name, z, t, *, f, phi, psi, c=1, damping=0):
+def numerical(name, z, t, *, f, phi, psi, c=1, damping=0, degree=None):
     """The engine gets formulas, and the oracle the same text as NumPy code."""
     names = ", ".join(f"z{k + 1}" for k in range(len(z)))
     scope = {"sin": sin, "cos": cos, "exp": exp, "pi": pi}
@@ -48,8 +48,8 @@ def numerical(name, z, t, *, f, phi, psi, c=1, damping=0):
     problem = bw.Problem(f=f, phi=phi, psi=psi, c=c, dim=len(z), damping=damping)
 
     def solution(t):
-        degree = 2 * round(7 + 9 * t)
-        return collocate(*functions, c=c, z=z, t=t, damping=damping, degree=degree)
+        enough = degree or 2 * round(7 + 9 * t)
+        return collocate(*functions, c=c, z=z, t=t, damping=damping, degree=enough)
 
     return Case(name, problem, z, t, solution, ACCURACY)
 
@@ -95,7 +95,7 @@ TRAVELLING = [travelling(dim) for dim in (1, 2, 3)]
 KLEIN_GORDON = numerical("klein-gordon", (0.3, 0.3), 0.5, **BUMPS)
 FOCUSING = numerical("focusing", (0.3, 0.3), 0.5, c=1j, **BUMPS)
 ELLIPTIC_SINE = numerical(
-    "elliptic-sine", (0.5,), 0.4, f="u**3 - u", phi="sin(pi*z1)", psi="-sin(pi*z1)", c=1j
+    "elliptic-sine", (0.5,), 0.4, f="u**3 - u", phi="sin(pi*z1)", psi="-sin(pi*z1)", c=1j, degree=64
 )
 TELEGRAPH = numerical("telegraph", (0.3,), 1, f="0", phi="exp(-z1**2)", psi="0", damping=2)
 

@@ -62,14 +62,14 @@ class Problem:
     ) -> tuple[float, dict[int, float]]:
         """The rate and offspring law that the classic method uses at one point.
 
-        For polynomial f, after damping is removed. A rate of 0 means that trees never branch (f = 0).
+        For polynomial f, after damping is removed. With f = 0 the rate is 0: no tree branches.
         """
 
     def guide_value(self, z: _Complexes, t: float, degree: int) -> complex | None:
         """The value of one guide alone, built on one thread; None if it breaks down."""
 
     def sample_trees(self, method: Method, z: _Complexes, t: float, seed: int, count: int) -> Nodes:
-        """A record of the first `count` trees that a run with this seed draws at one point."""
+        """A record of the trees that a run with this seed and `samples=count` draws at a point."""
 
 @final
 class Method:

@@ -86,7 +86,7 @@ impl Surveyor {
                 self.rate,
                 self.offspring.as_ref(),
             )),
-            _ => Law::Qmc(qmc::Law::tuned(&sizes, &probe.present)),
+            _ => Law::Qmc(qmc::Law::tuned(&sizes, &probe.present, false)),
         };
         let real_point = z.iter().all(|coordinate| coordinate.im == 0.0);
         Ok((Recipe { time: t, guide: None, law, real_point }, sizes))
@@ -145,7 +145,7 @@ impl Surveyor {
         if useless || !offset.is_finite() || !left.is_finite() {
             return Ok(Surveyed::NoGuide);
         }
-        let law = Law::Qmc(qmc::Law::tuned(&sizes, &setting.probe.present));
+        let law = Law::Qmc(qmc::Law::tuned(&sizes, &setting.probe.present, true));
         let recipe = Recipe { guide: Some(key), law, ..plain.recipe };
         // The residual is a difference of terms as large as f, and the equation amplifies its error.
         let rounding = 8.0

@@ -1,7 +1,7 @@
 //! The trees of the low-variance estimator.
 //!
 //! Every node has a leaf. A node with time T left also branches, with probability
-//! p = min(1, (T/T₀)²), after s = T·((1 − m)√V + mV) with V uniform. The branch weighs
+//! p = min(1, (T/T₀)²), after a time s that is a function of a uniform V. The branch weighs
 //! s·(ds/dV)/p, which is T²/2 on average. The leaf carries a guess of the branch, weighted by T²/2
 //! less the branch's weight: a control variate, of mean zero.
 
@@ -25,12 +25,39 @@ const MOST_NODES: f64 = 256.0;
 /// The most children that every branch has.
 const MOST_CERTAIN: usize = 8;
 
+/// When a node branches.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+enum Timing {
+    /// s/T = (1 − m)√V + mV. At m = 0 the density is the kernel's, 2s/T²; at m = 1 it is uniform.
+    Haste(f64),
+    /// s/T = V + V² − V³: often near t = 0, where the residual of a guide peaks.
+    Ends,
+}
+
+impl Timing {
+    /// s/T, and the derivative of its square in V.
+    #[inline(always)]
+    fn share(self, v: f64) -> (f64, f64) {
+        match self {
+            Timing::Haste(haste) => {
+                let root = v.sqrt();
+                let slope = 1.0 - haste + haste * root;
+                (root * slope, slope * (slope + haste * root))
+            }
+            Timing::Ends => {
+                // Written about V = 1, so that rounding cannot take it past 1.
+                let share = 1.0 - (1.0 - v) * (1.0 - v) * (1.0 + v);
+                (share, 2.0 * share * (1.0 - v) * (1.0 + 3.0 * v))
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Law {
     /// (t/T₀)². At least 1, so that the root branches; 0 when f = 0.
     eagerness: f64,
-    /// m. At 0 the density of s is that of the kernel, 2s/T²; at 1 it is uniform.
-    haste: f64,
+    timing: Timing,
     /// A branch has `certain` children, then each further one with probability `ratio`.
     certain: usize,
     ratio: f64,
@@ -41,7 +68,7 @@ pub struct Law {
 
 impl Law {
     /// A law that depends on the problem only through ratios free of units.
-    pub fn tuned(sizes: &Sizes, present: &[bool]) -> Law {
+    pub fn tuned(sizes: &Sizes, present: &[bool], guided: bool) -> Law {
         let most = sizes.degree.unwrap_or(usize::MAX);
         let terms = sizes.terms(sizes.deviation);
         let from = |k: usize| terms.iter().skip(k).sum::<f64>();
@@ -63,15 +90,16 @@ impl Law {
 
         // A growing solution is largest just before t, so early branches matter more.
         let haste = 0.25 * (1.0 + sizes.amplification.floor().min(2.0));
+        let timing = if guided { Timing::Ends } else { Timing::Haste(haste) };
         let wanted = (0.7 * sizes.stiffness()).max(LEAST_EAGERNESS);
         let mut eagerness =
             if present.contains(&true) { rounded(wanted.min(4096.0), 1.0) } else { 0.0 };
-        let mut expected = census(eagerness, haste, offspring.mean());
+        let mut expected = census(eagerness, timing, offspring.mean());
         while expected.0 > MOST_NODES && eagerness > 1.0 {
             eagerness /= 2.0;
-            expected = census(eagerness, haste, offspring.mean());
+            expected = census(eagerness, timing, offspring.mean());
         }
-        Law { eagerness, haste, certain, ratio, offspring, census: expected }
+        Law { eagerness, timing, certain, ratio, offspring, census: expected }
     }
 
     pub(super) fn census(&self) -> (f64, f64) {
@@ -110,7 +138,7 @@ impl Law {
                 &forest.branches.time[branches.clone()],
             );
             for ((lifetime, weight), &time) in lifetimes.iter_mut().zip(weights).zip(times) {
-                let (share, density) = lifetime_share(*lifetime, self.haste);
+                let (share, density) = self.timing.share(*lifetime);
                 *lifetime = time * share;
                 *weight = 0.5 * time * time * density / chance(time, urgency);
             }
@@ -205,14 +233,6 @@ impl Law {
     }
 }
 
-/// s/T, and the derivative of its square in V.
-#[inline(always)]
-fn lifetime_share(uniform: f64, haste: f64) -> (f64, f64) {
-    let root = uniform.sqrt();
-    let slope = 1.0 - haste + haste * root;
-    (root * slope, slope * (slope + haste * root))
-}
-
 #[inline(always)]
 fn chance(time: f64, urgency: f64) -> f64 {
     let scaled = time * urgency;
@@ -257,11 +277,11 @@ impl Layout {
 }
 
 /// The expected nodes and branches, roughly: b(T) = p(T)·(1 + children·E b(T − s)).
-fn census(eagerness: f64, haste: f64, children: f64) -> (f64, f64) {
+fn census(eagerness: f64, timing: Timing, children: f64) -> (f64, f64) {
     // On the grid T = t·2^(−j/4), each quantile of s is a fixed number of steps.
     const STEPS: usize = 40;
     let jumps = [1, 3, 5, 7, 9, 11].map(|twelfths| {
-        let (share, _) = lifetime_share(f64::from(twelfths) / 12.0, haste);
+        let (share, _) = timing.share(f64::from(twelfths) / 12.0);
         (-4.0 * (1.0 - share).log2()).ceil() as usize
     });
     let mut branches = [0.0; STEPS];
