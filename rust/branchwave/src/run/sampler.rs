@@ -227,7 +227,14 @@ impl Sampler {
             let mut record = Record::default();
             for block in self.blocks(recipe, 0..count) {
                 recipe.law.grow(block, forest, self.simd, &evaluator.cancel)?;
-                record.add(&kernel, forest, z, recipe.time, evaluator)?;
+                record.add(
+                    &kernel,
+                    forest,
+                    &recipe.law.lifetimes(forest),
+                    z,
+                    recipe.time,
+                    evaluator,
+                )?;
                 if !record.estimates[block.first as usize..].iter().all(|value| value.is_finite()) {
                     kernel.model.diagnose(forest, z, recipe.time, evaluator)?;
                 }

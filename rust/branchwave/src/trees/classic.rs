@@ -2,10 +2,15 @@
 //!
 //! A node with time T left lives for τ ~ Exp(λ). If τ ≥ T it is a leaf of weight e^(λT).
 //! Otherwise it moves by X(τ) and has J ~ q children, with weight e^(λτ)·τ/(λ·q_J).
+//!
+//! The uniform behind τ is e^(−λτ), and a child's e^(λT) is its parent's times that. So no node
+//! needs an exponential, and only branches need a logarithm.
+
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::forest::sized;
+use super::forest::{Scratch, gather, inherit, sized};
 use super::random::Random;
 use super::{Block, Forest, Offspring, marks, rounded};
 use crate::Result;
@@ -87,43 +92,29 @@ impl Law {
     #[inline(always)]
     pub(super) fn grow(&self, block: Block, forest: &mut Forest) -> Result<()> {
         let mut random = Random::new(block.scrambles.seed, block.first);
+        sized(&mut forest.scratch.growths, block.trees).fill(exp(self.rate * block.time));
         let mut generation = 0..block.trees;
         while !generation.is_empty() {
             self.live(generation, forest, &mut random);
             let (broods, branches) = forest.branch()?;
-
-            let (scratch, first) = (&mut forest.scratch, branches.start);
-            scratch.lifetimes.clear();
-            let parents = forest.branch_nodes[first..].iter();
-            scratch.lifetimes.extend(parents.map(|&node| forest.lifetimes[node as usize]));
-            for brood in &forest.broods[broods.clone()] {
-                let factor = 1.0 / (self.rate * self.offspring.probability(brood.children));
-                let lifetimes = &scratch.lifetimes[brood.branches.start - first..];
-                for (weight, tau) in
-                    forest.branch_weights[brood.branches.clone()].iter_mut().zip(lifetimes)
-                {
-                    *weight = exp(self.rate * tau) * tau * factor;
-                }
-            }
-            for column in &mut scratch.uniforms[..marks::uniforms(block.dim)] {
+            self.weigh(broods.clone(), branches.start, forest);
+            for column in &mut forest.scratch.uniforms[..marks::uniforms(block.dim)] {
                 random.fill(sized(column, branches.len()));
             }
-            forest.travel(first);
+            forest.travel(branches.start);
+            let Scratch { growths, branch_growths, .. } = &mut forest.scratch;
+            inherit(growths, branch_growths, &forest.broods[broods.clone()], branches.start);
             generation = forest.bear_children(broods);
         }
-        self.finish_leaves(forest, &mut random);
+        finish_leaves(forest, &mut random);
         Ok(())
     }
 
     /// Draws a generation's lifetimes, and parts it into leaves and parents.
     #[inline(always)]
-    fn live(&self, generation: std::ops::Range<usize>, forest: &mut Forest, random: &mut Random) {
-        let lifetimes = &mut sized(&mut forest.lifetimes, generation.end)[generation.start..];
-        random.fill(lifetimes);
-        let mean = 1.0 / self.rate;
-        for lifetime in lifetimes.iter_mut() {
-            *lifetime = -ln(*lifetime) * mean;
-        }
+    fn live(&self, generation: Range<usize>, forest: &mut Forest, random: &mut Random) {
+        let survivals = &mut sized(&mut forest.survivals, generation.end)[generation.start..];
+        random.fill(survivals);
 
         // Each node is written to both lists and kept in one: a branch here would be mispredicted.
         let (scratch, old_leaves) = (&mut forest.scratch, forest.leaf_nodes.len());
@@ -131,11 +122,11 @@ impl Law {
             &mut sized(&mut forest.leaf_nodes, old_leaves + generation.len())[old_leaves..];
         let parents = sized(&mut scratch.parents, generation.len());
         let mut dead = 0;
-        let times = &forest.nodes.time[generation.clone()];
-        for (k, (lifetime, time)) in lifetimes.iter().zip(times).enumerate() {
+        let growths = &scratch.growths[generation.clone()];
+        for (k, (survival, growth)) in survivals.iter().zip(growths).enumerate() {
             let node = (generation.start + k) as u32;
             (parents[dead], leaves[k - dead]) = (node, node);
-            dead += usize::from(lifetime < time);
+            dead += usize::from(survival * growth > 1.0);
         }
         forest.leaf_nodes.truncate(old_leaves + generation.len() - dead);
         scratch.parents.truncate(dead);
@@ -147,19 +138,45 @@ impl Law {
         }
     }
 
+    /// Sets the lifetimes, weights and growths of the branches from `first` on.
     #[inline(always)]
-    fn finish_leaves(&self, forest: &mut Forest, random: &mut Random) {
-        let (dim, count) = (forest.dim, forest.leaf_nodes.len());
-        forest.leaves.gather(dim, &mut forest.nodes, &forest.leaf_nodes);
-        for (weight, time) in
-            sized(&mut forest.leaf_weights, count).iter_mut().zip(&forest.leaves.time)
-        {
-            *weight = exp(self.rate * time);
+    fn weigh(&self, broods: Range<usize>, first: usize, forest: &mut Forest) {
+        let Scratch { lifetimes, growths, branch_growths, .. } = &mut forest.scratch;
+        let parents = &forest.branch_nodes[first..];
+        lifetimes.clear();
+        branch_growths.clear();
+        gather(lifetimes, &forest.survivals, parents, 0);
+        gather(branch_growths, growths, parents, forest.trees);
+
+        let (n, mean) = (parents.len(), 1.0 / self.rate);
+        let (weights, times) =
+            (&mut forest.branch_weights[first..][..n], &forest.branches.time[first..][..n]);
+        let (lifetimes, branch_growths) = (&mut lifetimes[..n], &mut branch_growths[..n]);
+        for k in 0..n {
+            let survival = lifetimes[k];
+            let tau = -ln(survival) * mean;
+            // Rounding must not take a lifetime past the time that is left.
+            lifetimes[k] = if tau < times[k] { tau } else { times[k] };
+            weights[k] = lifetimes[k] * mean / survival;
+            branch_growths[k] *= survival;
         }
-        for column in &mut forest.scratch.uniforms[..marks::uniforms(dim)] {
-            random.fill(sized(column, count));
+        for brood in &forest.broods[broods] {
+            let odds = 1.0 / self.offspring.probability(brood.children);
+            forest.branch_weights[brood.branches.clone()]
+                .iter_mut()
+                .for_each(|weight| *weight *= odds);
         }
-        forest.leaf_marks[..dim].iter_mut().for_each(|column| column.resize(count, 0.0));
-        marks::add(dim, &forest.leaves.time, &forest.scratch.uniforms, &mut forest.leaf_marks, 0);
     }
+}
+
+#[inline(always)]
+fn finish_leaves(forest: &mut Forest, random: &mut Random) {
+    let (dim, count) = (forest.dim, forest.leaf_nodes.len());
+    forest.leaves.gather(dim, &mut forest.nodes, &forest.leaf_nodes, forest.trees);
+    gather(&mut forest.leaf_weights, &forest.scratch.growths, &forest.leaf_nodes, forest.trees);
+    for column in &mut forest.scratch.uniforms[..marks::uniforms(dim)] {
+        random.fill(sized(column, count));
+    }
+    forest.leaf_marks[..dim].iter_mut().for_each(|column| column.resize(count, 0.0));
+    marks::add(dim, &forest.leaves.time, &forest.scratch.uniforms, &mut forest.leaf_marks, 0);
 }

@@ -24,12 +24,18 @@ impl Sites {
         self.position[..dim].iter_mut().chain([&mut self.time])
     }
 
-    #[inline(always)]
-    pub(super) fn gather(&mut self, dim: usize, from: &mut Sites, rows: &[u32]) {
+    /// Appends these nodes' sites. Rows below `roots` come first, and are all alike.
+    pub(super) fn gather(&mut self, dim: usize, from: &mut Sites, rows: &[u32], roots: usize) {
         for (to, from) in self.columns(dim).zip(from.columns(dim)) {
-            to.extend(rows.iter().map(|&row| from[row as usize]));
+            gather(to, from, rows, roots);
         }
     }
+}
+
+pub(super) fn gather(to: &mut Vec<f64>, from: &[f64], rows: &[u32], roots: usize) {
+    let alike = rows.partition_point(|&row| (row as usize) < roots);
+    to.resize(to.len() + alike, from[0]);
+    to.extend(rows[alike..].iter().map(|&row| from[row as usize]));
 }
 
 /// The branches of one generation that have the same number of children.
@@ -54,8 +60,8 @@ pub struct Forest {
     pub trees: usize,
     /// Where each node is born.
     pub nodes: Sites,
-    /// Each node's exponential lifetime, untruncated. Classic trees only.
-    pub lifetimes: Vec<f64>,
+    /// Each node's e^(−λτ), with τ its untruncated lifetime. Classic trees only.
+    pub(super) survivals: Vec<f64>,
 
     /// The node of each leaf. Empty when every node has a leaf.
     pub leaf_nodes: Vec<u32>,
@@ -81,6 +87,9 @@ pub(super) struct Scratch {
     pub counts: Vec<u32>,
     pub uniforms: [Vec<f64>; 2],
     pub lifetimes: Vec<f64>,
+    /// e^(λT), for every node so far and for the new branches. Classic trees only.
+    pub growths: Vec<f64>,
+    pub branch_growths: Vec<f64>,
     pub addresses: Vec<Address>,
     pub branch_addresses: Vec<Address>,
 }
@@ -104,7 +113,7 @@ impl Forest {
         let sites = [&mut self.nodes, &mut self.leaves, &mut self.branches];
         sites.into_iter().flat_map(|sites| sites.columns(3)).for_each(Vec::clear);
         self.leaf_marks.iter_mut().for_each(Vec::clear);
-        self.lifetimes.clear();
+        self.survivals.clear();
         self.leaf_nodes.clear();
         self.leaf_weights.clear();
         self.branch_nodes.clear();
@@ -147,7 +156,12 @@ impl Forest {
                 self.trees
             ));
         }
-        self.branches.gather(self.dim, &mut self.nodes, &self.branch_nodes[first_branch..]);
+        self.branches.gather(
+            self.dim,
+            &mut self.nodes,
+            &self.branch_nodes[first_branch..],
+            self.trees,
+        );
         self.branch_weights.resize(end, 0.0);
         Ok((first_brood..self.broods.len(), first_branch..end))
     }
@@ -166,12 +180,17 @@ impl Forest {
     pub(super) fn bear_children(&mut self, broods: Range<usize>) -> Range<usize> {
         let start = self.size();
         for (to, from) in self.nodes.columns(self.dim).zip(self.branches.columns(self.dim)) {
-            for brood in &self.broods[broods.clone()] {
-                (0..brood.children)
-                    .for_each(|_| to.extend_from_slice(&from[brood.branches.clone()]));
-            }
+            inherit(to, from, &self.broods[broods.clone()], 0);
         }
         start..self.size()
+    }
+}
+
+/// Gives each child of these broods its branch's entry of `from`, which starts at branch `first`.
+pub(super) fn inherit(to: &mut Vec<f64>, from: &[f64], broods: &[Brood], first: usize) {
+    for brood in broods {
+        let entries = &from[brood.branches.start - first..brood.branches.end - first];
+        (0..brood.children).for_each(|_| to.extend_from_slice(entries));
     }
 }
 

@@ -56,6 +56,16 @@ impl Law {
         }
     }
 
+    /// The untruncated lifetime of each node, if the law draws one.
+    pub fn lifetimes(&self, forest: &Forest) -> Vec<f64> {
+        match self {
+            Law::Classic(law) => {
+                forest.survivals.iter().map(|survival| -survival.ln() / law.rate).collect()
+            }
+            Law::Qmc(_) => Vec::new(),
+        }
+    }
+
     /// Trees in a block: a power of two, and at least one for each replicate.
     pub fn block_size(&self) -> u64 {
         let most = match self {

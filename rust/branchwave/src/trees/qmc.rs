@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::forest::sized;
+use super::forest::{Scratch, sized};
 use super::sobol::{Address, Points};
 use super::{Block, Forest, Offspring, marks, rounded};
 use crate::Result;
@@ -89,7 +89,7 @@ impl Law {
         let offspring = Offspring::new(&weights, ratio, most);
 
         // A growing solution is largest just before t, so early branches matter more.
-        let haste = 0.25 * (1.0 + sizes.amplification.floor().min(2.0));
+        let haste = 0.25 * (1.5 * sizes.amplification).round().min(3.0);
         let timing = if guided { Timing::Ends } else { Timing::Haste(haste) };
         let wanted = (0.7 * sizes.stiffness()).max(LEAST_EAGERNESS);
         let mut eagerness =
@@ -110,11 +110,9 @@ impl Law {
     pub(super) fn grow(&self, block: Block, forest: &mut Forest) -> Result<()> {
         let mut points = Points::new(block.scrambles, block.first);
         let layout = Layout::new(block.dim);
+        let roots = (0..block.trees as u16).map(|tree| Address { tree, dimension: 0 });
         forest.scratch.addresses.clear();
-        forest
-            .scratch
-            .addresses
-            .extend((0..block.trees as u16).map(|tree| Address { tree, dimension: 0 }));
+        forest.scratch.addresses.extend(roots);
         // p = (T·urgency)², up to 1.
         let urgency = self.eagerness.sqrt() / block.time.max(f64::MIN_POSITIVE);
         let mut generation = 0..block.trees;
@@ -123,36 +121,13 @@ impl Law {
             self.choose_parents(generation.clone(), urgency, forest, &mut points, layout);
             let (broods, branches) = forest.branch()?;
 
-            let scratch = &mut forest.scratch;
-            scratch.branch_addresses.clear();
-            if !scratch.addresses.is_empty() {
-                let rows = forest.branch_nodes[branches.clone()]
-                    .iter()
-                    .map(|&node| node as usize - generation.start);
-                scratch.branch_addresses.extend(rows.map(|row| scratch.addresses[row]));
-            }
-            let lifetimes = sized(&mut scratch.lifetimes, branches.len());
-            points.fill(&scratch.branch_addresses, layout.lifetime, lifetimes);
-            let (weights, times) = (
-                &mut forest.branch_weights[branches.clone()],
-                &forest.branches.time[branches.clone()],
-            );
-            for ((lifetime, weight), &time) in lifetimes.iter_mut().zip(weights).zip(times) {
-                let (share, density) = self.timing.share(*lifetime);
-                *lifetime = time * share;
-                *weight = 0.5 * time * time * density / chance(time, urgency);
-            }
-            for branch in branches.clone() {
-                forest.leaf_weights[forest.branch_nodes[branch] as usize] -=
-                    forest.branch_weights[branch];
-            }
-            for (k, column) in scratch.uniforms[..marks::uniforms(block.dim)].iter_mut().enumerate()
-            {
-                points.fill(
-                    &scratch.branch_addresses,
-                    layout.branch_mark + k,
-                    sized(column, branches.len()),
-                );
+            let parents = &forest.branch_nodes[branches.clone()];
+            forest.scratch.keep_addresses_of(parents, generation.start);
+            self.weigh(branches.clone(), urgency, forest, &mut points, layout);
+            let Scratch { uniforms, branch_addresses, .. } = &mut forest.scratch;
+            for (k, column) in uniforms[..marks::uniforms(block.dim)].iter_mut().enumerate() {
+                let column = sized(column, branches.len());
+                points.fill(branch_addresses, layout.branch_mark + k, column);
             }
             forest.travel(branches.start);
             self.address_children(broods.clone(), branches.start, forest, layout);
@@ -198,6 +173,30 @@ impl Law {
         }
     }
 
+    /// Draws the lifetimes of new branches, and takes their weights out of their leaves' guesses.
+    #[inline(always)]
+    fn weigh(
+        &self,
+        branches: Range<usize>,
+        urgency: f64,
+        forest: &mut Forest,
+        points: &mut Points,
+        layout: Layout,
+    ) {
+        let lifetimes = sized(&mut forest.scratch.lifetimes, branches.len());
+        points.fill(&forest.scratch.branch_addresses, layout.lifetime, lifetimes);
+        let weights = &mut forest.branch_weights[branches.clone()];
+        let times = &forest.branches.time[branches.clone()];
+        for ((lifetime, weight), &time) in lifetimes.iter_mut().zip(&mut *weights).zip(times) {
+            let (share, density) = self.timing.share(*lifetime);
+            *lifetime = time * share;
+            *weight = 0.5 * time * time * density / chance(time, urgency);
+        }
+        for (&node, weight) in forest.branch_nodes[branches].iter().zip(&*weights) {
+            forest.leaf_weights[node as usize] -= weight;
+        }
+    }
+
     /// The certain children take Sobol dimensions breadth first, while there are any.
     fn address_children(
         &self,
@@ -229,6 +228,16 @@ impl Law {
                     .map(|parent| Address { dimension: dimension(parent, rank), ..*parent });
                 scratch.addresses.extend(children);
             }
+        }
+    }
+}
+
+impl Scratch {
+    fn keep_addresses_of(&mut self, parents: &[u32], first_node: usize) {
+        self.branch_addresses.clear();
+        if !self.addresses.is_empty() {
+            let rows = parents.iter().map(|&node| node as usize - first_node);
+            self.branch_addresses.extend(rows.map(|row| self.addresses[row]));
         }
     }
 }

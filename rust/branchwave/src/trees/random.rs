@@ -1,8 +1,8 @@
-//! Uniform random numbers: xoshiro256++ in eight lanes, seeded by SplitMix64.
+//! Uniform random numbers: xoshiro256++ in 32 lanes, seeded by SplitMix64.
 //!
 //! Blackman and Vigna, "Scrambled linear pseudorandom number generators" (2021).
 
-const LANES: usize = 8;
+const LANES: usize = 32;
 
 /// The SplitMix64 sequence, which turns a seed into generator states.
 pub struct SplitMix(u64);
@@ -35,33 +35,18 @@ impl Random {
     /// Fills `out` with numbers strictly between 0 and 1.
     #[inline(always)]
     pub fn fill(&mut self, out: &mut [f64]) {
-        // A local copy stays in registers.
-        let mut state = self.state;
-        let (chunks, rest) = out.as_chunks_mut::<LANES>();
-        for chunk in chunks {
-            *chunk = step(&mut state);
+        let [a, b, c, d] = &mut self.state;
+        for chunk in out.chunks_mut(LANES) {
+            // The compiler vectorises this loop because its length is not fixed.
+            for (lane, out) in chunk.iter_mut().enumerate().take(LANES) {
+                let (s0, s1, s2, s3) = (a[lane], b[lane], c[lane], d[lane]);
+                *out = unit(s0.wrapping_add(s3).rotate_left(23).wrapping_add(s0));
+                let (s2, s3) = (s2 ^ s0, s3 ^ s1);
+                (a[lane], b[lane]) = (s0 ^ s3, s1 ^ s2);
+                (c[lane], d[lane]) = (s2 ^ (s1 << 17), s3.rotate_left(45));
+            }
         }
-        if !rest.is_empty() {
-            rest.copy_from_slice(&step(&mut state)[..rest.len()]);
-        }
-        self.state = state;
     }
-}
-
-#[inline(always)]
-fn step([a, b, c, d]: &mut [[u64; LANES]; 4]) -> [f64; LANES] {
-    let mut out = [0.0; LANES];
-    for lane in 0..LANES {
-        out[lane] = unit(a[lane].wrapping_add(d[lane]).rotate_left(23).wrapping_add(a[lane]));
-        let shifted = b[lane] << 17;
-        c[lane] ^= a[lane];
-        d[lane] ^= b[lane];
-        b[lane] ^= c[lane];
-        a[lane] ^= d[lane];
-        c[lane] ^= shifted;
-        d[lane] = d[lane].rotate_left(45);
-    }
-    out
 }
 
 /// (k + ½)/2⁵², with k the top 52 bits.

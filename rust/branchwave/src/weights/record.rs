@@ -36,6 +36,7 @@ impl Record {
         &mut self,
         kernel: &Kernel,
         forest: &Forest,
+        lifetimes: &[f64],
         z: &Point,
         t: f64,
         evaluator: &mut Evaluator,
@@ -59,7 +60,7 @@ impl Record {
             parent: None,
             time: forest.nodes.time[node],
             position: vector(&forest.nodes.position, node),
-            lifetime: forest.lifetimes.get(node).copied().unwrap_or(f64::INFINITY),
+            lifetime: lifetimes.get(node).copied().unwrap_or(f64::INFINITY),
             offspring: None,
             branch_mark: [f64::NAN; 3],
             leaf_mark: [f64::NAN; 3],
@@ -77,7 +78,7 @@ impl Record {
                 let (node, end) = (&mut nodes[parent], vector(&forest.branches.position, branch));
                 node.offspring = Some(brood.children);
                 node.branch_mark = [0, 1, 2].map(|k| end[k] - node.position[k]);
-                if forest.lifetimes.is_empty() {
+                if lifetimes.is_empty() {
                     node.lifetime = node.time - forest.branches.time[branch];
                 }
                 let tree = node.tree;
