@@ -4,7 +4,8 @@ use crate::Complex;
 use crate::equation::Point;
 use crate::guide::Region;
 
-/// Points share a guide within cells this wide in y, relative to the longest time.
+/// Points too far apart for one guide share one within cells this wide in y, relative to the
+/// longest time.
 const CELL: f64 = 0.5;
 /// And this thin across: a guide is unbiased anywhere, but accurate only on its own slice.
 const SLICE: f64 = 1e-10;
@@ -26,39 +27,30 @@ pub struct Regions {
 impl Regions {
     pub fn new(points: &[(Point, f64)], c: Complex) -> Regions {
         let longest = points.iter().map(|&(_, t)| t).fold(0.0, f64::max);
-        let along = |point: u32| points[point as usize].0.map(|z| z / c);
-        let cell = |point: u32| {
-            along(point).map(|y| {
-                (
-                    (y.re / (CELL * longest)).floor() as i64,
-                    (y.im / (SLICE * longest)).round() as i64,
-                )
-            })
-        };
+        let along = |point: u32| points[point as usize].0.map(|z| z / c / longest);
+        let slice = |point: u32| along(point).map(|y| (y.im / SLICE).round() as i64);
+        let cell = |point: u32| along(point).map(|y| (y.re / CELL).floor() as i64);
         let mut order: Vec<u32> =
             (0..points.len() as u32).filter(|&point| points[point as usize].1 > 0.0).collect();
-        order.sort_by_cached_key(|&point| cell(point));
+        order.sort_by_cached_key(|&point| (slice(point), cell(point)));
 
         let mut regions = Regions { shared: Vec::new(), index: vec![u32::MAX; points.len()] };
-        for members in
-            order.chunk_by(|&a, &b| cell(a) == cell(b)).filter(|members| members.len() > 1)
-        {
-            let (anchor, origin) = (points[members[0] as usize].0, along(members[0]));
-            let offsets =
-                |k: usize| members.iter().map(move |&point| (along(point)[k] - origin[k]).re);
-            let bounds =
-                [0, 1, 2].map(|k| (offsets(k).fold(0.0, f64::min), offsets(k).fold(0.0, f64::max)));
-            let region = Region {
-                centre: [0, 1, 2].map(|k| anchor[k] + c * (0.5 * (bounds[k].0 + bounds[k].1))),
-                spread: bounds.iter().map(|(low, high)| 0.5 * (high - low)).fold(0.0, f64::max),
-                time: members.iter().map(|&point| points[point as usize].1).fold(0.0, f64::max),
-            };
-            // Cells saturate when the times are tiny beside the coordinates.
-            if region.spread <= CELL * longest {
+        let mut share = |members: &[u32]| {
+            let region = covering(points, members, c);
+            let fits = region.spread + region.time <= (1.0 + CELL) * longest;
+            if fits && members.len() > 1 {
                 members
                     .iter()
                     .for_each(|&point| regions.index[point as usize] = regions.shared.len() as u32);
                 regions.shared.push(Shared { region, members: members.len() });
+            }
+            fits
+        };
+        for members in order.chunk_by(|&a, &b| slice(a) == slice(b)) {
+            if !share(members) {
+                members
+                    .chunk_by(|&a, &b| cell(a) == cell(b))
+                    .for_each(|members| _ = share(members));
             }
         }
         regions
@@ -66,6 +58,22 @@ impl Regions {
 
     pub fn of(&self, point: usize) -> Option<Shared> {
         self.shared.get(*self.index.get(point)? as usize).copied()
+    }
+}
+
+/// The least region that holds these points' cones.
+fn covering(points: &[(Point, f64)], members: &[u32], c: Complex) -> Region {
+    let members = || members.iter().map(|&point| &points[point as usize]);
+    let (anchor, _) = members().next().expect("a group is not empty");
+    let time = members().map(|&(_, t)| t).fold(0.0, f64::max);
+    let bounds = [0, 1, 2].map(|k| {
+        let bases = members().map(|(z, t)| (((z[k] - anchor[k]) / c).re, t));
+        bases.fold((0.0f64, 0.0f64), |(low, high), (y, t)| (low.min(y - t), high.max(y + t)))
+    });
+    Region {
+        centre: [0, 1, 2].map(|k| anchor[k] + c * (0.5 * (bounds[k].0 + bounds[k].1))),
+        spread: bounds.iter().map(|(low, high)| 0.5 * (high - low) - time).fold(0.0, f64::max),
+        time,
     }
 }
 
@@ -78,6 +86,11 @@ mod tests {
             points.iter().map(|&(z, t)| ([z.into(), Complex::ZERO, Complex::ZERO], t)).collect();
         let regions = Regions::new(&points, c);
         (0..points.len()).map(|point| regions.of(point).map(|shared| shared.members)).collect()
+    }
+
+    #[test]
+    fn points_inside_one_cone_share_its_guide() {
+        assert_eq!(members(&[(0.0, 2.0), (-1.5, 0.5), (1.0, 1.0)], Complex::ONE), [Some(3); 3]);
     }
 
     #[test]

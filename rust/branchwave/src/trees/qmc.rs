@@ -91,7 +91,10 @@ impl Law {
         // A growing solution is largest just before t, so early branches matter more.
         let haste = 0.25 * (1.5 * sizes.amplification).round().min(3.0);
         let timing = if guided { Timing::Ends } else { Timing::Haste(haste) };
-        let wanted = (0.7 * sizes.stiffness()).max(LEAST_EAGERNESS);
+        // At half the stiffness, a branch won by roulette weighs as much as its leaf. Unguided
+        // trees have the control variate, and can do with less.
+        let caution = if guided { 0.7 } else { 0.35 };
+        let wanted = (caution * sizes.stiffness()).max(LEAST_EAGERNESS);
         let mut eagerness =
             if present.contains(&true) { rounded(wanted.min(4096.0), 1.0) } else { 0.0 };
         let mut expected = census(eagerness, timing, offspring.mean());

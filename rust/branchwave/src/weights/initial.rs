@@ -1,12 +1,17 @@
 //! The solution and its derivatives at t = 0, where the equation gives them outright.
 
-use crate::equation::{Equation, Point};
+use super::diagnose::not_finite;
+use crate::equation::{Equation, Point, show};
 use crate::error::invalid;
 use crate::formula::{
     Evaluator, Expr, Kind, Tape, Variable, difference_error, difference_nesting, differentiate,
     substitute,
 };
 use crate::{Complex, Derivative, Result};
+
+/// The point itself, two steps to one side and one to the other, along no axis or diagonal.
+const NUDGES: [f64; 4] = [0.0, 2.0, 1.0, -1.0];
+const SLANT: [f64; 3] = [1.0, 0.618, 0.414];
 
 #[derive(Debug)]
 pub struct Initial {
@@ -16,6 +21,9 @@ pub struct Initial {
     name: &'static str,
     /// Relative to the size of φ and of the value; 0 unless opaque data are differentiated.
     error: f64,
+    /// Whether formulas are differentiated in z, and the direction in which they are.
+    exact_derivative: bool,
+    unit: Complex,
 }
 
 impl Initial {
@@ -41,29 +49,40 @@ impl Initial {
                 )
             }
         };
+        let in_space = axes.clone().count() > 0 || derivative.len() == 2;
         let outputs = [phi.clone(), axes.fold(in_time, along)];
         let nesting = difference_nesting(&outputs);
         let error = if nesting == 0 { 0.0 } else { difference_error(nesting) };
-        Initial { tape: Tape::compile(&outputs, &[Kind::Complex; 3]), dim: *dim, name, error }
+        let tape = Tape::compile(&outputs, &[Kind::Complex; 3]);
+        Initial { tape, dim: *dim, name, error, exact_derivative: in_space && nesting == 0, unit }
     }
 
     /// The value, and its error.
     pub fn at(&self, z: &Point, evaluator: &mut Evaluator) -> Result<(Complex, f64)> {
-        let outputs = self.tape.evaluate_rows(evaluator, 1, |_| z.to_vec())?;
-        let value = outputs[1][0];
+        let steps = if self.exact_derivative { &NUDGES[..] } else { &NUDGES[..1] };
+        let nudge = 1e-60 + 1e-12 * z.iter().map(|z| z.norm()).sum::<f64>();
+        let row = |k: usize| {
+            (0..3).map(|axis| z[axis] + self.unit * (steps[k] * nudge * SLANT[axis])).collect()
+        };
+        let outputs = self.tape.evaluate_rows(evaluator, steps.len(), row)?;
+        let close = |a: Complex, b: Complex| (a - b).norm() < 1e-3 * b.norm();
+        let (value, error) = match outputs[1][..] {
+            // The chain rule fails at the very tip of a root or an abs, where the limit may not.
+            [_, near, nearer, across] if close(near, nearer) && !close(across, nearer) => {
+                return Err(invalid!(
+                    "the data are too rough for this derivative: it jumps at z = {}, t = 0",
+                    show(&z[..self.dim])
+                ));
+            }
+            [tip, near, nearer, _] if close(near, nearer) && !close(tip, nearer) => {
+                (nearer, (near - nearer).norm())
+            }
+            _ if self.error == 0.0 => (outputs[1][0], 0.0),
+            _ => (outputs[1][0], self.error * (outputs[1][0].norm() + outputs[0][0].norm())),
+        };
         if !value.is_finite() {
-            return Err(invalid!(
-                "{}",
-                super::diagnose::not_finite(self.name, value, &z[..self.dim], None)
-            ));
+            return Err(invalid!("{}", not_finite(self.name, value, &z[..self.dim], None)));
         }
-        Ok((
-            value,
-            if self.error == 0.0 {
-                0.0
-            } else {
-                self.error * (value.norm() + outputs[0][0].norm())
-            },
-        ))
+        Ok((value, error))
     }
 }
