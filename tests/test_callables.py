@@ -13,7 +13,7 @@ import sympy
 from scipy import interpolate, special
 
 import branchwave as bw
-from branchwave import _trace
+from branchwave._input.trace import _UFUNCS
 
 REAL = np.linspace(-2.9, 3.1, 41)
 COMPLEX = REAL + 0.3j * np.cos(7 * REAL)
@@ -36,7 +36,7 @@ def in_place(x):
     return np.sin(x, out=x)
 
 
-@pytest.mark.parametrize("ufunc", _trace._UFUNCS, ids=lambda ufunc: ufunc.__name__)
+@pytest.mark.parametrize("ufunc", _UFUNCS, ids=lambda ufunc: ufunc.__name__)
 def test_every_ufunc_is_traced(ufunc):
     def phi(x, y):
         args = (x > 0, y > 0) if ufunc.__name__.startswith(("bitwise", "invert")) else (x, y)

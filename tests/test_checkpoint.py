@@ -14,8 +14,8 @@ import pytest
 from scipy import special
 
 import branchwave as bw
-from branchwave import _checkpoint
 from branchwave._atomic import atomic_write
+from branchwave._solve import checkpoint as checkpoint_module
 
 SAMPLES = {"classic": 600_000, "qmc": 40_000, "guided": 100_000, "auto": 40_000}
 METHODS = list(SAMPLES)
@@ -63,7 +63,7 @@ def run_until_killed(last_call, calls, options):
         if call >= last_call:
             os.kill(os.getpid(), signal.SIGKILL)
 
-    _checkpoint._INTERVAL, _checkpoint._SHARE = 0, 1
+    checkpoint_module._INTERVAL, checkpoint_module._SHARE = 0, 1
     data = Watched()
     data.action = slow_then_die
     solve_watched(data, **options)

@@ -12,7 +12,6 @@ from distributed import Client, LocalCluster
 from scipy import interpolate, special
 
 import branchwave as bw
-from branchwave import _cluster
 
 PROBLEM = bw.Problem(f="-u^3", phi="cos(z)")
 
@@ -36,8 +35,8 @@ def client():
 
 @pytest.fixture(autouse=True)
 def _many_small_tasks(monkeypatch):
-    monkeypatch.setattr(_cluster, "_TASK_SECONDS", 0.002)
-    monkeypatch.setattr(_cluster, "_TASKS_A_SECOND", 1000)
+    monkeypatch.setattr("branchwave._solve.cluster._TASK_SECONDS", 0.002)
+    monkeypatch.setattr("branchwave._solve.cluster._TASKS_A_SECOND", 1000)
 
 
 def bits(problem=PROBLEM, **options):
@@ -104,7 +103,7 @@ def test_ctrl_c_keeps_the_work_and_frees_the_cluster(client, tmp_path, monkeypat
         if progress._run.estimates()["samples"].any():
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr("branchwave._progress.Progress.tick", interrupt_once_there_is_work)
+    monkeypatch.setattr("branchwave._solve.progress.Progress.tick", interrupt_once_there_is_work)
     options = {"method": "classic", "samples": 3e6}
     with pytest.raises(KeyboardInterrupt) as caught:
         bits(client=client, checkpoint=tmp_path / "run", **options)
@@ -133,7 +132,7 @@ def test_a_worker_dies(client, tmp_path):
 
 
 def test_without_workers_it_says_so_and_waits_for_one(monkeypatch):
-    monkeypatch.setattr(_cluster, "_PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr("branchwave._solve.cluster._PATIENCE_SECONDS", 0.1)
     messages = []
 
     def start_a_worker(message, *details):

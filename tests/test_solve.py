@@ -13,7 +13,6 @@ import pytest
 import xarray as xr
 
 import branchwave as bw
-from branchwave import _progress
 
 LINE = bw.Problem(f="-u^3", phi="cos(z)")
 PLANE = bw.Problem(f="-u^3", phi="cos(x)*sin(y)", dim=2)
@@ -216,7 +215,7 @@ def test_progress_bar(progress, terminal, shown, monkeypatch, capsys):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(_progress, "_DELAY", 0)
+    monkeypatch.setattr("branchwave._solve.progress._DELAY", 0)
     with warnings.catch_warnings(action="ignore"):
         solve(samples=1e11, max_time=0.3, progress=progress, threads=1)
     assert "100%" in stream.getvalue() if shown else not stream.getvalue()

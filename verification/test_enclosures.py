@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import branchwave as bw
-from branchwave._cone import Cone
+from branchwave._horizon.cone import Cone
 
 FUNCTIONS = (
     "sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh "

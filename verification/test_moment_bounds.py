@@ -10,8 +10,8 @@ from scipy.stats import norm
 from solutions import travelling_wave
 
 import branchwave as bw
-from branchwave._cone import Cone, Sizes
-from branchwave._moments import Law, log_moment_bound, paper_condition
+from branchwave._horizon.cone import Cone, Sizes
+from branchwave._horizon.moments import Law, log_moment_bound, paper_condition
 
 # The authors' rate, then the paper's and the sharp horizons for p = 1 and p = 2.
 TRAVELLING_WAVES = {

@@ -8,7 +8,7 @@ from oracles import boundary_weight, cases, examples, record
 from tree_checks import check_cone, check_product_formula, counts, truncated_lifetimes
 
 import branchwave as bw
-from branchwave._cone import Cone
+from branchwave._horizon.cone import Cone
 
 METHODS = ["classic", "qmc", "guided"]
 

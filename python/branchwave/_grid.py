@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import ProblemError
-from ._numbers import as_finite_array
-from ._points import coordinate_names
+from ._input.numbers import as_finite_array
+from ._input.points import coordinate_names
 from ._solution import Solution
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from . import _core
 from ._errors import ProblemError
-from ._formulas import as_function, compile_function
-from ._numbers import as_integer, as_positive, show
-from ._opaque import Function, describe
-from ._points import coordinate_names
+from ._input.formulas import as_function, compile_function
+from ._input.numbers import as_integer, as_positive, show
+from ._input.opaque import Function, describe
+from ._input.points import coordinate_names
 from ._problem import Formula, Problem
 
 

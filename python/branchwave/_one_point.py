@@ -1,15 +1,18 @@
-"""The checked arguments of the tools that study a problem at a single point."""
+"""What `verify`, `horizon` and `sample_tree` share: each studies a problem at a single point."""
+
+from typing import Literal
+
+import numpy as np
 
 from ._errors import ProblemError
-from ._numbers import Complexes, show
-from ._points import as_points
-from ._problem import Problem
+from ._input.numbers import Complexes, show
+from ._input.points import as_points
+from ._problem import Problem, check_problem
 
 
-def as_one_point(problem: object, z: object, t: object) -> tuple[Complexes, float]:
+def as_one_point(problem: Problem, z: object, t: object) -> tuple[Complexes, float]:
     """z with shape (dim,), and t."""
-    if not isinstance(problem, Problem):
-        raise ProblemError(f"problem must be a branchwave.Problem(...), not {show(problem)}")
+    check_problem(problem)
     positions, times = as_points(z, t, problem.dim)
     if times.size != 1:
         raise ProblemError(
@@ -17,6 +20,10 @@ def as_one_point(problem: object, z: object, t: object) -> tuple[Complexes, floa
             "call it once for each"
         )
     return positions.reshape(problem.dim), times.item()
+
+
+def evaluate_data(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> Complexes:
+    return problem._compiled.evaluate(part, z, np.zeros(len(z)), np.zeros(len(z), complex))
 
 
 def complex_text(number: complex, digits: int = 6) -> str:

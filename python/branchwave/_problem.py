@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._errors import ProblemError
-from ._formulas import as_constant, as_data, as_nonlinearity, as_params, compile_function
-from ._numbers import as_integer, number_text, show
-from ._opaque import Function, as_gradient, batched_gradient, describe
-from ._points import coordinate_names
+from ._input.formulas import as_constant, as_data, as_nonlinearity, as_params, compile_function
+from ._input.numbers import as_integer, number_text, show
+from ._input.opaque import Function, as_gradient, batched_gradient, describe
+from ._input.points import coordinate_names
 
 Formula = str | complex | SupportsComplex | SupportsFloat
 
@@ -134,6 +134,11 @@ class Problem:
         defaults = {"f": "0", "phi": "0", "psi": "0", "c": 1, "dim": 1, "damping": 0, "params": {}}
         given = (item for item in self.__getstate__().items() if item[1] != defaults.get(item[0]))
         return f"Problem({', '.join(f'{name}={_literal(value)}' for name, value in given)})"
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise ProblemError(f"problem must be a branchwave.Problem(...), not {show(problem)}")
 
 
 def _literal(value: object) -> str:

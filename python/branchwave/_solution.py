@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import ProblemError
-from ._numbers import Complexes, Reals, as_positive, show
+from ._input.numbers import Complexes, Reals, as_positive, show
 from ._problem import Problem
 from ._table import format_table
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from . import _text
 from ._errors import ProblemError
-from ._numbers import show
-from ._opaque import Function
-from ._text import ONE, NoFormula, Text, call, compare, number
+from ._input import text as _text
+from ._input.numbers import show
+from ._input.opaque import Function
+from ._input.text import ONE, NoFormula, Text, call, compare, number
 
 _CIRCULAR = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
 _SAME_NAME = [*_CIRCULAR, *(f"a{name}" for name in _CIRCULAR), "exp", "log", "sign", "re", "im"]

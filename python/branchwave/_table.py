@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._points import coordinate_names
+from ._input.points import coordinate_names
 
 if TYPE_CHECKING:
     from ._solution import Solution

@@ -9,8 +9,8 @@ from typing import Any
 import branchwave as bw
 
 from .._extras import require
+from .._input.points import as_points
 from .._methods import Method
-from .._points import as_points
 from .._storage.record import problem_record
 from .._table import format_table
 from .destinations import check_destinations, write_destinations

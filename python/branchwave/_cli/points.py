@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import ProblemError
-from .._formulas import as_constant
 from .._grid import grid
+from .._input.formulas import as_constant
 from .options import Settings
 from .points_file import read_points
 from .text import parse_number, split_list

@@ -4,7 +4,7 @@ from typing import Any
 
 from .._errors import ProblemError
 from .._extras import require
-from .._numbers import show
+from .._input.numbers import show
 from .._solution import Solution
 from .curves import draw_curves
 from .maps import draw_maps

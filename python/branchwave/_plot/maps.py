@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._extras import require
-from .._numbers import Reals
+from .._input.numbers import Reals
 from .view import UNRELIABLE, Axis, Flags, View, limits
 
 _MAX_SLICES = 4

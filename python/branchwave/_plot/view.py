@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._grid import Coordinate, coordinates, point_arrays
-from .._numbers import Complexes, Reals
+from .._input.numbers import Complexes, Reals
 from .._solution import Solution
 
 Flags = NDArray[np.bool_]

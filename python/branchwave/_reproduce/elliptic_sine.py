@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._grid import grid
-from .._numbers import Reals
+from .._input.numbers import Reals
 from .._plot import new_figure
 from .._problem import Problem
 from .._solution import Solution

@@ -13,8 +13,8 @@ import numpy as np
 
 from .._atomic import atomic_write
 from .._errors import ReliabilityWarning
+from .._input.numbers import Reals
 from .._methods import Classic
-from .._numbers import Reals
 from .._problem import Problem
 from .._solution import Solution
 from .._solve import solve

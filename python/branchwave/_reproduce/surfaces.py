@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._grid import grid
-from .._numbers import Reals
+from .._input.numbers import Reals
 from .._plot import new_figure
 from .._plot.maps import draw_map
 from .._plot.view import Axis

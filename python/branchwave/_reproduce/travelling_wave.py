@@ -6,7 +6,7 @@ import numpy as np
 
 import branchwave as bw
 
-from .._numbers import Complexes, Reals
+from .._input.numbers import Complexes, Reals
 from .._plot import new_figure
 from .._plot.curves import draw_curve
 from .._plot.view import Axis, Part

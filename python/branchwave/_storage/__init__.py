@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .._atomic import atomic_write
 from .._errors import ProblemError
-from .._numbers import show
+from .._input.numbers import show
 from .._solution import Solution
 from . import netcdf, npz, spreadsheet
 from .netcdf import to_xarray

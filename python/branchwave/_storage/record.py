@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._core import __version__
 from .._errors import ProblemError
-from .._opaque import describe
+from .._input.opaque import describe
 from .._problem import Problem
 from .._solution import Solution
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._grid import point_arrays
-from .._numbers import number_text
+from .._input.numbers import number_text
 from .._solution import Solution
 from .record import FORMAT_VERSION, problem_record
 

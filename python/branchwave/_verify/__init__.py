@@ -7,16 +7,16 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._errors import ProblemError
-from ._fields import Candidate, OutOfTime, Sampled, engine
-from ._methods import Method, method_settings
-from ._mild import Field, duhamel_term, linear_term
-from ._numbers import Complexes, as_integer, as_positive, show
-from ._one_point import as_one_point, complex_text, point_text
-from ._points import as_seed
-from ._problem import Problem
-from ._quadrature import Term
-from ._solution import Solution
+from .._errors import ProblemError
+from .._input.numbers import Complexes, as_integer, as_positive, show
+from .._input.points import as_seed
+from .._methods import Method, method_settings
+from .._one_point import as_one_point, complex_text, point_text
+from .._problem import Problem
+from .._solution import Solution
+from .fields import Candidate, OutOfTime, Sampled, engine
+from .mild import Field, duhamel_term, linear_term
+from .quadrature import Term
 
 FALSE_ALARM_RATE = 1e-6
 _STANDARD_ERRORS = 6.1  # Student's t with 31 degrees of freedom exceeds it at that rate

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._cone import Sizes
+from .cone import Sizes
 
 _STEPS = 256
 _ROUNDING = 1e-10

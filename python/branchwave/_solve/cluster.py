@@ -11,12 +11,12 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from functools import lru_cache
 from typing import Any
 
-from . import _core
-from ._errors import ProblemError
-from ._extras import require
-from ._job import Job
-from ._methods import compile_settings
-from ._numbers import show
+from .. import _core
+from .._errors import ProblemError
+from .._extras import require
+from .._input.numbers import show
+from .._methods import compile_settings
+from .job import Job
 
 _TASKS_A_THREAD = 3  # in flight, so that no worker waits for its next one
 _TASK_SECONDS = 0.5

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._errors import ProblemError
-from ._formulas import as_function
-from ._job import Job
-from ._mild import Values
-from ._numbers import Complexes, Reals
-from ._opaque import Batched, check_arity
-from ._points import coordinate_names
-from ._problem import Problem
-from ._solution import Solution
+from .. import _core
+from .._errors import ProblemError
+from .._input.formulas import as_function
+from .._input.numbers import Complexes, Reals
+from .._input.opaque import Batched, check_arity
+from .._input.points import coordinate_names
+from .._problem import Problem
+from .._solution import Solution
+from .._solve.job import Job
+from .mild import Values
 
 Estimator = Callable[[Complexes, Reals, dict[str, Any], int], Solution]
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ._errors import ProblemError
-from ._numbers import Complexes, Reals, as_finite_array, as_integer, first_of, show
+from .._errors import ProblemError
+from .numbers import Complexes, Reals, as_finite_array, as_integer, first_of, show
 
 TIME_AXIS = 3
 

@@ -10,15 +10,16 @@ Nothing here comes from the sampler. In particular ∇φ, which is blind to jump
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from ._numbers import Complexes, Reals
-from ._problem import Problem
-from ._quadrature import Term, refine, unit_rule, weighted_sum
+from .._input.numbers import Complexes, Reals
+from .._one_point import evaluate_data
+from .._problem import Problem
+from .quadrature import Term, refine, unit_rule, weighted_sum
 
 _ROUNDING = 1e-14
 _DATA_ORDERS = {1: range(64, 400_000), 2: range(11, 220), 3: range(11, 220)}
@@ -60,10 +61,6 @@ def kernel_rule(dim: int, order: int) -> tuple[Reals, Reals]:
     axes = np.broadcast_arrays(radius * np.cos(angles), radius * np.sin(angles), height)
     y = np.stack(axes[:dim], axis=-1).reshape(-1, dim)
     return y if dim == 2 else y @ _TILT, np.repeat(weights / len(angles), len(angles))
-
-
-def evaluate_data(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> Complexes:
-    return problem._compiled.evaluate(part, z, np.zeros(len(z)), np.zeros(len(z), complex))
 
 
 def linear_term(problem: Problem, z: Complexes, t: float) -> Term:

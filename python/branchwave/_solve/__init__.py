@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._errors import ConvergenceWarning, ProblemError, ReliabilityWarning
-from ._job import Job
-from ._methods import Method, method_settings
-from ._numbers import as_integer, as_positive, show
-from ._points import as_derivative, as_points, as_seed
-from ._problem import Problem
-from ._progress import Progress
-from ._solution import Solution
+from .._errors import ConvergenceWarning, ProblemError, ReliabilityWarning
+from .._input.numbers import as_integer, as_positive, show
+from .._input.points import as_derivative, as_points, as_seed
+from .._methods import Method, method_settings
+from .._problem import Problem, check_problem
+from .._solution import Solution
+from .job import Job
+from .progress import Progress
 
 if TYPE_CHECKING:
-    from ._checkpoint import Checkpoint
+    from .checkpoint import Checkpoint
 
 Driver = Callable[[Callable[[], None]], None]  # works to the end, and calls its argument often
 
@@ -102,8 +102,7 @@ def solve(
     >>> u.value.real.round(2).tolist()
     [6.0, 10.67]
     """
-    if not isinstance(problem, Problem):
-        raise ProblemError(f"problem must be a branchwave.Problem(...), not {show(problem)}")
+    check_problem(problem)
     if not isinstance(progress, bool | np.bool_ | None):
         raise ProblemError(f"progress must be True, False or None, not {show(progress)}")
     if threads is not None:
@@ -116,7 +115,7 @@ def solve(
     }
     store = None
     if checkpoint is not None:
-        from ._checkpoint import Checkpoint
+        from .checkpoint import Checkpoint
 
         store = Checkpoint(checkpoint)
         seed = store.seed if seed is None else seed
@@ -130,7 +129,7 @@ def solve(
     run = job.start(goal, resumable=store is not None)
     drive: Driver = partial(run.drive, threads)
     if client is not None:
-        from ._cluster import Cluster
+        from .cluster import Cluster
 
         drive = partial(Cluster(client, job).drive, run)
     if store is not None:

@@ -4,7 +4,7 @@ import sys
 import time
 from typing import Any
 
-from . import _core
+from .. import _core
 
 _DELAY = 1.0  # seconds before a run counts as long
 

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from . import _text
-from ._errors import ProblemError
-from ._numbers import Complexes
-from ._opaque import Batched, Function
-from ._text import ONE, ZERO, NoFormula, Text, call, compare, number
+from .._errors import ProblemError
+from . import text as _text
+from .numbers import Complexes
+from .opaque import Batched, Function
+from .text import ONE, ZERO, NoFormula, Text, call, compare, number
 
 
 def trace(

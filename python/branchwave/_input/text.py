@@ -4,7 +4,7 @@ import cmath
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from ._numbers import number_text, show, to_complex
+from .numbers import number_text, show, to_complex
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 256

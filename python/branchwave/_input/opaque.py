@@ -13,8 +13,8 @@ import numpy as np
 from numpy.exceptions import ComplexWarning
 from numpy.typing import NDArray
 
-from ._errors import ProblemError
-from ._numbers import Complexes, show
+from .._errors import ProblemError
+from .numbers import Complexes, show
 
 Function = Callable[..., Any]
 _Columns = Sequence[NDArray[Any]]

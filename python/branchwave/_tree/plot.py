@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import ProblemError
-from ._extras import require
-from ._numbers import Reals, show
-from ._one_point import complex_text, point_text
-from ._tree import Node, Tree, label_text
+from .._errors import ProblemError
+from .._extras import require
+from .._input.numbers import Reals, show
+from .._one_point import complex_text, point_text
+from . import Node, Tree, label_text
 
 _MOST_LABELS = 40
 _INTERIOR, _BOUNDARY, _CONE = "tab:blue", "tab:orange", "0.55"

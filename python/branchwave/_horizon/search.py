@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from ._balls import SWITCHES
-from ._cone import Cone, Sizes
-from ._errors import ProblemError
-from ._horizon import Horizon
-from ._methods import Classic, compile_method
-from ._moments import Law, explicit_condition, interior_constant, log_moment_bound, paper_condition
-from ._numbers import Complexes, Reals
-from ._problem import Problem
-from ._suprema import FARTHEST
+from .._errors import ProblemError
+from .._input.numbers import Complexes, Reals
+from .._methods import Classic, compile_method
+from .._problem import Problem
+from . import Horizon
+from .balls import SWITCHES
+from .cone import Cone, Sizes
+from .moments import Law, explicit_condition, interior_constant, log_moment_bound, paper_condition
+from .suprema import FARTHEST
 
 _CONSTANT_BOXES = 2_000
 _EARLIER_TIMES = 24

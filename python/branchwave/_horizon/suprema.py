@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ._numbers import Reals
+from .._input.numbers import Reals
 
 Objectives = Callable[[Reals], Reals]  # from rows of moduli to rows of sums of them
 

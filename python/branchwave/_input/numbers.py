@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import ProblemError
+from .._errors import ProblemError
 
 Complexes = NDArray[np.complex128]
 Reals = NDArray[np.float64]

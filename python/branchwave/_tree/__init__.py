@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._methods import Classic, Method, compile_settings, method_settings
-from ._numbers import Complexes, Reals
-from ._one_point import as_one_point, complex_text, point_text
-from ._points import as_seed
-from ._problem import Problem
+from .._input.numbers import Complexes, Reals
+from .._input.points import as_seed
+from .._methods import Classic, Method, compile_settings, method_settings
+from .._one_point import as_one_point, complex_text, point_text
+from .._problem import Problem
 
 if TYPE_CHECKING:
-    from ._core import Nodes
+    from .._core import Nodes
 
 _PRINTED_NODES = 30
 _RUN = 32  # trees grow together, so the first depends on how many there are
@@ -119,7 +119,7 @@ class Tree:
 
         Returns the figure. One view can be drawn into `ax`. Needs the extra `plot`.
         """
-        from ._tree_plot import plot_tree
+        from .plot import plot_tree
 
         return plot_tree(self, view, ax)
 

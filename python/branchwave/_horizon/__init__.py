@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from ._errors import ProblemError
-from ._methods import Classic, Method, method_settings
-from ._numbers import Complexes, as_positive, show
-from ._one_point import as_one_point, point_text
-from ._problem import Problem
+from .._errors import ProblemError
+from .._input.numbers import Complexes, as_positive, show
+from .._methods import Classic, Method, method_settings
+from .._one_point import as_one_point, point_text
+from .._problem import Problem
 
 _DEFAULT_LAW = Classic()
 
@@ -60,7 +60,7 @@ class Horizon:
 
         For p = 1 every law gives the same, so this returns the best for p = 2.
         """
-        from ._horizon_search import best_law
+        from .search import best_law
 
         return best_law(self)
 
@@ -126,7 +126,7 @@ def horizon(
     >>> round(bw.horizon(problem, 0, p=1).sharp, 1)
     1.0
     """
-    from ._horizon_search import find_horizon  # imports flint
+    from .search import find_horizon  # imports flint
 
     point, _ = as_one_point(problem, z, 0)
     power = as_positive(p, "p")

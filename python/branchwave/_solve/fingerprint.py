@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ._job import Job
-from ._methods import record_settings
-from ._numbers import Complexes, Reals, number_text, show
-from ._opaque import Batched, batched_gradient
-from ._points import coordinate_names
+from .._input.numbers import Complexes, Reals, number_text, show
+from .._input.opaque import Batched, batched_gradient
+from .._input.points import coordinate_names
+from .._methods import record_settings
+from .job import Job
 
 _PROBES = 512
 _SUMS = 4

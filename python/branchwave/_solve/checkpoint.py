@@ -10,12 +10,12 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from . import _core
-from ._atomic import atomic_write
-from ._errors import ProblemError
-from ._fingerprint import first_difference, identify
-from ._job import Job
-from ._numbers import as_integer, show
+from .. import _core
+from .._atomic import atomic_write
+from .._errors import ProblemError
+from .._input.numbers import as_integer, show
+from .fingerprint import first_difference, identify
+from .job import Job
 
 _VERSION = 1
 _FIRST_LINE = re.compile(rb"branchwave checkpoint (\d{1,9})\n")

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from ._numbers import Reals
+from .._input.numbers import Reals
 
 _SINGLE_ORDERS = (3, 4, 6, 8, 11, 16, 23)
 _PANEL_ORDER = 16

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_poly, arb
 
-from ._balls import Jet, enclose, is_locally_bounded
-from ._mild import evaluate_data
-from ._numbers import Complexes, Reals
-from ._problem import Problem
-from ._span import varying_directions
-from ._suprema import Cover, Objectives, Suprema, Survey
+from .._input.numbers import Complexes, Reals
+from .._one_point import evaluate_data
+from .._problem import Problem
+from .balls import Jet, enclose, is_locally_bounded
+from .span import varying_directions
+from .suprema import Cover, Objectives, Suprema, Survey
 
 _DECISION_BOXES = 250
 _SINGULARITY_BOXES = 3_000

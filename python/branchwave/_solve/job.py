@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _core
-from ._methods import compile_settings, record_settings
-from ._numbers import Complexes, Reals
-from ._problem import Problem
-from ._solution import Solution
+from .. import _core
+from .._input.numbers import Complexes, Reals
+from .._methods import compile_settings, record_settings
+from .._problem import Problem
+from .._solution import Solution
 
 if TYPE_CHECKING:
-    from ._core import Estimates
+    from .._core import Estimates
 
 _METHOD_NAMES = np.array(["classic", "qmc", "guided"])
 

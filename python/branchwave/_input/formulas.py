@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._errors import ProblemError
-from ._numbers import Complexes, as_complex, as_integer, number_text, show, to_complex
-from ._opaque import Batched, Function, check_arity, describe
-from ._points import coordinate_axes, coordinate_names
-from ._text import NoFormula, Text, number
-from ._trace import trace
+from .. import _core
+from .._errors import ProblemError
+from .numbers import Complexes, as_complex, as_integer, number_text, show, to_complex
+from .opaque import Batched, Function, check_arity, describe
+from .points import coordinate_axes, coordinate_names
+from .text import NoFormula, Text, number
+from .trace import trace
 
 Params = dict[str, complex]
 
@@ -51,7 +51,7 @@ def as_function(
         except UnicodeError:
             raise ProblemError(f"{argument} is not valid text: {show(given)}; retype it") from None
     if _is_sympy(given):
-        from ._sympy import from_sympy
+        from .._sympy import from_sympy
 
         spellings = {name: variables[axis] for name, axis in coordinate_axes(dim).items()}
         spellings |= {name: name for name in others}

@@ -1,0 +1,1 @@
+"""Reading what users give: numbers, points, formulas and callables."""
