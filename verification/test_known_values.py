@@ -109,3 +109,59 @@ def test_units_change_nothing(method, hours, metres, alpha):
     plain = case.solve(method=method, samples=4096, seed=8)
     assert scaled.stderr / metres == pytest.approx(plain.stderr, rel=0.01)
     assert_agrees(scaled.value / metres - case.value, np.hypot(plain.stderr, case.accuracy), alpha)
+
+
+HIDDEN = {
+    # In d = 2 a small mass m at distance r adds m/(2π√(t² − r²)).
+    "disc": (
+        {"phi": "cos(x)", "psi": "where((x - 0.3)^2 + y^2 < 1e-4, 1e4, 0)", "dim": 2},
+        np.cos(1) + 0.5 / np.sqrt(0.91),
+    ),
+    "needle": (
+        {"phi": "cos(z)", "psi": "1e3*exp(-1e6*(z - 0.3)^2)"},
+        np.cos(1) + np.sqrt(np.pi) / 2,
+    ),
+    "low bump on a plain": ({"psi": "1 + exp(-1e8*(z - 0.3)^2)"}, 1 + np.sqrt(np.pi) / 2e4),
+    "two steps": (
+        {"phi": "cos(z)", "psi": "Heaviside(z - 0.3) - Heaviside(z - 0.3001)"},
+        np.cos(1) + 5e-5,
+    ),
+    "flash": ({"f": "1e4*exp(-1e4*((z - 0.3)^2 + (t - 0.2)^2))"}, np.pi / 2),
+    "last moment": (
+        {"f": "where(t > 0.97, 100, 0) - u", "phi": 1},
+        np.cos(1) + 100 * (1 - np.cos(0.03)),
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore::branchwave.ReliabilityWarning")
+@pytest.mark.filterwarnings("ignore::branchwave.ConvergenceWarning")
+@pytest.mark.parametrize("method", ["qmc", "guided", "auto"])
+@pytest.mark.parametrize("name", HIDDEN)
+def test_what_the_samples_miss_is_in_the_error_bar(name, method, alpha):
+    data, exact = HIDDEN[name]
+    problem, z = bw.Problem(**data), [0] * data.get("dim", 1)
+    runs = [bw.solve(problem, z, 1, method=method, samples=256, seed=seed) for seed in range(8)]
+    runs.append(bw.solve(problem, z, 1, method=method, rtol=0.03, seed=8))
+    assert runs[-1].reliable
+    assert runs[-1].converged
+    for u in runs:
+        if u.reliable:
+            assert_agrees(u.value - exact, u.stderr, alpha / len(runs))
+
+
+@pytest.mark.parametrize("damping", [-3, 30, 100, 20 + 5j])
+def test_heavy_damping(damping, alpha):
+    slow, fast = np.roots([1, damping, 1 + 0j])
+    exact = (fast * np.exp(slow) - slow * np.exp(fast)) / (fast - slow)
+    u = bw.solve(bw.Problem(phi="cos(z)", damping=damping), 0, 1, atol=1e-6, seed=9)
+    assert u.reliable
+    assert u.converged
+    assert_agrees(u.value - exact, u.stderr, alpha)
+
+
+@pytest.mark.parametrize("t", [6, 10, 12])
+def test_a_guide_follows_a_decaying_mode_of_an_unstable_equation(t, alpha):
+    u = bw.solve(bw.Problem(f="u", phi=1, psi=-1), 0, t, method="guided", atol=1e-6, seed=10)
+    assert u.converged
+    assert_agrees(u.value - np.exp(-t), u.stderr, alpha)

@@ -170,10 +170,12 @@ impl<'a> March<'a> {
         self.stages[0].iter().flatten()
     }
 
-    /// How far the last iteration moved w at the end of the step, where it moves most.
+    /// How far the last iteration moved w. At any one stage its terms can cancel.
     fn change(&self) -> f64 {
         let pairs = self.entries().zip(self.previous.iter().flatten());
-        largest(pairs.map(|(new, old)| new[STAGES - 1] - old[STAGES - 1]))
+        largest(pairs.map(|(new, old)| {
+            largest([STAGES / 2, 3 * STAGES / 4, STAGES - 1].map(|stage| new[stage] - old[stage]))
+        }))
     }
 
     /// `scale` and `tail`, with the present step included.

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-use crate::equation::Point;
+use crate::equation::{Equation, Point};
 use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable};
 use crate::{Complex, Result};
 
@@ -28,6 +28,10 @@ pub struct Shape {
 }
 
 impl Shape {
+    pub fn of(expr: &Expr, equation: &Equation) -> Shape {
+        Shape { dim: equation.dim, c: equation.c, solid: expr.depends_on(Variable::TIME) }
+    }
+
     pub fn axes(self) -> usize {
         self.dim + usize::from(self.solid)
     }

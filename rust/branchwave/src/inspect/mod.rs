@@ -3,12 +3,13 @@
 //! A formula can only be irregular where one of its [`hazards`] vanishes. Interval arithmetic
 //! ([`bounds`]) usually rules that out at once. Otherwise [`zeros`] finds the places, and [`probe`]
 //! tests the data themselves there, so that removable singularities pass. For an opaque function,
-//! [`chords`] finds the places instead.
+//! [`chords`] finds the places instead. [`peaks`] looks for data that are regular, but easy to miss.
 
 mod bounds;
 mod chords;
 mod cone;
 mod hazards;
+mod peaks;
 mod probe;
 mod subject;
 #[cfg(test)]
@@ -21,7 +22,8 @@ use crate::Result;
 use crate::equation::{Equation, Point};
 use crate::error::invalid;
 use crate::formula::{Degree, Evaluator, Expr, Variable, degree, substitute, taylor};
-use cone::Cone;
+use cone::{Cone, Shape};
+use peaks::Peaks;
 use subject::{Flaw, Subject};
 
 /// A property of the data under which the mean of the trees is not the solution.
@@ -47,6 +49,8 @@ pub struct Inspector {
     /// Empty if all the data are entire.
     subjects: Vec<Subject>,
     order: usize,
+    /// With the powers of t and of u by which each adds to the solution.
+    peaks: Vec<(Peaks, i32, i32)>,
 }
 
 impl Inspector {
@@ -60,7 +64,25 @@ impl Inspector {
         let coefficients = coefficients(&equation.f);
         subjects
             .extend(coefficients.iter().filter_map(|a| subject("a coefficient of f", a, order)));
-        Inspector { subjects, order }
+        let data = [(&equation.phi, 0, 0), (&equation.psi, 1, 0)].into_iter();
+        let parts = data.chain(coefficients.iter().zip(0..).map(|(a, k)| (a, 2, k)));
+        let peaks = parts.filter_map(|(expr, of_t, of_u)| {
+            Some((Peaks::new(expr, Shape::of(expr, equation))?, of_t, of_u))
+        });
+        Inspector { subjects, order, peaks: peaks.collect() }
+    }
+
+    /// What one tree would gain by meeting the peaks that it is unlikely to meet, where the
+    /// solution has this `size`.
+    pub fn hidden(&self, evaluator: &mut Evaluator, z: &Point, t: f64, size: f64) -> Result<f64> {
+        let mut total = 0.0;
+        for (peaks, of_t, of_u) in &self.peaks {
+            let height = peaks.hidden(&mut Cone::new(peaks.shape, *z, t, evaluator))?;
+            if height > 0.0 {
+                total += height * t.powi(*of_t) * size.max(total).powi(*of_u);
+            }
+        }
+        Ok(total)
     }
 
     /// Fails if the data are too rough for the derivative.

@@ -12,7 +12,7 @@ use super::zeros::{Survey, Witness, least};
 use crate::Result;
 use crate::equation::Equation;
 use crate::formula::Function::{Abs, Conj, Im, Re, Sign};
-use crate::formula::{Expr, Op, Variable, post_order};
+use crate::formula::{Expr, Op, post_order};
 
 /// A defect, located.
 pub struct Flaw {
@@ -49,8 +49,7 @@ impl Subject {
     ) -> Option<Subject> {
         let nodes = post_order(std::slice::from_ref(expr));
         let has = |test: fn(&Op) -> bool| nodes.iter().any(|node| test(node.op()));
-        let solid = has(|op| matches!(op, Op::Variable(Variable::TIME)));
-        let shape = Shape { dim: equation.dim, c: equation.c, solid };
+        let shape = Shape::of(expr, equation);
         let opaque = has(|op| matches!(op, Op::Call(_)));
         let doubt_holomorphy = !shape.is_hyperbolic()
             && has(|op| matches!(op, Op::Call(_) | Op::Function(Abs | Re | Im | Conj | Sign)));

@@ -109,11 +109,13 @@ impl Attempt {
             return 0.0;
         }
         let largest = tally.largest_deviation();
-        // Every replicate can land on the same side of a jump, or miss a narrow bump.
-        let unseen = if largest > 0.0 { largest } else { survey.size * survey.remainder };
-        let roughness = if survey.rough { unseen / tally.count() as f64 } else { 0.0 };
+        // Every replicate can land on the same side of a jump.
+        let step = if largest > 0.0 { largest } else { survey.size };
+        // What n trees have missed takes up a few n-ths of the cone at most.
+        let unseen =
+            (2.0 * survey.hidden).max(if survey.rough { step } else { 0.0 }) / tally.count() as f64;
         let exact = largest == 0.0 && survey.estimator != Estimator::Guided;
-        roughness.hypot(if exact { 0.0 } else { survey.floor })
+        unseen.hypot(if exact { 0.0 } else { survey.floor })
     }
 
     fn doubt(&self, tally: &Tally) -> Option<Doubt> {

@@ -75,7 +75,9 @@ impl Goal {
         } else {
             survey.size.min(attempt.deviation())
         };
-        5e-4 * estimate.value.norm() + 5e-5 * around + 2.0 * survey.floor
+        5e-4 * estimate.value.norm()
+            + 5e-5 * around.max(survey.hidden)
+            + (2.0 * survey.floor).min(5e-5 * survey.size)
     }
 
     pub fn estimate(&self, attempt: &Attempt) -> Estimate {

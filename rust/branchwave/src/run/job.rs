@@ -69,6 +69,8 @@ pub struct Survey {
     pub defect: Option<String>,
     /// Whether the data have a jump or a kink.
     pub rough: bool,
+    /// The worth of what all trees may miss: a narrow peak, or roughness that a guide passes over.
+    pub hidden: f64,
     /// Whether all trees must have one value.
     pub deterministic: bool,
     /// The chance of the rarest kind of root that a sample must meet.

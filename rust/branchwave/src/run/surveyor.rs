@@ -103,7 +103,8 @@ impl Surveyor {
         let finding = self.inspector.inspect(evaluator, z, t)?;
         let (recipe, sizes) = self.recipe(z, t, evaluator)?;
         let model = &self.setting.model;
-        let size = sizes.solution * model.jets.magnification(t);
+        let magnification = model.jets.magnification(t);
+        let size = sizes.answer * magnification;
         let rarest = match &recipe.law {
             Law::Classic(law) if law.rate > 0.0 => {
                 law.branching_chance() * self.offspring.as_ref().map_or(1.0, Offspring::rarest)
@@ -121,6 +122,7 @@ impl Surveyor {
             approximation,
             defect: finding.defect.map(|(_, explanation)| explanation),
             rough: finding.rough,
+            hidden: self.inspector.hidden(evaluator, z, t, sizes.answer)? * magnification,
             deterministic: model.is_deterministic(),
             rarest,
         }))
@@ -138,7 +140,7 @@ impl Surveyor {
         let t = plain.recipe.time;
         let offset = setting.guide.as_ref().expect("a guided setting").at(z, t, evaluator)?;
         let sizes = setting.probe.measure(z, t, evaluator)?;
-        let left = sizes.solution * setting.model.jets.magnification(t);
+        let left = sizes.answer * setting.model.jets.magnification(t);
         let size = plain.size.max(offset.norm());
         let remainder = if left == 0.0 { 0.0 } else { left / plain.size };
         let useless = remainder > USELESS_REMAINDER && self.approximation.is_none();
@@ -152,15 +154,17 @@ impl Surveyor {
             * f64::EPSILON
             * (1.0 + sizes.growth.powi(2))
             * 16f64.powi(self.derivative.len() as i32);
+        let amplified = (sizes.amplification - 0.5 * t * self.equation.damping.re).exp().max(1.0);
         Ok(Surveyed::Ready(Survey {
             estimator: Estimator::Guided,
             cost: setting.kernel(&recipe).cost(&recipe.law),
             recipe,
             size,
             remainder,
-            floor: size * (rounding * sizes.growth.cosh() + self.difference_error),
+            floor: size * (rounding * amplified + self.difference_error),
             offset,
             approximation: plain.approximation.or(Some(offset)),
+            hidden: if plain.rough { plain.hidden.max(plain.size) } else { plain.hidden },
             deterministic: false,
             ..plain
         }))

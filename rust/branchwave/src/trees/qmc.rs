@@ -70,7 +70,9 @@ impl Law {
     /// A law that depends on the problem only through ratios free of units.
     pub fn tuned(sizes: &Sizes, present: &[bool], guided: bool) -> Law {
         let most = sizes.degree.unwrap_or(usize::MAX);
-        let terms = sizes.terms(sizes.deviation);
+        // The terms of a series fall off slowly at first, and its rare large values skew the mean.
+        let series = sizes.degree.is_none() && !guided;
+        let terms = sizes.terms(sizes.deviation * if series { 2.0 } else { 1.0 });
         let from = |k: usize| terms.iter().skip(k).sum::<f64>();
         let enough = |&children: &usize| from(children + 1) <= NEGLIGIBLE * from(1);
         // Where errors grow fast, a second child also averages the linear term.
@@ -80,8 +82,13 @@ impl Law {
             if most == 0 { (0, 0) } else { (needed.max(fewest), most.max(fewest)) };
         let ratio = match from(certain + 1) / from(1) {
             _ if certain == most => 0.0,
-            share if share < 0.01 => 0.125,
-            share if share < 0.1 => 0.25,
+            share if share < 0.01 && !series => {
+                if guided {
+                    0.125
+                } else {
+                    0.25
+                }
+            }
             _ => 0.5,
         };
         let mut weights = vec![0.0; certain];
@@ -89,7 +96,12 @@ impl Law {
         let offspring = Offspring::new(&weights, ratio, most);
 
         // A growing solution is largest just before t, so early branches matter more.
-        let haste = 0.25 * (1.5 * sizes.amplification).round().min(3.0);
+        let haste = 0.25
+            * (1.5 * sizes.amplification).round().min(3.0).max(if sizes.driven {
+                2.0
+            } else {
+                0.0
+            });
         let timing = if guided { Timing::Ends } else { Timing::Haste(haste) };
         // At half the stiffness, a branch won by roulette weighs as much as its leaf. Unguided
         // trees have the control variate, and can do with less.

@@ -7,7 +7,7 @@ use crate::formula::{
     substitute, taylor,
 };
 use crate::trees::Offspring;
-use crate::{Derivative, Estimator, Result};
+use crate::{Complex, Derivative, Estimator, Result};
 
 /// The terms of a power series that tuning looks at. Sampling has no such limit.
 const PROBED_TERMS: usize = 10;
@@ -29,6 +29,7 @@ pub struct Model {
     /// `None` for a power series.
     pub degree: Option<usize>,
     pub jets: Jets,
+    pub damping: Complex,
     /// e^(−γt/2) at the point being solved.
     pub(super) decay: Expr,
 }
@@ -41,12 +42,12 @@ impl Model {
     ) -> Result<Model> {
         let jets = Jets::new(derivative, equation.c);
         let decay = (jets.stretch() * SPAN * (-0.5 * equation.damping)).apply(Function::Exp);
-        let equation = without_damping(equation);
+        let (damping, equation) = (equation.damping, without_damping(equation));
         let degree = match degree(&equation.f)? {
             Degree::Polynomial(degree) => Some(degree),
             Degree::Entire => None,
         };
-        Ok(Model { estimator, equation, degree, jets, decay })
+        Ok(Model { estimator, equation, degree, jets, damping, decay })
     }
 
     /// Whether the Taylor series of f is taken about a guess of u, not about 0.

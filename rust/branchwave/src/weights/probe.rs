@@ -19,6 +19,8 @@ pub struct Sizes {
     pub degree: Option<usize>,
     /// Of the solution of the linear equation with the same data and source.
     pub solution: f64,
+    /// The same with the damping put back: of u, not of v.
+    pub answer: f64,
     /// Of a node's value, less the centre of f's Taylor series.
     pub deviation: f64,
     /// Of the Taylor coefficients.
@@ -27,6 +29,8 @@ pub struct Sizes {
     pub growth: f64,
     /// The mean of t·Re √f′: the part of that which is not oscillation.
     pub amplification: f64,
+    /// Whether f changes with time, and so may be at its largest just before t.
+    pub driven: bool,
 }
 
 impl Sizes {
@@ -59,6 +63,8 @@ pub struct Probe {
     pub present: Vec<bool>,
     degree: Option<usize>,
     centred: bool,
+    driven: bool,
+    damping: Complex,
     /// φ, ψ, φ + tψ, f at u = 0, then the Taylor coefficients.
     tape: Tape,
     /// For t = 1: positions, then the time left.
@@ -82,7 +88,15 @@ impl Probe {
         let outputs = substitute(&outputs, &(0..equation.dim).map(moved).collect::<Vec<_>>());
         let tape = Tape::compile(&outputs, &model.jets.kinds(false, 0, Kind::Real));
         let sites = array::from_fn(|column| array::from_fn(|row| site(equation.dim, row)[column]));
-        Probe { present, degree: model.degree, centred: model.is_centred(), tape, sites }
+        Probe {
+            present,
+            degree: model.degree,
+            centred: model.is_centred(),
+            driven: equation.f.depends_on(Variable::TIME),
+            damping: model.damping,
+            tape,
+            sites,
+        }
     }
 
     pub fn measure(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<Sizes> {
@@ -102,6 +116,9 @@ impl Probe {
         let size = |output: usize| root_mean_square(values(output));
         let coefficients: Vec<f64> = (4..outputs.len()).map(size).collect();
         let solution = size(0) + t * size(1) + 0.5 * t * t * size(3);
+        let (half, decay) = (0.5 * t * self.damping.norm(), (-0.5 * t * self.damping.re).exp());
+        let answer =
+            (size(0) + t * size(1) / (1.0 + half)) * decay.max(1.0) + 0.5 * t * t * size(3) * decay;
         let over_slopes = |rate: fn(Complex) -> f64| {
             if coefficients.len() > 1 {
                 t * values(5).map(rate).sum::<f64>() / SITES as f64
@@ -125,6 +142,8 @@ impl Probe {
             solution,
             deviation,
             coefficients,
+            answer,
+            driven: self.driven,
             growth,
             amplification,
         })
