@@ -1,5 +1,6 @@
 """Runs on a real Dask cluster of separate processes, on loopback."""
 
+import gc
 import os
 import signal
 import threading
@@ -98,7 +99,7 @@ def test_data_that_cannot_travel(client):
         bits(on_workers(lambda: lock.locked()), client=client)
 
 
-def test_ctrl_c_keeps_the_work_and_frees_the_cluster(client, tmp_path, monkeypatch):
+def test_ctrl_c_keeps_the_work_and_frees_the_cluster(client, tmp_path, monkeypatch, caplog):
     def interrupt_once_there_is_work(progress):
         if progress._run.estimates()["samples"].any():
             signal.raise_signal(signal.SIGINT)
@@ -112,6 +113,9 @@ def test_ctrl_c_keeps_the_work_and_frees_the_cluster(client, tmp_path, monkeypat
     assert not caught.value.solution.converged.all()
     assert_falls_idle(client)
     assert bits(checkpoint=tmp_path / "run", **options) == bits(**options)
+    del caught
+    gc.collect()  # asyncio reports an abandoned task when it is collected
+    assert "never retrieved" not in caplog.text
 
 
 def test_a_worker_dies(client, tmp_path):

@@ -108,6 +108,20 @@ def test_flags_override_the_file(result):
     assert (document["options"]["samples"], document["options"]["rate"]) == (None, None)
 
 
+def test_a_candidate_displaces_the_method_of_the_file_and_conversely(result):
+    problem = 'f = "-u"\nphi = 1\nz = 0\nt = 0.3\nseed = 1\n'
+    Path("p.toml").write_text(f"{problem}rate = 1\nsamples = 64")
+    assert result("verify p.toml --candidate cos(t) --max-time 100")["passed"]
+    Path("p.toml").write_text(f'{problem}candidate = "1"')
+    assert result("verify p.toml --method qmc --samples 1e4")["points"][0]["method"] == "qmc"
+
+
+@pytest.mark.parametrize("f", ["[0,-1,0,2]", "{1:-1,3:2}", "{3=2,1=-1}"])
+def test_f_as_coefficients(result, f):
+    written = result(f"solve --f {f} --z 0 --t 0")["problem"]["f"]
+    assert bw.Problem(f=written)._compiled.coefficients == [0, -1, 0, 2]
+
+
 def test_files_are_written_and_an_export_serves_as_points(run, result):
     assert run(f"{QUICK} --z 0:1:3 --t 0.1,0.2 --out u.csv --plot u.PNG")[0] == 0
     assert Path("u.PNG").read_bytes().startswith(b"\x89PNG")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import sys
 import warnings
 from fractions import Fraction
@@ -220,3 +221,15 @@ def test_progress_bar(progress, terminal, shown, monkeypatch, capsys):
         solve(samples=1e11, max_time=0.3, progress=progress, threads=1)
     assert "100%" in stream.getvalue() if shown else not stream.getvalue()
     assert not capsys.readouterr().out
+
+
+def test_progress_bar_on_a_terminal_that_has_no_size(monkeypatch):
+    reader, writer = os.openpty()
+    with open(reader, "rb", buffering=0) as screen, open(writer, "w") as terminal:
+        monkeypatch.setattr(sys, "stderr", terminal)
+        solve(samples=1000, progress=True)
+        print("end", file=terminal, flush=True)
+        shown = b""
+        while b"end" not in shown:
+            shown += screen.read(4096)
+    assert b"100%" in shown

@@ -230,3 +230,14 @@ def test_xarray_names_the_axes(tmp_path, z, t, sizes):
     on_disk = xr.load_dataset(tmp_path / "u.nc", engine="h5netcdf")
     np.testing.assert_equal(on_disk["value_imag"].sizes, dataset["value"].sizes)
     np.testing.assert_array_equal(on_disk["value_imag"], solution.value.imag)
+
+
+def test_paths_are_checked_and_may_start_at_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    u = bw.solve(bw.Problem(phi=2), 0, 0)
+    u.save("~/u.npz")
+    assert bw.load(tmp_path / "u.npz").value == bw.load("~/u.npz").value == 2
+    for use in u.save, bw.load:
+        for path in "", "u\0.npz", None:
+            with pytest.raises(bw.ProblemError, match="path must be the path of a file"):
+                use(path)

@@ -22,7 +22,7 @@ _COMMANDS = {
     ),
     "verify": (
         "check the estimate, or a formula, against the integral form of the equation",
-        ["z", "t", "points", "candidate", *_METHOD, "samples", "seed"],
+        ["z", "t", "points", "candidate", *_METHOD, "samples", "max_time", "seed"],
     ),
     "horizon": (
         "find the times up to which the classic estimator is proven sound",
@@ -33,7 +33,9 @@ _COMMANDS = {
 _DISPLACES = {
     "z": ["points"],
     "points": ["z"],
-    "samples": ["atol", "rtol"],
+    "candidate": [*_METHOD, "samples"],
+    **{name: ["candidate"] for name in _METHOD},
+    "samples": ["atol", "rtol", "candidate"],
     "atol": ["samples"],
     "rtol": ["samples"],
 }

@@ -85,7 +85,7 @@ def _report(solution: bw.Solution, settings: Settings, *, in_full: bool) -> None
 
 def _verify(settings: Settings) -> int:
     problem = _problem(settings)
-    options = _chosen(settings, "candidate", "seed", "samples")
+    options = _chosen(settings, "candidate", "seed", "samples", "max_time")
     if method := _method(settings):
         options["method"] = method
     results = [bw.verify(problem, z, t, **options) for z, t in _each_point(settings, problem)]

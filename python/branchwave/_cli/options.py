@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._errors import ProblemError
+from .._input.paths import as_path
 from .text import parse_number, split_list, suggestion
 
 Settings = dict[str, Any]
@@ -69,9 +70,10 @@ def _switch(value: Any) -> bool:
 
 
 def _path(value: Any) -> Path:
-    if not isinstance(value, str) or not value or "\0" in value:
-        raise ValueError("give the name of a file")
-    return Path(value).expanduser() if value.startswith("~/") else Path(value)
+    try:
+        return as_path(value, "it")
+    except ProblemError:
+        raise ValueError("give the name of a file") from None
 
 
 def _method(value: Any) -> str:
@@ -82,6 +84,8 @@ def _method(value: Any) -> str:
 
 
 def _nonlinearity(value: Any) -> str | list[str] | dict[int, str]:
+    if isinstance(value, str) and re.match(r"\{\s*\d+\s*[=:]", value):
+        value = _pairs(value, "{power: coefficient, ...}, as in {1: -1, 3: -1}")
     if isinstance(value, dict):
         return {_whole(power): _text(coefficient) for power, coefficient in value.items()}
     if isinstance(value, str) and value.startswith("[") and len(split_list(value)) > 1:
@@ -127,7 +131,7 @@ def _lists(value: Any) -> list[str]:
 
 
 PROBLEM = {
-    "f": Option(_nonlinearity, "FORMULA", "right-hand side in u, z and t, or [a0,a1,...] (0)"),
+    "f": Option(_nonlinearity, "FORMULA", "right side in u, z and t; [a0,a1,...]; {k:a_k} (0)"),
     "phi": Option(_text, "FORMULA", "u at t = 0 (0)"),
     "psi": Option(_text, "FORMULA", "u_t at t = 0 (0)"),
     "c": Option(_text, "NUMBER", "wave speed; i makes the equation elliptic (1)"),

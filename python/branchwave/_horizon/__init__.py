@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import ProblemError
@@ -132,7 +133,7 @@ def horizon(
     power = as_positive(p, "p")
     if power < 1:
         raise ProblemError(f"p must be at least 1, such as 2 for the variance, not {show(p)}")
-    if rigorous not in (True, False):
+    if not isinstance(rigorous, int | np.bool_) or rigorous not in (True, False):
         raise ProblemError(f"rigorous must be True or False, not {show(rigorous)}")
     settings = method_settings(method, problem)
     if settings["method"] != "classic":

@@ -3,17 +3,16 @@
 import errno
 import hashlib
 import json
-import os
 import re
 import time
 import warnings
-from pathlib import Path
 from typing import Any
 
 from .. import _core
 from .._atomic import atomic_write
 from .._errors import ProblemError
-from .._input.numbers import as_integer, show
+from .._input.numbers import as_integer
+from .._input.paths import as_path
 from .fingerprint import first_difference, identify
 from .job import Job
 
@@ -29,14 +28,8 @@ class Checkpoint:
     """The file at a path. It is read at once, and written only after `attach` has accepted it."""
 
     def __init__(self, path: object) -> None:
-        if (
-            not isinstance(path, str | os.PathLike)
-            or not (name := os.fsdecode(path))
-            or "\0" in name
-        ):
-            raise ProblemError(f"checkpoint must be the path of a file, not {show(path)}")
-        self._name = name
-        self._path = Path(os.path.abspath(os.path.expanduser(name)))
+        given = as_path(path, "checkpoint")
+        self._name, self._path = str(given), given.absolute()
         self._due = 0.0
         self._failing = False
         self._header, self._state = self._read()

@@ -69,9 +69,10 @@ class Cluster:
         except CancelledError as error:
             raise ConnectionError(_LOST) from error
         finally:
-            for result, remote in pending.items():
-                result.cancel()
-                remote.release()  # the scheduler drops a task that nobody waits for
+            # The scheduler drops a task that nobody waits for. That also ends its `_fetch`, which
+            # would leave tracebacks in the log if it were cancelled.
+            for remote in pending.values():
+                remote.release()
 
     def _fetch(self, remote: Any) -> Future[bytes]:
         """In the background: `remote.result()` would block while a lost result is recomputed."""

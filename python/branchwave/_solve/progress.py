@@ -1,5 +1,6 @@
 """The progress bar of a long run."""
 
+import os
 import sys
 import time
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from .. import _core
 
 _DELAY = 1.0  # seconds before a run counts as long
+_USUAL_COLUMNS = 80
 
 
 class Progress:
@@ -43,4 +45,12 @@ def _open_bar(fraction: float) -> Any:
         monitor_interval = 0  # no thread that outlives the call
 
     layout = "solving {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    return Bar(total=1.0, initial=fraction, bar_format=layout, file=sys.stderr, miniters=0)
+    size = {"ncols": _columns() - 1, "nrows": 24}  # tqdm draws nothing on a terminal of size 0
+    return Bar(total=1.0, initial=fraction, bar_format=layout, file=sys.stderr, miniters=0, **size)
+
+
+def _columns() -> int:
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_COLUMNS
+    except (OSError, ValueError, AttributeError):  # a file or a notebook
+        return _USUAL_COLUMNS

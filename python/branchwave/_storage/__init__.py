@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .._atomic import atomic_write
 from .._errors import ProblemError
-from .._input.numbers import show
+from .._input.paths import as_path
 from .._solution import Solution
 from . import netcdf, npz, spreadsheet
 from .netcdf import to_xarray
@@ -25,7 +25,7 @@ def check_format(path: Path) -> None:
 
 
 def save(solution: Solution, path: str | os.PathLike[str]) -> None:
-    target = _as_path(path)
+    target = as_path(path, "path")
     check_format(target)
     with atomic_write(target) as temporary:
         _WRITERS[target.suffix.lower()](solution, temporary)
@@ -44,7 +44,7 @@ def load(path: str | os.PathLike[str]) -> Solution:
     OSError
         If it cannot be opened.
     """
-    source = _as_path(path)
+    source = as_path(path, "path")
     with source.open("rb") as file:
         start = file.read(len(netcdf.SIGNATURE))
         file.seek(0)
@@ -67,9 +67,3 @@ def load(path: str | os.PathLike[str]) -> Solution:
         f"cannot load {source}: {cause}; load reads the .npz and .nc files of Solution.save, "
         "and .csv is for export only"
     )
-
-
-def _as_path(path: str | os.PathLike[str]) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise ProblemError(f"path must be the name of a file, such as 'u.npz', not {show(path)}")
-    return Path(path)
