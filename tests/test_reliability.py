@@ -150,3 +150,21 @@ def test_derivatives_at_the_start_are_limits_at_the_tip_of_a_root():
     assert bw.solve(radial, [0, 1], 0, derivative=("x",)).value == 0
     with pytest.raises(bw.ProblemError, match="too rough"):
         bw.solve(bw.Problem(phi="abs(z)"), 0, 0, derivative=("z",))
+
+
+@pytest.mark.parametrize("method", ["classic", "qmc"])
+def test_a_slow_start_does_not_hide_a_blow_up(method):
+    problem = bw.Problem(f="exp(u)")  # u = −2 log cos(t/√2), until t = 2.22
+    for seed in range(40):
+        with pytest.warns(bw.ReliabilityWarning):
+            assert not bw.solve(problem, 0, 2.27, method=method, samples=1024, seed=seed).reliable
+
+
+def test_a_result_without_digits_has_not_converged():
+    with pytest.warns((bw.ConvergenceWarning, bw.ReliabilityWarning)):
+        assert not bw.solve(bw.Problem(f="-u", phi=1), [0] * 200, 50, seed=1).converged.any()
+
+
+def test_damping_that_would_overflow_is_refused():
+    with pytest.raises(bw.ProblemError, match="damping"):
+        bw.solve(bw.Problem(phi=1, damping=2000), 0, 1)

@@ -126,7 +126,8 @@ HIDDEN = {
         {"phi": "cos(z)", "psi": "Heaviside(z - 0.3) - Heaviside(z - 0.3001)"},
         np.cos(1) + 5e-5,
     ),
-    "flash": ({"f": "1e4*exp(-1e4*((z - 0.3)^2 + (t - 0.2)^2))"}, np.pi / 2),
+    "steep front": ({"phi": "1 + tanh(1e4*(x - 0.3))", "dim": 3}, 1),
+    "flash": ({"f": "3e3*exp(-3e3*((z - 0.3)^2 + (t - 0.2)^2))"}, np.pi / 2),
     "last moment": (
         {"f": "where(t > 0.97, 100, 0) - u", "phi": 1},
         np.cos(1) + 100 * (1 - np.cos(0.03)),

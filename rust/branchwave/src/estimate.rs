@@ -40,7 +40,7 @@ impl fmt::Display for Doubt {
             Doubt::HeavyTails => {
                 "the samples have heavy tails: a few trees carry the variance, which may be \
                  infinite. The time may be past the method's horizon, or the solution may blow up \
-                 before it. Try the guided method, more samples or a shorter time"
+                 before it. Try more samples, a shorter time, or the guided method if it is not in use"
             }
             Doubt::TooFewSamples => {
                 "there are too few samples to have met the rarer kinds of tree. Ask for more \

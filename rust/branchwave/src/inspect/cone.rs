@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::sync::OnceLock;
 
 use crate::equation::{Equation, Point};
-use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable};
+use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable, differentiate};
 use crate::{Complex, Result};
 
 /// y/t, then the physical time over t if that matters, then zeros.
@@ -47,15 +47,24 @@ impl Shape {
         from_fn(|axis| used.get(axis).map_or(0.0, |x| x / length(used)))
     }
 
+    /// The derivative along [`Self::generic`], in y and t.
+    pub fn slope(self, expr: Expr) -> Expr {
+        differentiate(&[expr], &self.scaled_tangents(&self.generic(), &1.0.into())).remove(0)
+    }
+
     /// The tangents that differentiate along `direction`.
     pub fn tangents(self, direction: &Spot) -> Vec<(Variable, Expr)> {
+        self.scaled_tangents(direction, &DURATION.into())
+    }
+
+    fn scaled_tangents(self, direction: &Spot, scale: &Expr) -> Vec<(Variable, Expr)> {
         let along = |axis: usize| {
             let (variable, speed) = if axis < self.dim {
                 (Variable::Z[axis], self.c)
             } else {
                 (Variable::TIME, Complex::ONE)
             };
-            (variable, Expr::variable(DURATION) * (speed * direction[axis]))
+            (variable, scale * (speed * direction[axis]))
         };
         (0..self.axes()).map(along).collect()
     }

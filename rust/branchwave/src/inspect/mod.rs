@@ -64,12 +64,21 @@ impl Inspector {
         let coefficients = coefficients(&equation.f);
         subjects
             .extend(coefficients.iter().filter_map(|a| subject("a coefficient of f", a, order)));
-        let data = [(&equation.phi, 0, 0), (&equation.psi, 1, 0)].into_iter();
-        let parts = data.chain(coefficients.iter().zip(0..).map(|(a, k)| (a, 2, k)));
-        let peaks = parts.filter_map(|(expr, of_t, of_u)| {
-            Some((Peaks::new(expr, Shape::of(expr, equation))?, of_t, of_u))
-        });
-        Inspector { subjects, order, peaks: peaks.collect() }
+        let mut peaks = Vec::new();
+        let data = [(&equation.phi, order + gradient, 0, 0), (&equation.psi, order, 1, 0)];
+        let terms = coefficients.iter().zip(0..).map(|(a, k)| (a, order, 2, k));
+        for (expr, derivatives, of_t, of_u) in data.into_iter().chain(terms) {
+            let shape = Shape::of(expr, equation);
+            peaks.extend(Peaks::new(expr, shape).map(|found| (found, of_t, of_u)));
+            // A steep front is a peak of the derivative.
+            if derivatives > 0 {
+                let slope = (0..derivatives).fold(expr.clone(), |expr, _| shape.slope(expr));
+                peaks.extend(
+                    Peaks::new(&slope, shape).map(|found| (found, of_t + derivatives as i32, of_u)),
+                );
+            }
+        }
+        Inspector { subjects, order, peaks }
     }
 
     /// What one tree would gain by meeting the peaks that it is unlikely to meet, where the

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::job::Survey;
+use super::job::{Survey, Temper};
 use crate::stats::Tally;
 use crate::{Doubt, Estimate, Estimator};
 
@@ -130,11 +130,27 @@ impl Attempt {
             || (tally.count() as f64) * survey.rarest < FEWEST_EVENTS
         {
             Some(Doubt::TooFewSamples)
-        } else if tally.largest_deviation() > survey.floor && tally.has_heavy_tail() {
+        } else if tally.largest_deviation() > survey.floor
+            && tally.carriers() < carriers_needed(survey.temper, tally.tail_index())
+        {
             Some(Doubt::HeavyTails)
         } else {
             None
         }
+    }
+}
+
+/// The heavier a tail looks, the more samples must carry the variance to show that it has ended.
+fn carriers_needed(temper: Temper, tail_index: f64) -> f64 {
+    match (temper, tail_index) {
+        (Temper::Tame, _) => 4.0,
+        (Temper::Ordinary, ..2.0) => 32.0,
+        (Temper::Ordinary, ..3.0) => 12.0,
+        (Temper::Ordinary, _) => 5.0,
+        (Temper::Explosive, ..2.0) => 256.0,
+        (Temper::Explosive, ..3.0) => 64.0,
+        (Temper::Explosive, _) => 24.0,
+        (Temper::Wild, _) => f64::INFINITY,
     }
 }
 

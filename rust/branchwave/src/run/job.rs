@@ -48,6 +48,19 @@ pub enum Surveyed {
     NoGuide,
 }
 
+/// What the equation leads one to expect of the tail of the samples.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Temper {
+    /// A built guide's error: so small that its equation is linear and every moment is finite, and
+    /// of either sign, so that a lopsided sample widens the error bar.
+    Tame,
+    Ordinary,
+    /// The solution may be near a blow-up, where trees too rare to be seen carry the mean.
+    Explosive,
+    /// Classic trees at about the time when their mean ceases to exist.
+    Wild,
+}
+
 /// All that is known of a point before its first tree.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Survey {
@@ -71,6 +84,7 @@ pub struct Survey {
     pub rough: bool,
     /// The worth of what all trees may miss: a narrow peak, or roughness that a guide passes over.
     pub hidden: f64,
+    pub temper: Temper,
     /// Whether all trees must have one value.
     pub deterministic: bool,
     /// The chance of the rarest kind of root that a sample must meet.

@@ -5,7 +5,7 @@ use std::mem::discriminant;
 use super::Run;
 use super::attempt::Attempt;
 use super::goal::{Goal, WORK_PER_SECOND, growth};
-use crate::equation::show;
+use crate::equation::{short, show};
 use crate::{Doubt, Estimate, Estimator};
 
 /// The points that ran out of budget, and what the worst of them would take.
@@ -74,7 +74,7 @@ impl Run {
             }
         }
         let sentence = |(point, doubt): (usize, Doubt)| {
-            let (z, t) = &self.points[point];
+            let (z, t) = (&self.points[point].0, short(self.points[point].1));
             format!(
                 "At z = {}, t = {t}: {}.",
                 show(&z[..self.dim]),

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::job::{GuideKey, Recipe, Survey, Surveyed};
+use super::job::{GuideKey, Recipe, Survey, Surveyed, Temper};
 use super::setting::Setting;
 use crate::equation::{Equation, Point};
 use crate::error::invalid;
@@ -14,6 +14,7 @@ use crate::{Complex, Derivative, Estimate, Estimator, Method, Options, Result};
 
 /// A guide that leaves the trees more than this share of the solution is of no use.
 const USELESS_REMAINDER: f64 = 0.5;
+const MOST_DAMPING: f64 = 1000.0;
 
 pub struct Surveyor {
     /// For the equation itself, without a guide.
@@ -100,6 +101,13 @@ impl Surveyor {
         if t == 0.0 {
             return self.at_start(z, approximation, evaluator).map(Surveyed::Exact);
         }
+        let damping = self.equation.damping.re.abs() * t;
+        if damping > MOST_DAMPING {
+            return Err(invalid!(
+                "damping*t is {damping:.1e}, and may be at most {MOST_DAMPING}: the trees carry \
+                 e^(damping*t/2), which would overflow; ask for a shorter time"
+            ));
+        }
         let finding = self.inspector.inspect(evaluator, z, t)?;
         let (recipe, sizes) = self.recipe(z, t, evaluator)?;
         let model = &self.setting.model;
@@ -122,6 +130,11 @@ impl Surveyor {
             approximation,
             defect: finding.defect.map(|(_, explanation)| explanation),
             rough: finding.rough,
+            temper: match sizes.blow_up() {
+                ..1.1 if model.estimator == Estimator::Classic => Temper::Wild,
+                ..1.6 if sizes.amplification > 0.5 => Temper::Explosive,
+                _ => Temper::Ordinary,
+            },
             hidden: self.inspector.hidden(evaluator, z, t, sizes.answer)? * magnification,
             deterministic: model.is_deterministic(),
             rarest,
@@ -142,26 +155,35 @@ impl Surveyor {
         let sizes = setting.probe.measure(z, t, evaluator)?;
         let left = sizes.answer * setting.model.jets.magnification(t);
         let size = plain.size.max(offset.norm());
-        let remainder = if left == 0.0 { 0.0 } else { left / plain.size };
-        let useless = remainder > USELESS_REMAINDER && self.approximation.is_none();
-        if useless || !offset.is_finite() || !left.is_finite() {
-            return Ok(Surveyed::NoGuide);
-        }
-        let law = Law::Qmc(qmc::Law::tuned(&sizes, &setting.probe.present, true));
-        let recipe = Recipe { guide: Some(key), law, ..plain.recipe };
+        let remainder = if left == 0.0 { 0.0 } else { left / size };
         // The residual is a difference of terms as large as f, and the equation amplifies its error.
         let rounding = 8.0
             * f64::EPSILON
             * (1.0 + sizes.growth.powi(2))
             * 16f64.powi(self.derivative.len() as i32);
-        let amplified = (sizes.amplification - 0.5 * t * self.equation.damping.re).exp().max(1.0);
+        let amplified = (sizes.amplification - 0.5 * t * self.equation.damping.re).exp();
+        let floor = rounding * size.max(plain.size * amplified) + size * self.difference_error;
+        let built = self.approximation.is_none();
+        let useful =
+            floor <= USELESS_REMAINDER * size && (remainder <= USELESS_REMAINDER || !built);
+        if !(useful && offset.is_finite() && left.is_finite()) {
+            return Ok(Surveyed::NoGuide);
+        }
+        let law = Law::Qmc(qmc::Law::tuned(&sizes, &setting.probe.present, true));
+        let recipe = Recipe { guide: Some(key), law, ..plain.recipe };
         Ok(Surveyed::Ready(Survey {
             estimator: Estimator::Guided,
             cost: setting.kernel(&recipe).cost(&recipe.law),
             recipe,
             size,
             remainder,
-            floor: size * (rounding * amplified + self.difference_error),
+            floor,
+            temper: if built && sizes.deviation * setting.model.jets.magnification(t) < 1e-3 * size
+            {
+                Temper::Tame
+            } else {
+                plain.temper
+            },
             offset,
             approximation: plain.approximation.or(Some(offset)),
             hidden: if plain.rough { plain.hidden.max(plain.size) } else { plain.hidden },

@@ -148,16 +148,9 @@ impl Tally {
         (error, r - 1.0)
     }
 
-    /// Whether too few samples carry the variance for it to be known. Their effective number,
-    /// (Σr²)²/Σr⁴, stays small for ever if the variance is infinite. The heavier the tail looks,
-    /// the more of them it takes to believe that it has ended.
-    pub fn has_heavy_tail(&self) -> bool {
-        let needed = match self.tail_index() {
-            ..2.0 => 32.0,
-            ..3.0 => 12.0,
-            _ => 5.0,
-        };
-        self.spread[0] * self.spread[0] < needed * self.spread[1]
+    /// (Σr²)²/Σr⁴: how many samples carry the variance. It stays small if that is infinite.
+    pub fn carriers(&self) -> f64 {
+        self.spread[0] * self.spread[0] / self.spread[1]
     }
 
     pub fn largest_deviation(&self) -> f64 {

@@ -3,7 +3,7 @@
 use super::Model;
 use super::jets::{MARK, POSITION};
 use super::kernel::{Columns, leaf_inputs, site_inputs};
-use crate::equation::Point;
+use crate::equation::{Point, short, show};
 use crate::error::invalid;
 use crate::formula::{Evaluator, Expr, Input, Kind, Tape, Variable, substitute};
 use crate::trees::Forest;
@@ -95,10 +95,10 @@ impl Model {
 
 pub(super) fn not_finite(name: &str, value: Complex, z: &[Complex], time: Option<f64>) -> String {
     let what = if value.re.is_infinite() || value.im.is_infinite() { "infinite" } else { "NaN" };
-    let time = time.map(|time| format!(", t = {time}")).unwrap_or_default();
+    let time = time.map(|time| format!(", t = {}", short(time))).unwrap_or_default();
     format!(
         "{name} is {what} at z = {}{time}; the data must be finite on the whole light cone \
          (fill a removable singularity with where(...), or move the point)",
-        crate::equation::show(z)
+        show(z)
     )
 }

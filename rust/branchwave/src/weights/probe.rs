@@ -23,6 +23,8 @@ pub struct Sizes {
     pub answer: f64,
     /// Of a node's value, less the centre of f's Taylor series.
     pub deviation: f64,
+    /// Of that difference and of its rate of change, at t = 0.
+    start: (f64, f64),
     /// Of the Taylor coefficients.
     coefficients: Vec<f64>,
     /// The mean of t·√|f′|: small errors grow by up to the cosh of this.
@@ -40,6 +42,26 @@ impl Sizes {
             if *size > 0.0 { self.time.powi(2) * size * reach.powi(k as i32) } else { 0.0 }
         };
         self.coefficients.iter().enumerate().map(term).collect()
+    }
+
+    /// When m″ = Σ|a_k|·m^k blows up, in units of t: about when E|H| does. Infinite past 1.75.
+    pub fn blow_up(&self) -> f64 {
+        const STEP: f64 = 1.0 / 32.0;
+        let (mut size, mut speed, dt) = (self.start.0, self.start.1, STEP * self.time);
+        for step in 0..56 {
+            let (force, slope) = self
+                .coefficients
+                .iter()
+                .rev()
+                .fold((0.0, 0.0), |(force, slope), a| (force * size + a, slope * size + force));
+            // The blow-up is now about a step away.
+            if self.coefficients.len() > 2 && (slope - self.coefficients[1]) * dt * dt > 1.0 {
+                return f64::from(step + 1) * STEP;
+            }
+            speed += force * dt * if step == 0 { 0.5 } else { 1.0 };
+            size += speed * dt;
+        }
+        f64::INFINITY
     }
 
     /// t²·|f′|, free of units: how strongly a node depends on its children.
@@ -143,6 +165,7 @@ impl Probe {
             deviation,
             coefficients,
             answer,
+            start: if self.centred { (0.0, 0.0) } else { (size(0), size(1)) },
             driven: self.driven,
             growth,
             amplification,
