@@ -11,11 +11,11 @@ from .measure import table
 
 CASES = PAPER + POLYNOMIAL
 CASES += {case.name: case.at(0.01) for case in CASES}.values()
-SEEDS = {"classic": 1000, "qmc": 1000, "guided": 1000}
+SEEDS = {"classic": 2000, "qmc": 2000, "guided": 600}
 EFFORTS = {
     "classic": [{"samples": 1000}, {"samples": 65536}, {"rtol": 1e-2}],
     "qmc": [{"samples": 256}, {"samples": 8192}, {"rtol": 1e-3}],
-    "guided": [{"samples": 256}, {"samples": 2048}, {"rtol": 1e-6}],
+    "guided": [{"samples": 256}, {"samples": 4096}, {"rtol": 1e-6}],
 }
 TIMES = np.linspace(0.1, 3, 30)
 
@@ -45,7 +45,7 @@ def coverage(pool: ProcessPoolExecutor, method: str) -> Iterator[list[object]]:
 
 def sweep(dim: int, method: str) -> list[object]:
     found = [
-        calibrate(TRAVELLING[dim - 1].at(t), range(20), method=method, samples=16384) for t in TIMES
+        calibrate(TRAVELLING[dim - 1].at(t), range(10), method=method, samples=16384) for t in TIMES
     ]
     shares = np.array([one.reliable / one.runs for one in found])
     worst = np.nanmax([one.worst for one in found])

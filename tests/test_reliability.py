@@ -110,6 +110,19 @@ def test_a_tolerance_out_of_reach_says_what_it_would_take():
     assert not u.converged
 
 
+def test_fixed_samples_that_miss_a_tolerance_say_so():
+    with pytest.warns(bw.ConvergenceWarning, match="would take"):
+        u = bw.solve(CUBIC, 0, 1, samples=1000, atol=1e-9, seed=1)
+    assert u.samples == 1000
+
+
+def test_one_sample_has_a_value_but_no_error_bar():
+    with pytest.warns(bw.ReliabilityWarning, match="too few"):
+        u = bw.solve(CUBIC, 0, 1, samples=1, seed=1)
+    assert np.isfinite(u.value)
+    assert (u.samples, u.stderr) == (1, np.inf)
+
+
 def test_no_error_bar_is_below_rounding():
     with pytest.warns(bw.ConvergenceWarning, match="rounding"):
         u = bw.solve(bw.Problem(f="-u", phi="cos(z)"), 0, 1, atol=1e-20, seed=1)
@@ -162,7 +175,7 @@ def test_a_slow_start_does_not_hide_a_blow_up(method):
 
 def test_a_result_without_digits_has_not_converged():
     with pytest.warns((bw.ConvergenceWarning, bw.ReliabilityWarning)):
-        assert not bw.solve(bw.Problem(f="-u", phi=1), [0] * 200, 50, seed=1).converged.any()
+        assert not bw.solve(bw.Problem(f="-u", phi=1), 0, 50, seed=1).converged
 
 
 def test_damping_that_would_overflow_is_refused():

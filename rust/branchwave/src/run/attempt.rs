@@ -74,7 +74,7 @@ impl Attempt {
     /// With `converged` left false: that is for the goal to say.
     pub fn estimate(&self) -> Estimate {
         let (survey, tally) = (&self.survey, self.tally());
-        if tally.count() < 2 {
+        if tally.count() == 0 {
             return Estimate::missing(survey.estimator);
         }
         let n = tally.count() as f64;
@@ -85,6 +85,12 @@ impl Attempt {
             }
             _ => tally.replicate_error(),
         };
+        // One sample says nothing of the spread.
+        let sampling = if n > 1.0 {
+            sampling
+        } else {
+            [if survey.deterministic { 0.0 } else { f64::INFINITY }; 2]
+        };
         let floor = self.floor(&tally);
         let is_real = value.im == 0.0 && sampling[1] == 0.0;
         let error = |error: f64| if tally.is_finite() { error.hypot(floor) } else { f64::INFINITY };
@@ -92,7 +98,7 @@ impl Attempt {
             value,
             stderr_real: error(sampling[0]),
             stderr_imag: if is_real { 0.0 } else { error(sampling[1]) },
-            degrees_of_freedom,
+            degrees_of_freedom: degrees_of_freedom.max(1.0),
             samples: tally.count(),
             converged: false,
             doubt: self.doubt(&tally),

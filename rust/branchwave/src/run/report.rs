@@ -19,10 +19,7 @@ pub struct Shortfall {
 impl Shortfall {
     pub fn note(&mut self, goal: &Goal, attempt: &Attempt, estimate: &Estimate) {
         // Unless a tolerance was named, an unreliable point has been warned about enough.
-        if estimate.converged
-            || goal.samples.is_some()
-            || (goal.tolerance.is_none() && !estimate.reliable())
-        {
+        if estimate.converged || (goal.tolerance.is_none() && !estimate.reliable()) {
             return;
         }
         self.points += 1;
@@ -46,8 +43,8 @@ impl Shortfall {
                 ", try the guided method"
             };
             format!(
-                "it would take about {samples:.1e} samples, or {seconds:.0e} core-seconds. Lift \
-                 the default budget with max_time or samples{other}, or loosen the tolerance"
+                "it would take about {samples:.1e} samples, or {seconds:.0e} core-seconds. Allow \
+                 more with max_time or samples{other}, or loosen the tolerance"
             )
         };
         let text = format!(

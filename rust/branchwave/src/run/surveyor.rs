@@ -132,6 +132,10 @@ impl Surveyor {
             rough: finding.rough,
             temper: match sizes.blow_up() {
                 ..1.1 if model.estimator == Estimator::Classic => Temper::Wild,
+                // A series gives less warning: its samples look tame for longer.
+                ..1.3 if model.estimator == Estimator::Classic && model.degree.is_none() => {
+                    Temper::Wild
+                }
                 ..1.6 if sizes.amplification > 0.5 => Temper::Explosive,
                 _ => Temper::Ordinary,
             },

@@ -24,8 +24,13 @@ pub fn chunk_rows(program: &Program) -> usize {
     const MEMORY_LIMIT: usize = (8 << 20) / size_of::<f64>();
     // Starting a step costs as much as 100 rows, and a call may cost microseconds. Against that,
     // the registers in use should stay in the first-level cache.
-    let calls = program.steps.iter().any(|step| matches!(step.action, Action::Call(_)));
-    let wanted = if calls { 8192 } else { 640 };
+    let costs = program.steps.iter().filter_map(|step| match &step.action {
+        Action::Call(function) => Some(function.cost()),
+        Action::Kernel(_) => None,
+    });
+    // A call cannot be cancelled, so it must end within a small part of a second.
+    let wanted =
+        costs.reduce(f64::max).map_or(640, |cost| ((5e8 / cost) as usize).clamp(UNROLLED, 8192));
     (MEMORY_LIMIT / program.registers.max(1)).clamp(UNROLLED, wanted)
 }
 
