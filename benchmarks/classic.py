@@ -3,6 +3,7 @@
 import statistics
 import subprocess
 import sys
+import warnings
 from collections.abc import Iterator
 
 import branchwave as bw
@@ -10,8 +11,8 @@ import branchwave as bw
 from .measure import table, timed
 from .yardstick import CASES, RATES, scalar_recursion
 
-SAMPLES = 20_000_000
-REPEATS = 5
+SAMPLES = 10_000_000
+REPEATS = 12
 
 
 def speeds() -> Iterator[list[object]]:
@@ -23,7 +24,7 @@ def speeds() -> Iterator[list[object]]:
             return seconds / SAMPLES
 
         # In turn, so that a slow spell of the machine hits all three.
-        rounds = [(scalar_recursion(case)[0], engine(1), engine(2)) for _ in range(REPEATS)]
+        rounds = [(scalar_recursion(case, 10**6)[0], engine(1), engine(2)) for _ in range(REPEATS)]
         scalar, one, two = map(min, zip(*rounds, strict=True))
         yield [
             case,
@@ -53,6 +54,8 @@ def small_calls() -> Iterator[list[object]]:
 
 
 def main() -> None:
+    # At t = 1 the paper's rates are past the time up to which their variance is proven finite.
+    warnings.simplefilter("ignore", bw.ReliabilityWarning)
     header = ["Case", "Scalar, ns a sample", "Engine, ns a sample", "Ratio", "Two threads over one"]
     table("Classic estimator", header, speeds())
     table("Small calls", ["Call", "ms"], small_calls())

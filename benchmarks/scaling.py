@@ -2,9 +2,12 @@
 
 import time
 from collections.abc import Iterator
+from unittest import mock
 
 from cases import KLEIN_GORDON
 from dask.distributed import Client, LocalCluster, get_task_stream
+
+import branchwave as bw
 
 from .measure import in_new_process, table, timed
 
@@ -21,31 +24,36 @@ def growth() -> Iterator[list[object]]:
         yield [method, f"{points:,}", f"{samples:,}", f"{seconds:.1f}", f"{megabytes:.0f}"]
 
 
+def on_cluster(client: Client, **options: object) -> tuple[float, int, float, bw.Solution]:
+    """Seconds, tasks, and the CPU seconds of this process: the client and the scheduler."""
+    with get_task_stream(client) as tasks:
+        busy = time.process_time()
+        seconds, u = timed(KLEIN_GORDON.solve, client=client, **options)
+        busy = time.process_time() - busy
+    return seconds, len(tasks.data), busy, u
+
+
 def cluster() -> Iterator[list[object]]:
     options = {"method": "classic", "seed": 1}
     pilot, _ = timed(KLEIN_GORDON.solve, samples=10**8, threads=2, **options)
-    options["samples"] = round(10**8 * CLUSTER_SECONDS / pilot)
-    local, expected = timed(KLEIN_GORDON.solve, threads=2, **options)
+    samples = round(10**8 * CLUSTER_SECONDS / pilot)
+    local, expected = timed(KLEIN_GORDON.solve, samples=samples, threads=2, **options)
     workers = LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
     with workers, Client(workers) as client:
-        KLEIN_GORDON.solve(
-            samples=10**8, method="classic", client=client
-        )  # workers import the package
-        with get_task_stream(client) as tasks:
-            busy = time.process_time()  # the client and the scheduler share this process
-            remote, u = timed(KLEIN_GORDON.solve, client=client, **options)
-            busy = time.process_time() - busy
-    count = len(tasks.data)
+        on_cluster(client, samples=10**8, **options)  # the workers import the package
+        remote, _, _, u = on_cluster(client, samples=samples, **options)
+        # With tiny tasks, idle polling is a small part of the client's time.
+        with mock.patch("branchwave._solve.cluster._TASK_SECONDS", 0.01):
+            _, tasks, busy, _ = on_cluster(client, samples=2 * 10**8, **options)
     same = u.value == expected.value and u.stderr == expected.stderr
     yield [
         f"{local:.1f}",
         f"{remote:.1f}",
         f"{local / remote:.0%}",
         same,
-        count,
-        f"{busy / count * 1e3:.1f}",
+        f"{busy / tasks * 1e3:.1f}",
     ]
 
 
@@ -56,7 +64,6 @@ def main() -> None:
         "Two workers, s",
         "Efficiency",
         "Same bits",
-        "Tasks",
         "Client and scheduler, ms a task",
     ]
     table("Dask", header, cluster())
