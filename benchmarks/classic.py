@@ -6,13 +6,15 @@ import sys
 import warnings
 from collections.abc import Iterator
 
+import numpy as np
+
 import branchwave as bw
 
 from .measure import table, timed
 from .yardstick import CASES, RATES, scalar_recursion
 
 SAMPLES = 10_000_000
-REPEATS = 12
+REPEATS = 15
 
 
 def speeds() -> Iterator[list[object]]:
@@ -20,18 +22,19 @@ def speeds() -> Iterator[list[object]]:
         method = bw.Classic(rate=RATES[case.name], offspring={1: 0.5, 3: 0.5})
 
         def engine(threads: int, case=case, method=method) -> float:
-            seconds, _ = timed(case.solve, method=method, samples=SAMPLES, seed=1, threads=threads)
-            return seconds / SAMPLES
+            samples = SAMPLES * threads
+            seconds, _ = timed(case.solve, method=method, samples=samples, seed=1, threads=threads)
+            return seconds / samples
 
         # In turn, so that a slow spell of the machine hits all three.
         rounds = [(scalar_recursion(case, 10**6)[0], engine(1), engine(2)) for _ in range(REPEATS)]
-        scalar, one, two = map(min, zip(*rounds, strict=True))
+        scalar, one, two = np.transpose(rounds)
         yield [
             case,
-            f"{scalar * 1e9:.0f}",
-            f"{one * 1e9:.1f}",
-            f"{scalar / one:.1f}",
-            f"{one / two:.2f}",
+            f"{np.median(scalar) * 1e9:.0f}",
+            f"{np.median(one) * 1e9:.1f}",
+            f"{np.median(scalar / one):.1f}",
+            f"{np.median(one / two):.2f}",
         ]
 
 

@@ -1,7 +1,8 @@
 """Time against accuracy for the three estimators, the guide alone, and py-pde."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -19,7 +20,7 @@ SECONDS = 2.0
 def estimator(case: Case, method: str) -> Iterator[tuple[float, float]]:
     """The error is the stated one; unreliable results are left out."""
     if method == "guided":
-        efforts = [{"atol": 10.0**-digits} for digits in range(2, 12)]
+        efforts = [{"atol": 10.0**-digits} for digits in range(2, 11)]
     else:
         efforts = [{"samples": 4**power} for power in range(5, 15)]
     for effort in efforts:
@@ -39,19 +40,27 @@ def guide_alone(case: Case) -> Iterator[tuple[float, float]]:
             yield seconds, max(abs(value - case.value), case.accuracy)
 
 
+@cache
+def stepper(speed_squared: float, cells: int) -> tuple[pde.FieldCollection, Callable[..., float]]:
+    """Second-order differences and RK4 on the unit square. Compiling takes about a minute."""
+    grid = pde.CartesianGrid([[0, 1]] * 2, cells)
+    u = pde.ScalarField.from_expression(grid, "sin(pi*x)*sin(pi*y)")
+    start = pde.FieldCollection([u, -u])
+    rates = {"u": "v", "v": f"{speed_squared}*laplace(u) - u - u**3"}
+    solver = pde.solvers.RungeKuttaSolver(pde.PDE(rates, bc={"value": 0}), adaptive=False)
+    step = solver.make_stepper(start, dt=0.5 / cells)
+    step(start.copy(), 0.0, 0.5 / cells)
+    return start, step
+
+
 def grid_solver(case: Case) -> Iterator[tuple[float, float]]:
-    """Second-order differences and RK4 on the unit square, compiled before the clock starts."""
     speed_squared = (case.problem.c**2).real
-    for cells in 5, 15, 45, 135:  # so that (0.3, 0.3) is the centre of a cell
-        grid = pde.CartesianGrid([[0, 1]] * 2, cells)
-        u = pde.ScalarField.from_expression(grid, "sin(pi*x)*sin(pi*y)")
-        rates = {"u": "v", "v": f"{speed_squared}*laplace(u) - u - u**3"}
-        start = pde.FieldCollection([u, -u])
-        solver = pde.solvers.RungeKuttaSolver(pde.PDE(rates, bc={"value": 0}), adaptive=False)
-        step = solver.make_stepper(start, dt=0.5 / cells)
-        step(start.copy(), 0.0, 0.5 / cells)
-        seconds, _ = timed(step, start, 0.0, float(case.t))
-        error = abs(start[0].data[int(0.3 * cells), int(0.3 * cells)] - case.value)
+    # (0.3, 0.3) is the centre of a cell. The elliptic problem overflows on finer grids.
+    for cells in (15, 45, 135) if speed_squared > 0 else (5, 15, 25):
+        start, step = stepper(speed_squared, cells)
+        state = start.copy()
+        seconds, _ = timed(step, state, 0.0, float(case.t))
+        error = abs(state[0].data[int(0.3 * cells), int(0.3 * cells)] - case.value)
         if np.isfinite(error):
             yield seconds, error
 

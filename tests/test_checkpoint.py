@@ -8,6 +8,7 @@ import multiprocessing
 import os
 import signal
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -218,3 +219,19 @@ def test_atomic_write_keeps_permissions_and_links(tmp_path):
         assert link.is_symlink()
         assert (target.read_text(), target.stat().st_mode) == ("new", mode)
         target.chmod(0o600)
+
+
+@pytest.mark.parametrize(("method", "last"), [("classic", 0.5), ("auto", 3)])
+def test_version_1_files_resume(method, last, path):
+    path.write_bytes(
+        (Path(__file__).parent / "data" / f"version-1-{method}.checkpoint").read_bytes()
+    )
+    call = {"problem": PROBLEM, "z": 0, "t": [0, 0.1, last], "method": method, "checkpoint": path}
+    # So loose a tolerance asks for no more work than is stored.
+    stored = bw.solve(**call, atol=10)
+    assert stored.seed == 1
+    assert np.all(stored.stderr <= 1e-2)
+    further = bw.solve(**call, atol=stored.stderr.max() / 4)
+    assert further.converged.all()
+    # Student's t with 31 degrees of freedom passes 6 with probability 1e-6.
+    assert np.all(abs(further.value - stored.value) <= 6 * stored.stderr)
