@@ -20,7 +20,7 @@ from .job import Job
 
 _TASKS_A_THREAD = 3  # in flight, so that no worker waits for its next one
 _TASK_SECONDS = 0.5
-_TASKS_A_SECOND = 200  # on a large cluster tasks grow, lest the client become the bottleneck
+_TASKS_A_SECOND = 100  # on a large cluster tasks grow, lest the client become the bottleneck
 _INLINE_BYTES = 100_000  # a larger problem is sent once, not with each task
 _TICK_SECONDS = 0.05
 _CENSUS_SECONDS = 1.0
