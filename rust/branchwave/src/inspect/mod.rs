@@ -16,8 +16,6 @@ mod subject;
 mod tests;
 mod zeros;
 
-use serde::{Deserialize, Serialize};
-
 use crate::Result;
 use crate::equation::{Equation, Point};
 use crate::error::invalid;
@@ -27,7 +25,7 @@ use peaks::Peaks;
 use subject::{Flaw, Subject};
 
 /// A property of the data under which the mean of the trees is not the solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Defect {
     Jump,
     Pole,
@@ -56,18 +54,15 @@ pub struct Inspector {
 impl Inspector {
     /// For estimating a derivative of the solution of this `order`, from 0 to 2.
     pub fn new(equation: &Equation, order: usize) -> Inspector {
-        let subject = |name, expr, derivatives| Subject::new(name, expr, derivatives, equation);
         let gradient = usize::from(equation.dim > 1);
-        let mut subjects = Vec::new();
-        subjects.extend(subject("phi", &equation.phi, order + gradient));
-        subjects.extend(subject("psi", &equation.psi, order));
         let coefficients = coefficients(&equation.f);
-        subjects
-            .extend(coefficients.iter().filter_map(|a| subject("a coefficient of f", a, order)));
-        let mut peaks = Vec::new();
-        let data = [(&equation.phi, order + gradient, 0, 0), (&equation.psi, order, 1, 0)];
-        let terms = coefficients.iter().zip(0..).map(|(a, k)| (a, order, 2, k));
-        for (expr, derivatives, of_t, of_u) in data.into_iter().chain(terms) {
+        let data =
+            [("phi", &equation.phi, order + gradient, 0, 0), ("psi", &equation.psi, order, 1, 0)];
+        let terms =
+            coefficients.iter().zip(0..).map(|(a, k)| ("a coefficient of f", a, order, 2, k));
+        let (mut subjects, mut peaks) = (Vec::new(), Vec::new());
+        for (name, expr, derivatives, of_t, of_u) in data.into_iter().chain(terms) {
+            subjects.extend(Subject::new(name, expr, derivatives, equation));
             let shape = Shape::of(expr, equation);
             peaks.extend(Peaks::new(expr, shape).map(|found| (found, of_t, of_u)));
             // A steep front is a peak of the derivative.

@@ -130,15 +130,7 @@ impl Surveyor {
             approximation,
             defect: finding.defect.map(|(_, explanation)| explanation),
             rough: finding.rough,
-            temper: match sizes.blow_up() {
-                ..1.1 if model.estimator == Estimator::Classic => Temper::Wild,
-                // A series gives less warning: its samples look tame for longer.
-                ..1.3 if model.estimator == Estimator::Classic && model.degree.is_none() => {
-                    Temper::Wild
-                }
-                ..1.6 if sizes.amplification > 0.5 => Temper::Explosive,
-                _ => Temper::Ordinary,
-            },
+            temper: temper(&sizes, model.estimator),
             hidden: self.inspector.hidden(evaluator, z, t, sizes.answer)? * magnification,
             deterministic: model.is_deterministic(),
             rarest,
@@ -157,7 +149,8 @@ impl Surveyor {
         let t = plain.recipe.time;
         let offset = setting.guide.as_ref().expect("a guided setting").at(z, t, evaluator)?;
         let sizes = setting.probe.measure(z, t, evaluator)?;
-        let left = sizes.answer * setting.model.jets.magnification(t);
+        let magnification = setting.model.jets.magnification(t);
+        let left = sizes.answer * magnification;
         let size = plain.size.max(offset.norm());
         let remainder = if left == 0.0 { 0.0 } else { left / size };
         // The residual is a difference of terms as large as f, and the equation amplifies its error.
@@ -182,8 +175,7 @@ impl Surveyor {
             size,
             remainder,
             floor,
-            temper: if built && sizes.deviation * setting.model.jets.magnification(t) < 1e-3 * size
-            {
+            temper: if built && sizes.deviation * magnification < 1e-3 * size {
                 Temper::Tame
             } else {
                 plain.temper
@@ -216,6 +208,17 @@ impl Surveyor {
             estimator: self.setting.model.estimator,
             guide_error: approximation.map(|approximation| approximation - value),
         })
+    }
+}
+
+/// What to expect of unguided samples, from how near a blow-up is.
+fn temper(sizes: &Sizes, estimator: Estimator) -> Temper {
+    // A series gives less warning: its samples look tame for longer.
+    let at_hand = if sizes.degree.is_none() { 1.3 } else { 1.1 };
+    match sizes.blow_up() {
+        time if time < at_hand && estimator == Estimator::Classic => Temper::Wild,
+        ..1.6 if sizes.amplification > 0.5 => Temper::Explosive,
+        _ => Temper::Ordinary,
     }
 }
 
