@@ -1,0 +1,54 @@
+"""Random problems with known solutions, made to fool a Monte Carlo error bar.
+
+`draw(seed)` is a pure function of the seed, and prints as a call of `solve`. A *family* is a class
+of equations that one of the `oracles` solves. A *kind* pushes families in one hard direction: to add
+one, write a function of a `Sampler` under `kinds`, and list it in `KINDS`.
+"""
+
+from collections.abc import Callable
+
+from .kinds.blow_up import blow_up
+from .kinds.callables import callables
+from .kinds.complex_speed import complex_speed
+from .kinds.damping import damping
+from .kinds.derivatives import derivatives
+from .kinds.long_times import long_times
+from .kinds.mild import mild
+from .kinds.narrow import narrow_in_space, narrow_in_time
+from .kinds.nonlinear import high_degree, series
+from .kinds.removable import removable
+from .kinds.rough import rough
+from .kinds.scales import scales
+from .options import draw_options
+from .problem import HardProblem, Solved
+from .sampler import Sampler
+
+__all__ = ["KINDS", "HardProblem", "draw"]
+
+KINDS: dict[str, Callable[[Sampler], Solved]] = {
+    "mild": mild,
+    "damping": damping,
+    "high-degree": high_degree,
+    "series": series,
+    "long-times": long_times,
+    "narrow-in-space": narrow_in_space,
+    "narrow-in-time": narrow_in_time,
+    "scales": scales,
+    "removable": removable,
+    "callables": callables,
+    "derivatives": derivatives,
+    "blow-up": blow_up,
+    "rough": rough,
+    "complex-speed": complex_speed,
+}
+
+
+def draw(seed: int, kind: str | None = None) -> HardProblem:
+    """The kinds take turns. A seed with a named kind keeps its problem when kinds are added."""
+    kind = kind or list(KINDS)[seed % len(KINDS)]
+    rng = Sampler(f"{kind} {seed}")
+    solved = KINDS[kind](rng)
+    options = draw_options(rng, solved, easy=kind == "mild") | {"seed": seed}
+    setting = solved.setting
+    z = setting.z[0] if setting.dim == 1 else setting.z
+    return HardProblem(kind, seed, solved.keywords(), z, setting.t, options, solved.truth)

@@ -1,0 +1,84 @@
+"""Solutions M(x)·y(t): uniform data with any f, or an eigenfunction M of Δ with a linear f."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import mpmath
+
+from ..formulas import dot, plus, times
+from ..oracles import Truth
+from ..oracles.closed_form import evaluate
+from ..oracles.ode import Oscillator
+from ..problem import Setting, Solved
+from ..sampler import Sampler
+
+
+@dataclass(frozen=True)
+class Mode:
+    """ΔM = −wavenumber²·M."""
+
+    formula: str
+    wavenumber_squared: float
+
+    def at(self, setting: Setting) -> Truth:
+        return evaluate(self.formula, setting.point, [x for x in setting.derivative if x != "t"])
+
+
+def fourier_mode(rng: Sampler, setting: Setting, wavenumber: float = 1) -> Mode:
+    # Multiples of 1/16 have exact squares.
+    k = [round(16 * wavenumber * n) / 16 for n in rng.direction(setting.dim)]
+    shape, sign = rng.pick(("cos", 1), ("cos", 1), ("sin", 1), ("exp", -1))
+    if wavenumber > 2 or max(map(abs, setting.z)) > 10:
+        shape, sign = "cos", 1
+    return Mode(f"{shape}({dot(k, setting.coordinates)})", sign * sum(n * n for n in k))
+
+
+def amplitudes(rng: Sampler) -> tuple[float, float]:
+    """y(0) and y′(0)."""
+    a, b = rng.signed(0.2, 1), rng.signed(0.2, 1)
+    return rng.pick((1, 0), (a, 0), (0, b), (a, b))
+
+
+def uniform(
+    setting: Setting, f: str, phi: complex, psi: complex, breakpoints: Sequence[float] = ()
+) -> Solved:
+    oscillator = Oscillator(f, phi, psi, setting.damping, breakpoints)
+    flat = any(variable != "t" for variable in setting.derivative)
+    truth = Truth(0j) if flat else oscillator.at(setting.t, len(setting.derivative))
+    return Solved(setting, truth, f, str(phi), str(psi))
+
+
+def free_mode(setting: Setting, mode: Mode, mass: float, phi: float, psi: float) -> Solved:
+    """f = −mass·u. In closed form, and so for any time and damping."""
+
+    def terms() -> list[tuple[mpmath.mpc, mpmath.mpc]]:
+        """y = Σ a·e^(rt), where r² + γr + mass + c²k² = 0."""
+        c, half = mpmath.mpc(setting.c), mpmath.mpc(setting.damping) / 2
+        # A double root is split, by less than the precision of the result.
+        root = mpmath.sqrt(half**2 - mass - c**2 * mode.wavenumber_squared) or mpmath.mpf(1e-30)
+        return [((phi + (psi + half * phi) / r) / 2, r - half) for r in (root, -root)]
+
+    def y(t: mpmath.mpf) -> mpmath.mpc:
+        return sum(a * mpmath.exp(r * t) for a, r in terms())
+
+    truth = mode.at(setting) * evaluate(y, {"t": setting.t}, setting.derivative)
+    in_time = plus(*(f"{complex(a)}*exp({complex(r)}*t)" for a, r in terms()))
+    data = times(phi, mode.formula), times(psi, mode.formula)
+    return Solved(setting, truth, times(-mass, "u"), *data, times(mode.formula, in_time))
+
+
+def driven_mode(
+    setting: Setting,
+    mode: Mode,
+    coefficient: str,
+    source: str,
+    data: tuple[float, float],
+    breakpoints: Sequence[float] = (),
+) -> Solved:
+    """f = coefficient(t)·u + source(t)·M."""
+    linear = times(coefficient, "u")
+    force = plus(linear, source, f"-({setting.c})**2*{mode.wavenumber_squared}*u")
+    oscillator = Oscillator(force, *data, setting.damping, breakpoints)
+    truth = mode.at(setting) * oscillator.at(setting.t, setting.derivative.count("t"))
+    phi, psi = (times(amplitude, mode.formula) for amplitude in data)
+    return Solved(setting, truth, plus(linear, times(source, mode.formula)), phi, psi)

@@ -1,0 +1,57 @@
+"""Times just before and just after a blow-up. Past one, the formula may go on; u does not."""
+
+import math
+from dataclasses import replace
+
+from ..families.exact import exact
+from ..families.separable import uniform
+from ..formulas import dot, plus, substitute
+from ..oracles import NO_FINITE_VALUE
+from ..oracles.ode import Oscillator
+from ..problem import Solved
+from ..sampler import Sampler, short
+
+# From positive data, each of these blows up.
+FORCES = ["u**2", "u**3", "u**2 + u", "1 + u**2", "u**5", "u**9", "exp(u)", "sinh(u)", "t*u**2"]
+# U(s) and f, where U″ = f(U) and U blows up as s falls to zero.
+POLES = [
+    ("1/s**2", "6*u**2"),
+    ("1/s", "2*u**3"),
+    ("1/sqrt(s)", "0.75*u**5"),
+    ("-2*log(s)", "2*exp(u)"),
+    ("1/sinh(s)", "u + 2*u**3"),
+]
+
+
+def blow_up(rng: Sampler) -> Solved:
+    # The time, as a share of the time of the blow-up.
+    before, after = 1 - rng.log_between(1e-3, 0.7), 1 + rng.log_between(1e-3, 5)
+    return rng.pick(_everywhere, _along_a_front)(rng, rng.pick(before, before, after))
+
+
+def _everywhere(rng: Sampler, share: float) -> Solved:
+    setting, f = rng.setting(), rng.choice(FORCES)
+    phi, psi = rng.log_between(0.05, 3), rng.pick(0, rng.between(0.1, 2))
+    if setting.damping:
+        phi = max(phi, 1)  # small data would creep for ages
+    end = Oscillator(f, phi, psi, setting.damping).blow_up_time()
+    setting = replace(setting, t=short(share * end, digits=5))
+    if share > 1:
+        return Solved(setting, NO_FINITE_VALUE, f, str(phi), str(psi))
+    return uniform(setting, f, phi, psi)
+
+
+def _along_a_front(rng: Sampler, share: float) -> Solved:
+    """U(end − t + k·x). The front is faster than light, so it meets a cone first at the apex."""
+    setting = rng.setting(damping=0)
+    slope = rng.uniform(0.05, 0.65) / setting.c
+    k = [round(slope * n, 2) for n in rng.direction(setting.dim)]
+    assert setting.c * math.hypot(*k) < 1
+    height = sum(n * x for n, x in zip(k, setting.z, strict=True))
+    end = round(rng.uniform(0.5, 2) - height, 2)
+    setting = replace(setting, t=short(share * (end + height), digits=5))
+    profile, force = rng.choice(POLES)
+    factor = f"(1 - {setting.c}**2*({' + '.join(f'({n})**2' for n in k)}))"
+    solution = substitute(profile, s=plus(f"{end} - t", dot(k, setting.coordinates)))
+    solved = exact(setting, f"{factor}*({force})", solution)
+    return replace(solved, truth=NO_FINITE_VALUE) if share > 1 else solved

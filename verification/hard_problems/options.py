@@ -1,0 +1,56 @@
+"""The options of `solve`, drawn so that a call takes a few hundredths of a second on average."""
+
+from typing import Any
+
+from .formulas import Code, plus, times
+from .problem import Solved
+from .sampler import Sampler, short
+
+# The powers of two between which `samples` lies.
+SAMPLES = {"classic": (6, 16), "qmc": (6, 14), "auto": (6, 12), "guided": (6, 11)}
+# The tightest relative tolerance that each method is asked for.
+TIGHTEST = {"classic": 3e-3, "qmc": 1e-4, "auto": 1e-8, "guided": 1e-11}
+# A tolerance that is out of reach would take a minute.
+MAX_TIME = 0.15
+# The default effort takes 4 s where it fails, and cannot be bounded without changing its aim.
+DEFAULT_EFFORT_SHARE = 0.02
+TOLERANCE_SHARE = 0.25
+# A guide in three dimensions can take many seconds to build.
+GUIDES_KEPT_IN_3D = 0.15
+
+
+def draw_options(rng: Sampler, solved: Solved, easy: bool) -> dict[str, Any]:
+    """Problems that are `easy` reach their tolerance, and need no limit on their time."""
+    method = rng.pick("classic", "qmc", "auto", "guided", "guided")
+    costly = method in ("auto", "guided") and solved.setting.dim == 3 and not easy
+    if costly and not rng.chance(GUIDES_KEPT_IN_3D):
+        method = rng.pick("classic", "qmc")
+    options: dict[str, Any] = {"method": method}
+    if method == "guided" and rng.chance(0.4):
+        options["method"] = Code(f"bw.Guided({_guide(rng, solved)!r})")
+        method = "qmc"  # a bad guide is no better than none
+    if solved.setting.derivative:
+        options["derivative"] = solved.setting.derivative
+    return options | _effort(rng, method, abs(solved.truth.value or 1), easy)
+
+
+def _effort(rng: Sampler, method: str, size: float, easy: bool) -> dict[str, Any]:
+    if rng.chance(TOLERANCE_SHARE if easy else DEFAULT_EFFORT_SHARE):
+        return {}
+    if rng.chance(TOLERANCE_SHARE):
+        tolerance = rng.log_between(TIGHTEST[method], 1e-2)
+        if easy:
+            return {"atol": tolerance}
+        goal = rng.pick({"rtol": tolerance}, {"atol": short(tolerance * size) or tolerance})
+        return goal | {"max_time": MAX_TIME}
+    samples = 2 ** rng.randint(*SAMPLES[method])
+    return {"samples": samples if rng.chance(0.8) else rng.randint(samples, 2 * samples)}
+
+
+def _guide(rng: Sampler, solved: Solved) -> str:
+    """The solution, exact or spoiled, or else a crude guess."""
+    if solved.solution and rng.chance(0.7):
+        error = rng.pick(0, rng.log_between(1e-12, 1e-4), rng.log_between(1e-4, 1))
+        return times(solved.solution, plus("1", times(error, rng.pick("1", "sin(t)", "cos(x)"))))
+    phi, psi = ("0" if isinstance(data, Code) else data for data in (solved.phi, solved.psi))
+    return rng.pick(phi, phi, plus(phi, times("t", psi)), times(phi, "cos(t)"), "0", "1")

@@ -1,0 +1,102 @@
+"""A problem at each stage: where it is posed, its solution, and the call that estimates it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+import branchwave as bw
+
+from .formulas import Code
+from .oracles import Truth
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The left side of the equation, and what is asked of its solution."""
+
+    z: tuple[complex, ...]
+    t: float
+    c: complex = 1
+    damping: complex = 0
+    derivative: tuple[str, ...] = ()
+
+    @property
+    def dim(self) -> int:
+        return len(self.z)
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        return ("x", "y", "z")[: self.dim]
+
+    @property
+    def point(self) -> dict[str, complex]:
+        return dict(zip(self.coordinates, self.z, strict=True))
+
+    @property
+    def radius_squared(self) -> str:
+        return "(" + " + ".join(f"{x}**2" for x in self.coordinates) + ")"
+
+
+@dataclass(frozen=True)
+class Solved:
+    setting: Setting
+    truth: Truth
+    f: str = "0"
+    phi: str = "0"
+    psi: str = "0"
+    # The solution as a formula, if there is one. Good guides are made from it.
+    solution: str | None = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments of `Problem` that are not at their defaults."""
+        data = {"f": self.f, "phi": self.phi, "psi": self.psi}
+        defaults = {"c": 1, "dim": 1, "damping": 0}
+        return {name: text for name, text in data.items() if text != "0"} | {
+            name: getattr(self.setting, name)
+            for name, default in defaults.items()
+            if getattr(self.setting, name) != default
+        }
+
+
+@dataclass(frozen=True)
+class HardProblem:
+    """Prints as a call that runs after `import numpy as np, scipy, branchwave as bw`."""
+
+    kind: str
+    seed: int
+    keywords: dict[str, Any]
+    z: complex | tuple[complex, ...]
+    t: float
+    options: dict[str, Any]
+    truth: Truth
+
+    def solve(self) -> bw.Solution:
+        problem = bw.Problem(**_objects(self.keywords))
+        return bw.solve(problem, self.z, self.t, threads=1, **_objects(self.options))
+
+    def standard_errors_off(self, u: bw.Solution) -> float:
+        """The error that the truth's own cannot explain, over the stated error."""
+        if self.truth.value is None or not np.isfinite(u.value) or np.isnan(u.stderr):
+            return np.inf
+        excess = abs(complex(u.value) - self.truth.value) - self.truth.accuracy
+        if excess <= 0:
+            return 0.0
+        return excess / float(u.stderr) if u.stderr else np.inf
+
+    def __str__(self) -> str:
+        problem = f"bw.Problem({_arguments(self.keywords)})"
+        return f"bw.solve({problem}, {self.z}, {self.t}, {_arguments(self.options)})"
+
+
+def _arguments(keywords: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in keywords.items())
+
+
+def _objects(keywords: dict[str, Any]) -> dict[str, Any]:
+    modules = {"np": np, "scipy": scipy, "bw": bw}
+    return {
+        name: eval(value, modules) if isinstance(value, Code) else value
+        for name, value in keywords.items()
+    }
