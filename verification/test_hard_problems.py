@@ -5,7 +5,9 @@ from itertools import count, islice
 import numpy as np
 import pytest
 import scipy
+from collocation import ACCURACY, collocate
 from hard_problems import KINDS, draw
+from hard_problems.formulas import NUMPY, function
 from scipy import stats
 
 import branchwave as bw
@@ -15,15 +17,22 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 PROBLEMS_OF_EACH_KIND = 30
-MILD_PROBLEMS = 150
+MILD_PROBLEMS = 100
 # The least share of mild problems that must be reliable. The rest have too few samples.
-MILD_SHARE = 0.85
+MILD_SHARE = 0.9
+# Here a guide fails only after seconds of refining, above one dimension. The benchmark tries those.
+SLOW_GUIDES = ["long-times", "blow-up"]
 
 
-def problems(kind, number):
-    """The first whose work is set by `samples`: they are quick, and ignore the clock."""
-    drawn = (draw(seed, kind) for seed in count())
-    return list(islice((problem for problem in drawn if "samples" in problem.options), number))
+def is_quick(problem):
+    """Work that is set by `samples` is bounded, and does not depend on the clock."""
+    guided = problem.options["method"] not in ("classic", "qmc")
+    slow = guided and problem.kind in SLOW_GUIDES and "dim" in problem.keywords
+    return "samples" in problem.options and not slow
+
+
+def problems(kind, number, wanted=is_quick):
+    return list(islice(filter(wanted, (draw(seed, kind) for seed in count())), number))
 
 
 def reliable_results(problems):
@@ -59,3 +68,12 @@ def test_a_problem_prints_as_the_call_that_solves_it(kind):
     for problem, u in reliable_results(problems(kind, 5)):
         assert draw(problem.seed, kind) == problem
         assert eval(str(problem), {"bw": bw, "np": np, "scipy": scipy}).value == u.value
+
+
+def test_the_oracles_agree_with_collocation():
+    for problem in problems("mild", 30, lambda problem: "dim" not in problem.keywords):
+        given = {"f": "0", "phi": "0", "psi": "0", "c": 1} | problem.keywords
+        f = function(given.pop("f"), ["u", "t", "x"], NUMPY)
+        phi, psi = (function(given.pop(name), ["x"], NUMPY) for name in ("phi", "psi"))
+        value = collocate(f, phi, psi, z=[problem.z], t=problem.t, **given)
+        assert abs(value - problem.truth.value) <= ACCURACY + problem.truth.accuracy, str(problem)

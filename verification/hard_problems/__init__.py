@@ -1,8 +1,8 @@
 """Random problems with known solutions, made to fool a Monte Carlo error bar.
 
 `draw(seed)` is a pure function of the seed, and prints as a call of `solve`. A *family* is a class
-of equations that one of the `oracles` solves. A *kind* pushes families in one hard direction: to add
-one, write a function of a `Sampler` under `kinds`, and list it in `KINDS`.
+of equations that one of the `oracles` solves. A *kind* pushes families in one hard direction. To
+add one, write a function of a `Sampler` under `kinds`, and list it in `KINDS`.
 """
 
 from collections.abc import Callable

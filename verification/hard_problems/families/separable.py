@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import mpmath
 
 from ..formulas import dot, plus, times
-from ..oracles import Truth
+from ..oracles import ROUNDING, Truth
 from ..oracles.closed_form import evaluate
 from ..oracles.ode import Oscillator
 from ..problem import Setting, Solved
@@ -15,13 +15,16 @@ from ..sampler import Sampler
 
 @dataclass(frozen=True)
 class Mode:
-    """ΔM = −wavenumber²·M."""
+    """ΔM = −wavenumber_squared·M."""
 
     formula: str
     wavenumber_squared: float
 
     def at(self, setting: Setting) -> Truth:
-        return evaluate(self.formula, setting.point, [x for x in setting.derivative if x != "t"])
+        derivative = [x for x in setting.derivative if x != "t"]
+        # At a zero of M, the values around it still round at their own size.
+        size = abs(self.wavenumber_squared) ** (len(derivative) / 2)
+        return evaluate(self.formula, setting.point, derivative, size)
 
 
 def fourier_mode(rng: Sampler, setting: Setting, wavenumber: float = 1) -> Mode:
@@ -44,7 +47,7 @@ def uniform(
 ) -> Solved:
     oscillator = Oscillator(f, phi, psi, setting.damping, breakpoints)
     flat = any(variable != "t" for variable in setting.derivative)
-    truth = Truth(0j) if flat else oscillator.at(setting.t, len(setting.derivative))
+    truth = Truth(0j, ROUNDING) if flat else oscillator.at(setting.t, len(setting.derivative))
     return Solved(setting, truth, f, str(phi), str(psi))
 
 

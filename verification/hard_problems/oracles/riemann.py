@@ -52,7 +52,7 @@ class Telegraph:
         return replace(self, phi=self.psi, psi=acceleration, source=source)
 
     def at(self, s: float, t: float) -> Truth:
-        """The check also moves the point by a rounding error, to which narrow data are sensitive."""
+        """The check also rounds the point differently: narrow data are sensitive to that."""
         with np.errstate(all="ignore"):
             terms = self._terms(s, t, NODES[0])
             check = self._terms(s + ROUNDING * (abs(s) + self.c * t), t, NODES[1])
