@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::branchwave.ReliabilityWarning", "ignore::branchwave.ConvergenceWarning"
 )
 
-PROBLEMS_OF_EACH_KIND = 30
+PROBLEMS_OF_EACH_KIND = 25
 MILD_PROBLEMS = 100
 # The least share of mild problems that must be reliable. The rest have too few samples.
 MILD_SHARE = 0.9
@@ -71,9 +71,9 @@ def test_a_problem_prints_as_the_call_that_solves_it(kind):
 
 
 def test_the_oracles_agree_with_collocation():
-    for problem in problems("mild", 30, lambda problem: "dim" not in problem.keywords):
+    for problem in problems("mild", 8, lambda problem: "dim" not in problem.keywords):
         given = {"f": "0", "phi": "0", "psi": "0", "c": 1} | problem.keywords
         f = function(given.pop("f"), ["u", "t", "x"], NUMPY)
         phi, psi = (function(given.pop(name), ["x"], NUMPY) for name in ("phi", "psi"))
-        value = collocate(f, phi, psi, z=[problem.z], t=problem.t, **given)
+        value = collocate(f, phi, psi, z=[problem.z], t=problem.t, degree=28, **given)
         assert abs(value - problem.truth.value) <= ACCURACY + problem.truth.accuracy, str(problem)

@@ -15,15 +15,17 @@ MAX_TIME = 0.15
 # The default effort takes 4 s where it fails, and cannot be bounded without changing its aim.
 DEFAULT_EFFORT_SHARE = 0.02
 TOLERANCE_SHARE = 0.25
-# A guide in three dimensions can take many seconds to build.
-GUIDES_KEPT_IN_3D = 0.15
+# A guide can take many seconds to build in three dimensions, or in two beyond this time.
+LONG_TIME = 3
+COSTLY_GUIDES_KEPT = 0.12
 
 
 def draw_options(rng: Sampler, solved: Solved, easy: bool) -> dict[str, Any]:
     """Problems that are `easy` reach their tolerance, and need no limit on their time."""
     method = rng.pick("classic", "qmc", "auto", "guided", "guided")
-    costly = method in ("auto", "guided") and solved.setting.dim == 3 and not easy
-    if costly and not rng.chance(GUIDES_KEPT_IN_3D):
+    dim, t = solved.setting.dim, solved.setting.t
+    costly = not easy and (dim == 3 or (dim == 2 and t > LONG_TIME))
+    if method in ("auto", "guided") and costly and not rng.chance(COSTLY_GUIDES_KEPT):
         method = rng.pick("classic", "qmc")
     options: dict[str, Any] = {"method": method}
     if method == "guided" and rng.chance(0.4):
