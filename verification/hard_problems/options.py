@@ -15,16 +15,17 @@ MAX_TIME = 0.15
 # The default effort takes 4 s where it fails, and cannot be bounded without changing its aim.
 DEFAULT_EFFORT_SHARE = 0.02
 TOLERANCE_SHARE = 0.25
-# A guide can take many seconds to build in three dimensions, or in two beyond this time.
+# A guide can take many seconds to build in three dimensions, and in two where it fails: past
+# a blow-up, beyond this time, or beyond this |γ|·t.
 LONG_TIME = 3
-COSTLY_GUIDES_KEPT = 0.12
+STRONG_DAMPING = 10
+COSTLY_GUIDES_KEPT = 0.06
 
 
 def draw_options(rng: Sampler, solved: Solved, easy: bool) -> dict[str, Any]:
     """Problems that are `easy` reach their tolerance, and need no limit on their time."""
     method = rng.pick("classic", "qmc", "auto", "guided", "guided")
-    dim, t = solved.setting.dim, solved.setting.t
-    costly = not easy and (dim == 3 or (dim == 2 and t > LONG_TIME))
+    costly = not easy and _guide_is_costly(solved)
     if method in ("auto", "guided") and costly and not rng.chance(COSTLY_GUIDES_KEPT):
         method = rng.pick("classic", "qmc")
     options: dict[str, Any] = {"method": method}
@@ -34,6 +35,12 @@ def draw_options(rng: Sampler, solved: Solved, easy: bool) -> dict[str, Any]:
     if solved.setting.derivative:
         options["derivative"] = solved.setting.derivative
     return options | _effort(rng, method, abs(solved.truth.value or 1), easy)
+
+
+def _guide_is_costly(solved: Solved) -> bool:
+    setting = solved.setting
+    late = setting.t > LONG_TIME or abs(setting.damping) * setting.t > STRONG_DAMPING
+    return setting.dim > 2 or (setting.dim == 2 and (late or solved.truth.value is None))
 
 
 def _effort(rng: Sampler, method: str, size: float, easy: bool) -> dict[str, Any]:
