@@ -8,7 +8,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::errors::carried;
+use crate::exit::call_python;
 
 #[pyclass(frozen, module = "branchwave._core")]
 pub struct Opaque(Data);
@@ -33,7 +33,7 @@ fn batched(function: Py<PyAny>) -> BatchFunction {
             let values = function.bind(py).call1(arrays)?;
             Ok(values.extract::<PyReadonlyArray1<Complex>>()?.as_array().to_vec())
         };
-        Python::attach(call).map_err(carried)
+        call_python(call)
     })
 }
 

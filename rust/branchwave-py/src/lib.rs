@@ -3,6 +3,7 @@
 
 mod callable;
 mod errors;
+mod exit;
 mod method;
 mod problem;
 mod run;
@@ -31,6 +32,11 @@ mod _core {
     #[pymodule_export]
     #[allow(non_upper_case_globals)]
     const __version__: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        crate::exit::register(module.py())
+    }
 
     #[pyfunction]
     fn simd() -> PyResult<&'static str> {

@@ -9,7 +9,8 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::{OrRaise, carried};
+use crate::errors::OrRaise;
+use crate::exit::call_python;
 use crate::method::Method;
 use crate::problem::Problem;
 use crate::table::Estimates;
@@ -55,10 +56,8 @@ impl Run {
 
     fn drive(&self, py: Python, threads: Option<usize>, tick: Py<PyAny>) -> PyResult<()> {
         // Signals are delivered only on the main thread, which is why the engine calls back.
-        let look_up = || {
-            Python::attach(|py| py.check_signals().and_then(|()| tick.call0(py)).map(drop))
-                .map_err(carried)
-        };
+        let look_up =
+            || call_python(|py| py.check_signals().and_then(|()| tick.call0(py)).map(drop));
         py.detach(|| drive(&self.0, threads, look_up)).or_raise()
     }
 
