@@ -18,6 +18,7 @@ from branchwave._input.trace import _UFUNCS
 REAL = np.linspace(-2.9, 3.1, 41)
 COMPLEX = REAL + 0.3j * np.cos(7 * REAL)
 GRID = np.linspace(-5, 5, 201)
+CLIP_TAKES_MIN = np.lib.NumpyVersion(np.__version__) >= "2.1.0"
 X, Y = sympy.symbols("x y")
 
 
@@ -65,6 +66,12 @@ def test_every_ufunc_is_traced(ufunc):
         lambda x: np.select([x.real < 0, x.real < 1], [x, x**2], 7),
         lambda x: np.sinc(x) + np.heaviside(x.real, 1) + np.heaviside(x.real - 1, 0.5),
         lambda x: np.clip(x.real, -1, 2) + x.real.clip(0, None) + np.clip(x.real, -np.inf, 1),
+        lambda x: x.real.clip(min=0) + x.real.clip(max=1) + np.clip(x.real, a_min=0, a_max=1),
+        pytest.param(
+            lambda x: np.clip(x.real, min=0) + np.clip(x.real, max=1),
+            marks=pytest.mark.skipif(not CLIP_TAKES_MIN, reason="new in NumPy 2.1"),
+        ),
+        lambda x: np.sign(x) + np.sign(1j * x),
         lambda x: x.conj() * np.real(x) + np.imag(x) + abs(x) + x.conjugate().imag,
         lambda x: np.zeros_like(x) + np.ones_like(x) + np.full_like(x, 3),
         lambda x: np.polyval([1, -2, 3], x) + sum(np.sin(k * x) / k for k in range(1, 400)),

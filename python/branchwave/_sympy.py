@@ -1,20 +1,25 @@
 """SymPy expressions as formula text, or as callables. Imported only when one is given."""
 
+import cmath
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
 import sympy
+from sympy.codegen import cfunctions
 
+from . import _core
 from ._errors import ProblemError
 from ._input import text as _text
 from ._input.numbers import show
 from ._input.opaque import Function
 from ._input.text import ONE, NoFormula, Text, call, compare, number
 
+_ROUNDING = 1e-14  # the relative error that a few operations on doubles explain
 _CIRCULAR = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
 _SAME_NAME = [*_CIRCULAR, *(f"a{name}" for name in _CIRCULAR), "exp", "log", "sign", "re", "im"]
 _FUNCTIONS: dict[Any, Callable[..., Text]] = {
@@ -23,6 +28,8 @@ _FUNCTIONS: dict[Any, Callable[..., Text]] = {
     sympy.conjugate: partial(call, "conj"),
     sympy.Heaviside: partial(call, "heaviside"),
     sympy.sinc: _text.sinc,
+    cfunctions.expm1: partial(call, "expm1"),
+    cfunctions.log1p: partial(call, "log1p"),
     sympy.Min: lambda *args: reduce(partial(call, "min"), args),
     sympy.Max: lambda *args: reduce(partial(call, "max"), args),
     sympy.And: lambda *args: reduce(_text.both, args),
@@ -92,6 +99,18 @@ def _as_expression(given: Any, argument: str, variables: Sequence[str]) -> Any:
 
 
 def _print(node: Any, names: Mapping[str, str]) -> Text:
+    if not (node.args and isinstance(node, sympy.Expr) and node.is_number):
+        return _spell(node, names)
+    # SymPy's constants are exact, and in doubles 1 − cos(10⁻⁹) is 0.
+    value = node.evalf(20)
+    with suppress(NoFormula, ProblemError, TypeError):
+        text = _spell(node, names)
+        if cmath.isclose(_core.constant(text.text, "it", {}), complex(value), rel_tol=_ROUNDING):
+            return text
+    return number(value)
+
+
+def _spell(node: Any, names: Mapping[str, str]) -> Text:
     show_node = partial(_print, names=names)
     if node.is_Symbol:
         return Text(names[str(node)])

@@ -1,6 +1,8 @@
 """Building formula text, with no more brackets than it needs and within the parser's limits."""
 
 import cmath
+import re
+import sys
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -8,6 +10,10 @@ from .numbers import number_text, show, to_complex
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 256
+
+# Inside this radius the series is right to rounding; outside, a derivative loses under two digits.
+_SINC_RADIUS, _SINC_DEGREE = 0.25, 12
+_STEEP = re.compile(r"exp|sinh|cosh|sech|csch|\^|e[+-]\d\d")
 
 
 class NoFormula(Exception):
@@ -120,5 +126,16 @@ def _condition(test: Text) -> Text:
 
 
 def sinc(x: Text) -> Text:
-    """sin(x)/x, with the series at 0 so that derivatives are right there too."""
-    return where(compare("==", x, ZERO), ONE - x ** number(2) / number(6), call("sin", x) / x)
+    """sin(x)/x. Near 0 it is the series, since the quotient's derivatives cancel there."""
+    square, series = x ** number(2), ONE
+    for k in range(_SINC_DEGREE, 0, -2):
+        series = ONE - square / number(k * (k + 1)) * series
+    return where(compare("<", call("abs", x), number(_SINC_RADIUS)), series, call("sin", x) / x)
+
+
+def hypot(x: Text, y: Text) -> Text:
+    """Scaled if an argument can be so large or small that its square is out of range."""
+    if not _STEEP.search(f"{x.text} {y.text}"):  # such as a radius, which stays fast
+        return call("hypot", x, y)
+    size = call("max", call("abs", x), call("abs", y), number(sys.float_info.min))
+    return size * call("hypot", x / size, y / size)

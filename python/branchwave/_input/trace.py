@@ -75,13 +75,16 @@ class Symbol(NDArrayOperatorsMixin):
         return Symbol(_ARRAY_FUNCTIONS[function](*args, **options))
 
     def __getattr__(self, name: str) -> Any:
-        # Methods such as x.conj() and x.clip(). After np.asarray(x), np.sin calls x.sin() too.
+        # Methods such as x.conj() and x.copy(). After np.asarray(x), np.sin calls x.sin() too.
         function = vars(np).get(name)
         if name in ("real", "imag"):
             return getattr(np, name)(self)
-        if callable(function) and (function in _UFUNCS or name in ("clip", "copy")):
+        if callable(function) and (function in _UFUNCS or name == "copy"):
             return partial(function, self)
         raise AttributeError(f"formulas have no .{name}")
+
+    def clip(self, min: Any = None, max: Any = None) -> "Symbol":
+        return Symbol(_clip(self, min, max))
 
     def astype(self, dtype: Any) -> "Symbol":
         if np.dtype(dtype) != np.complex128 and not (self.recorded.is_condition and dtype is float):
@@ -121,9 +124,19 @@ def _on_truths(function: Callable[..., Text]) -> Callable[..., Text]:
     return bitwise
 
 
-def _clip(x: Any, a_min: Any = None, a_max: Any = None) -> Text:
-    clipped = _as_text(x)
-    for name, bound, unbounded in ("max", a_min, -math.inf), ("min", a_max, math.inf):
+def _sign(x: Text) -> Text:
+    if np.sign(1j) == 1j:
+        return call("sign", x)
+    real = call("re", x)  # before NumPy 2, it is the sign of the first part that is not zero
+    return call("sign", _text.where(compare("!=", real, ZERO), real, call("im", x)))
+
+
+def _clip(
+    a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None
+) -> Text:
+    low, high = min if a_min is None else a_min, max if a_max is None else a_max
+    clipped = _as_text(a)
+    for name, bound, unbounded in ("max", low, -math.inf), ("min", high, math.inf):
         if isinstance(bound, Symbol) or bound not in (None, unbounded):
             clipped = call(name, clipped, _as_text(bound))
     return clipped
@@ -144,8 +157,8 @@ _TWO = number(2)
 _CIRCULAR = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _SAME_NAME = (
     *_CIRCULAR,
-    *("exp", "log", "log2", "log10", "sqrt", "cbrt", "hypot", "arctan2"),
-    *("abs", "conj", "sign", "heaviside"),
+    *("exp", "expm1", "log", "log1p", "log2", "log10", "sqrt", "cbrt", "arctan2"),
+    *("abs", "conj", "heaviside"),
 )
 _UFUNCS: dict[Any, Callable[..., Text]] = {
     **{getattr(np, name): partial(call, name) for name in _SAME_NAME},
@@ -161,8 +174,8 @@ _UFUNCS: dict[Any, Callable[..., Text]] = {
     np.reciprocal: lambda x: ONE / x,
     np.square: lambda x: x**_TWO,
     np.exp2: lambda x: _TWO**x,
-    np.expm1: lambda x: call("exp", x) - ONE,
-    np.log1p: lambda x: call("log", ONE + x),
+    np.hypot: _text.hypot,
+    np.sign: _sign,
     np.deg2rad: lambda x: x * number(math.pi / 180),
     np.radians: lambda x: x * number(math.pi / 180),
     np.fabs: partial(call, "abs"),

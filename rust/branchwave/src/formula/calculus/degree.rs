@@ -20,7 +20,13 @@ const FREE: Degree = Degree::Polynomial(0);
 pub fn degree(f: &Expr) -> Result<Degree> {
     let mut found = fold_graph(std::slice::from_ref(f), |node, args: &[&Growth]| {
         let args: std::result::Result<Vec<_>, _> = args.iter().copied().cloned().collect();
-        growth(node.op(), &args?)
+        match (node.op(), node.args()) {
+            // An exponential is never zero: the other branch only stands in where it underflows.
+            (Op::Select, [test, ..]) if matches!(test.op(), Op::Function(Exp)) => {
+                Ok(args?.into_iter().max().unwrap_or(FREE))
+            }
+            (op, _) => growth(op, &args?),
+        }
     });
     match found.remove(0) {
         Ok(Degree::Polynomial(degree)) if degree > MAX_DEGREE => {

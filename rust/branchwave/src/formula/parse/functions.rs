@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, LN_2, LN_10};
 use super::names::canonical;
 use crate::Complex;
 use crate::formula::Function::{self, *};
-use crate::formula::{Expr, Op};
+use crate::formula::{Expr, Op, Variable};
 use Rule::{Binary, Chain, Logic, OfReciprocal, Optional, Plain, Ternary, Unary};
 
 /// How a function turns its arguments into a graph.
@@ -47,6 +47,8 @@ const RULES: &[(&[&str], Rule)] = &[
     (&["asech", "arcsech", "arsech"], OfReciprocal(Acosh)),
     (&["acsch", "arccsch", "arcsch"], OfReciprocal(Asinh)),
     (&["exp"], Plain(Exp)),
+    (&["expm1"], Unary(exp_minus_one)),
+    (&["log1p"], Unary(log_of_one_plus)),
     (&["log", "ln"], Optional(Log, |z, base| z.apply(Log) / base.apply(Log))),
     (&["log10"], Unary(|z| z.apply(Log) / LN_10)),
     (&["log2"], Unary(|z| z.apply(Log) / LN_2)),
@@ -141,6 +143,22 @@ fn one() -> Expr {
 
 fn angle(y: &Expr, x: &Expr) -> Expr {
     (x + y * Complex::I).apply(Log).apply(Im)
+}
+
+/// eᶻ − 1. As a product it keeps its digits near 0, but far to the left that is 0·∞.
+fn exp_minus_one(z: &Expr) -> Expr {
+    let (exp, half) = (z.apply(Exp), z * 0.5);
+    let product = half.apply(Exp) * (half.apply(Sinh) * 2.0);
+    // f may not compare u with anything, so there the product serves until eᶻ underflows.
+    let near = if z.depends_on(Variable::U) { exp.clone() } else { compare(">", z, &-one()) };
+    near.select(product, exp - 1.0)
+}
+
+/// log(1 + z), corrected to first order for what the sum rounds away.
+fn log_of_one_plus(z: &Expr) -> Expr {
+    let sum = z + 1.0;
+    let lost = z - (&sum - 1.0);
+    sum.apply(Log) + sum.select(lost / &sum, 0.0)
 }
 
 /// Real on the whole real axis, like NumPy's.
