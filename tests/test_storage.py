@@ -2,11 +2,15 @@
 
 import csv
 import dataclasses
+import errno
+import fcntl
 import json
+import os
 import pickle
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import xarray as xr
@@ -241,3 +245,32 @@ def test_paths_are_checked_and_may_start_at_home(tmp_path, monkeypatch):
         for path in "", "u\0.npz", None:
             with pytest.raises(bw.ProblemError, match="path must be the path of a file"):
                 use(path)
+
+
+def test_what_was_added_to_a_netcdf_file_is_not_read(tmp_path):
+    saved = made_up([0, 1], 0.5)
+    saved.save(tmp_path / "u.nc")
+    with h5py.File(tmp_path / "u.nc", "a") as file:
+        file.create_dataset("exabyte", (2**30, 2**27), "f8", chunks=(64, 64))  # none is written
+        file.create_group("notes")["text"] = "ours"
+    assert_same(bw.load(tmp_path / "u.nc"), saved)
+
+
+@pytest.mark.parametrize("supported", [True, False])
+def test_macos_is_asked_to_flush_the_drive(tmp_path, monkeypatch, supported):
+    saved, path, calls = made_up([0, 1], 0.5), tmp_path / "u.npz", []
+
+    def full_sync(descriptor, command):
+        calls.append((command, path.exists()))
+        if not supported:
+            raise OSError(errno.ENOTSUP, "not supported")
+
+    with monkeypatch.context() as mac:
+        mac.setattr(sys, "platform", "darwin")
+        mac.setattr(fcntl, "F_FULLFSYNC", "full", raising=False)
+        mac.setattr(fcntl, "fcntl", full_sync)
+        mac.setattr(os, "fsync", lambda descriptor: calls.append(("plain", path.exists())))
+        saved.save(path)
+    steps = ["full"] if supported else ["full", "plain"]
+    # The file before it is renamed, and its directory after.
+    assert calls == [(step, renamed) for renamed in (False, True) for step in steps]

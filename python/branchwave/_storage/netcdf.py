@@ -67,21 +67,32 @@ def write(solution: Solution, path: Path) -> None:
     encoding = {name: {"_FillValue": None} for name in dataset.variables}
     # Built in memory, since HDF5 does not survive a write that fails on a full disk.
     memory = io.BytesIO()
-    dataset.to_netcdf(memory, engine="h5netcdf", encoding=encoding)
+    # Through a store, since `to_netcdf` takes no file object before xarray 2025.8.
+    with require("h5netcdf", "netcdf").File(memory, "w") as file:
+        store = require("xarray.backends", "netcdf").H5NetCDFStore(file, mode="w")
+        dataset.dump_to_store(store, encoding=encoding)
     path.write_bytes(memory.getbuffer())
 
 
 def read(file: BinaryIO) -> tuple[str | None, Callable[[str], NDArray[Any]]]:
     with require("h5py", "netcdf").File(file, "r") as root:
         header = root.attrs.get(HEADER)
-        stored = {name: np.asarray(root[name]) for name in root} if header else {}
+        # Whatever else was added to the file may be larger than memory, and is not read.
+        ours = (key for name in ARRAYS for key in _variables(name) if header and key in root)
+        stored = {key: np.asarray(root[key]) for key in ours}
 
     def array(name: str) -> NDArray[Any]:
-        key, dtype = _STORED_AS.get(name, name), np.dtype(ARRAYS[name])
-        if dtype.kind != "c":
-            return np.asarray(stored[key], dtype)
-        joined = np.empty(stored[f"{key}_real"].shape, dtype)
-        joined.real, joined.imag = stored[f"{key}_real"], stored[f"{key}_imag"]
+        parts = [stored[key] for key in _variables(name)]
+        if len(parts) == 1:
+            return np.asarray(parts[0], ARRAYS[name])
+        joined = np.empty(parts[0].shape, ARRAYS[name])
+        joined.real, joined.imag = parts
         return joined
 
     return header.decode() if isinstance(header, bytes) else header, array
+
+
+def _variables(name: str) -> list[str]:
+    """Where the file keeps one of `ARRAYS`."""
+    key = _STORED_AS.get(name, name)
+    return [f"{key}_real", f"{key}_imag"] if np.dtype(ARRAYS[name]).kind == "c" else [key]
