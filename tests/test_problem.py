@@ -201,3 +201,8 @@ def test_heavy_packages_are_imported_only_when_needed():
     )
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not heavy & set(modules)
+
+
+def test_an_integer_too_long_to_print_is_described():
+    with pytest.raises(bw.ProblemError, match=r"not \[an integer of 20001 bits\]"):
+        bw.Problem(phi=[2**20_000])

@@ -84,6 +84,19 @@ def test_refusals_name_the_cause(read, content, cause):
         read(content)
 
 
+@pytest.mark.parametrize(
+    "digits",
+    ["0x" + "f" * 5000, "0o" + "7" * 6000, "0b" + "1" * 20_000, "9" * 400, "9" * 5000],
+    ids=len,
+)
+@pytest.mark.parametrize("line", ["seed = {}", "z = [[0, {}]]", "params.m = {}", "json = {}"])
+def test_a_huge_integer(read, line, digits):
+    with pytest.raises(
+        ProblemError, match=f"({line[0]}[a-z]*|line 2) has an integer that is too l"
+    ):
+        read(f"phi = 1\n{line.format(digits)}\npsi = 1")
+
+
 def test_a_parameter_may_share_the_name_of_a_setting(read):
     assert read('f = "rate*u"\n[params]\nrate = 2')["params"] == {"rate": "2"}
 

@@ -1,6 +1,7 @@
 """Reads a problem, and settings for solving it, from a TOML file."""
 
 import re
+import sys
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,6 +12,7 @@ from .options import OPTIONS, Settings, read_option
 from .text import UNDECODABLE, read_text, suggestion
 
 _SECTIONS = ("problem", "solve")
+_TOO_LARGE = f"has an integer that is too large; numbers go up to {sys.float_info.max:.1e}"
 _OTHER_NAMES = {
     "d": "dim",
     "dimension": "dim",
@@ -46,10 +48,14 @@ def read_problem_file(path: Path) -> Settings:
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
-    except ValueError as error:
+    except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.strip().split("\n")[-1]
         raise ProblemError(f"not valid TOML: {error}, in {line[:200]!r}{_remedy(line)}") from None
+    except ValueError:  # Python's limit on the digits of an integer, which comes with no place
+        longest = max(re.finditer(r"\d[\d_]*", text), key=lambda digits: len(digits[0]))
+        line_number = text.count("\n", 0, longest.start()) + 1
+        raise ProblemError(f"line {line_number} {_TOO_LARGE}") from None
 
 
 def _remedy(line: str) -> str:
@@ -80,6 +86,7 @@ def _settings(document: dict[str, Any]) -> Settings:
             )
         if name in settings:
             raise ProblemError(f"{name} is set twice; remove one")
+        _check_integers(name, value)
         _check_text(name, value)
         # [0.1, 0.2] is one text, like --z 0.1,0.2: a point if dim = 2, and two points if dim = 1.
         if name == "z" and isinstance(value, list) and not any(map(_has_several, value)):
@@ -104,6 +111,15 @@ def _entries(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 
 def _has_several(item: Any) -> bool:
     return isinstance(item, list) or (isinstance(item, str) and "," in item)
+
+
+def _check_integers(name: str, value: Any) -> None:
+    """Hexadecimal, octal and binary ones may be of any length, even too long to print."""
+    if isinstance(value, list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_integers(name, item)
+    elif isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise ProblemError(f"{name} {_TOO_LARGE}")
 
 
 def _check_text(name: str, value: Any) -> None:

@@ -13,7 +13,15 @@ from .._errors import ProblemError
 Complexes = NDArray[np.complex128]
 Reals = NDArray[np.float64]
 
-_SHORT = reprlib.Repr()
+
+class _Short(reprlib.Repr):
+    def repr_int(self, x: int, level: int) -> str:
+        if x.bit_length() > 1000:  # `repr` refuses the longest
+            return f"an integer of {x.bit_length()} bits"
+        return super().repr_int(x, level)
+
+
+_SHORT = _Short()
 _SHORT.maxstring = _SHORT.maxother = 70
 
 
@@ -21,8 +29,6 @@ def show(value: object) -> str:
     """A value for a message, cut short if it is long."""
     if isinstance(value, np.number | np.bool_):
         return str(value)
-    if isinstance(value, int) and value.bit_length() > 1000:  # `repr` refuses the longest
-        return f"an integer of {value.bit_length()} bits"
     return _SHORT.repr(value)
 
 
