@@ -10,6 +10,7 @@ import warnings
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from distributed.scheduler import TaskPrefix
 from scipy import interpolate, special
 
 import branchwave as bw
@@ -38,6 +39,7 @@ def client():
 def _many_small_tasks(monkeypatch):
     monkeypatch.setattr("branchwave._solve.cluster._TASK_SECONDS", 0.002)
     monkeypatch.setattr("branchwave._solve.cluster._TASKS_A_SECOND", 1000)
+    monkeypatch.setattr("branchwave._solve.cluster._BACKLOG_SECONDS", 0.01)
 
 
 def bits(problem=PROBLEM, **options):
@@ -87,9 +89,13 @@ def on_workers(action):
     return bw.Problem(f="-u^3", phi=phi)
 
 
-def test_a_workers_exception_reaches_the_caller(client):
-    with pytest.raises(ZeroDivisionError):
-        bits(on_workers(lambda: 1 / 0), client=client, samples=1e6)
+@pytest.mark.parametrize("kind", [ZeroDivisionError, FileNotFoundError])
+def test_a_workers_exception_reaches_the_caller(client, kind):
+    def fail():
+        raise kind("the callable's own")
+
+    with pytest.raises(kind, match=r"^the callable's own$"):
+        bits(on_workers(fail), client=client, samples=1e6)
     assert_falls_idle(client)
 
 
@@ -153,7 +159,25 @@ def test_without_workers_it_says_so_and_waits_for_one(monkeypatch):
 def test_a_client_that_closes(client):
     with Client(client.cluster, set_as_default=False) as client:
         threading.Timer(1, client.close).start()
-        with pytest.raises(ConnectionError, match="closed or restarted"):
+        with pytest.raises(ConnectionError, match="closed or restarted") as caught:
             bits(client=client, samples=1e11, max_time=60)
+    assert not caught.value.solution.converged.any()
     with pytest.raises(bw.ProblemError, match="client is closed"):
         bits(client=client)
+
+
+def test_an_adaptive_cluster_grows(monkeypatch):
+    monkeypatch.undo()  # tasks of the real length, against Dask's own target duration
+    # Dask then keeps its first guess of half a second a task, however busy this machine is.
+    monkeypatch.setattr(TaskPrefix, "add_duration", lambda *args, **options: None)
+    monkeypatch.setattr(TaskPrefix, "add_exec_time", lambda *args, **options: None)
+
+    def stop_once_grown(progress):
+        if len(cluster.scheduler.workers) == 3:
+            raise KeyboardInterrupt
+
+    with local_cluster(1) as cluster, Client(cluster, set_as_default=False) as client:
+        cluster.adapt(minimum=1, maximum=3)
+        monkeypatch.setattr("branchwave._solve.progress.Progress.tick", stop_once_grown)
+        with pytest.raises(KeyboardInterrupt):
+            bits(client=client, method="classic", samples=1e11, max_time=120)

@@ -41,8 +41,12 @@ def _solve(settings: Settings) -> int:
         except KeyboardInterrupt as interrupt:
             if not hasattr(interrupt, "solution"):
                 raise
-            _report_partial(interrupt.solution, settings)
+            _report_partial(interrupt.solution, settings, "interrupted")
             return INTERRUPTED
+        except ConnectionError as failure:
+            if client is not None and hasattr(failure, "solution"):
+                _report_partial(failure.solution, settings, "the cluster failed")
+            raise
     try:
         write_destinations(solution, settings)
     except BaseException:
@@ -52,8 +56,8 @@ def _solve(settings: Settings) -> int:
     return 0
 
 
-def _report_partial(solution: bw.Solution, settings: Settings) -> None:
-    note("interrupted; this is the result so far")
+def _report_partial(solution: bw.Solution, settings: Settings, cause: str) -> None:
+    note(f"{cause}; this is the result so far")
     for doubt in solution.doubts:
         note(f"warning: {doubt}")
     _report(solution, settings, in_full="out" not in settings)

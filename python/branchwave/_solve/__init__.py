@@ -56,6 +56,7 @@ def solve(
         ``"auto"`` uses ``"qmc"``, and ``"guided"`` where that is cheaper or alone reliable.
     samples : int, optional
         The number of trees a point. A point's result then does not depend on the other points.
+        At most 2**37, or 2**62 with ``"classic"``.
     atol, rtol : float, optional
         Each point stops once ``stderr <= atol + rtol*abs(value)``.
     max_time : float, optional
@@ -66,7 +67,7 @@ def solve(
         The same seed gives the same bits on any number of threads or workers. By default a
         fresh one is drawn, or the one in `checkpoint` is used; the result records it.
     threads : int, optional
-        The number of local threads; by default, one for each core.
+        The number of local threads, at most 1,024; by default, one for each core.
     progress : bool, optional
         Whether to show a bar on standard error; by default, for long runs on a terminal.
     client : distributed.Client, optional
@@ -84,6 +85,8 @@ def solve(
         For bad input, including data that are not finite in a point's light cone.
     KeyboardInterrupt
         On Ctrl-C. Its attribute ``solution`` holds what had been computed.
+    ConnectionError
+        If the Dask cluster fails. It has the attribute ``solution`` too.
 
     Warns
     -----
@@ -138,8 +141,8 @@ def solve(
     try:
         _watch(drive, Progress(run, progress), store)
         estimates = run.estimates()
-    except KeyboardInterrupt as interrupt:
-        interrupt.solution = job.solution(run.estimates(), goal)  # type: ignore[attr-defined]
+    except (KeyboardInterrupt, ConnectionError) as stop:
+        stop.solution = job.solution(run.estimates(), goal)  # type: ignore[union-attr]
         raise
     if estimates["doubts"]:
         warnings.warn("\n".join(estimates["doubts"]), ReliabilityWarning, stacklevel=2)

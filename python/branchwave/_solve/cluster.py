@@ -6,8 +6,9 @@ import os
 import pickle
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
 
@@ -18,17 +19,18 @@ from .._input.numbers import show
 from .._methods import compile_settings
 from .job import Job
 
-_TASKS_A_THREAD = 3  # in flight, so that no worker waits for its next one
 _TASK_SECONDS = 0.5
 _TASKS_A_SECOND = 100  # on a large cluster tasks grow, lest the client become the bottleneck
+# Work in flight for each thread. An adaptive cluster grows only while that exceeds its target
+# duration, 5 s by default, and tasks may well take half the time they were cut for.
+_BACKLOG_SECONDS = 15.0
+_FEWEST_TASKS = 3  # for each thread, so that no worker waits for its next one
 _INLINE_BYTES = 100_000  # a larger problem is sent once, not with each task
 _TICK_SECONDS = 0.05
 _CENSUS_SECONDS = 1.0
-_PATIENCE_SECONDS = 5.0
-_LOST = (
-    "the Dask cluster was closed or restarted during the run; "
-    "with checkpoint=, the same call continues where this one stopped"
-)
+_PATIENCE_SECONDS = 5.0  # without workers, before a warning
+_SILENCE_SECONDS = 300.0  # a scheduler that takes longer to answer is hung, not busy
+_CLOSED = "the Dask cluster was closed or restarted during the run, or its scheduler was lost"
 
 
 class Cluster:
@@ -51,40 +53,77 @@ class Cluster:
 
     def drive(self, run: _core.Run, tick: Callable[[], None]) -> None:
         """Work to the end, like `Run.drive`. Dask itself repeats the tasks of a dead worker."""
-        recipe = self._recipe
+        recipe, work = self._recipe, _version_checked()
         if len(recipe) > _INLINE_BYTES:  # unlike scattered data, a task survives its worker
-            recipe = self._client.submit(bytes, recipe, pure=False)
-        pending: dict[Future[bytes], Any] = {}  # each result to come, and Dask's future for it
+            with self._explaining_failures():
+                recipe = self._client.submit(bytes, recipe, pure=False)
+        pending: dict[Future[bytes | str], Any] = {}  # each result to come, and Dask's future
         try:
             while not run.finished():
                 threads = max(self._count_threads(), 1)  # queued tasks wake an adaptive cluster
                 seconds = max(_TASK_SECONDS, threads / _TASKS_A_SECOND)
-                while len(pending) < _TASKS_A_THREAD * threads and (task := run.take(seconds)):
-                    remote = self._client.submit(execute, recipe, task, pure=False)
-                    pending[self._fetch(remote)] = remote
-                for result in wait(pending, _TICK_SECONDS, FIRST_COMPLETED).done:
-                    run.give(result.result())
-                    del pending[result]
+                backlog = threads * max(_FEWEST_TASKS, _BACKLOG_SECONDS / seconds)
+                while len(pending) < backlog and (task := run.take(seconds)):
+                    with self._explaining_failures():
+                        remote = self._client.submit(work, recipe, task, pure=False)
+                        pending[self._fetch(remote)] = remote
+                for fetched in wait(pending, _TICK_SECONDS, FIRST_COMPLETED).done:
+                    run.give(self._result(fetched, pending[fetched]))
+                    del pending[fetched]
                 tick()
-        except CancelledError as error:
-            raise ConnectionError(_LOST) from error
         finally:
             # The scheduler drops a task that nobody waits for. That also ends its `_fetch`, which
             # would leave tracebacks in the log if it were cancelled.
             for remote in pending.values():
-                remote.release()
+                with suppress(RuntimeError):  # a closed client's event loop
+                    remote.release()
 
-    def _fetch(self, remote: Any) -> Future[bytes]:
+    def _result(self, fetched: Future[bytes | str], remote: Any) -> bytes:
+        if remote.status == "error" and not fetched.cancelled():
+            raised = fetched.exception()
+            if raised is not None and not type(raised).__module__.startswith("distributed."):
+                raise raised  # the task's own, such as a callable's
+        with self._explaining_failures():
+            result = fetched.result()
+        if isinstance(result, str):
+            raise _failure(
+                f"the Dask worker {result}, but the client has branchwave {_core.__version__}; "
+                "install the same version on every worker"
+            )
+        return result
+
+    @contextmanager
+    def _explaining_failures(self) -> Iterator[None]:
+        """Around calls of Dask, whose exceptions for one event vary with timing and version."""
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, require("distributed", "dask").KilledWorker):
+                cause = (
+                    "several Dask workers died in turn while they held the same task; look in "
+                    "their logs for a memory limit, the end of a batch job, or a callable's crash"
+                )
+            elif isinstance(error, CancelledError) or self._client.status != "running":
+                cause = _CLOSED
+            elif isinstance(error, OSError):
+                cause = f"the connection to the Dask cluster was lost ({error!r})"
+            else:
+                cause = f"the Dask cluster failed ({error!r})"
+            raise _failure(cause) from error
+
+    def _fetch(self, remote: Any) -> Future[bytes | str]:
         """In the background: `remote.result()` would block while a lost result is recomputed."""
         gathering = self._client.gather(remote, asynchronous=True)
         return asyncio.run_coroutine_threadsafe(gathering, self._client.loop.asyncio_loop)
 
     def _count_threads(self) -> int:
-        if self._client.status in ("closing", "closed"):
-            raise ConnectionError(_LOST)
+        if self._client.status != "running":  # even if it reconnects, its tasks are gone
+            raise _failure(_CLOSED)
         now = time.monotonic()
         if now - self._counted >= _CENSUS_SECONDS:
-            self._threads, self._counted = sum(self._client.nthreads().values()), now
+            with self._explaining_failures():
+                workers = self._client.nthreads(callback_timeout=_SILENCE_SECONDS)
+            self._threads, self._counted = sum(workers.values()), now
             if self._threads:
                 self._last_staffed = now
             elif now - self._last_staffed > _PATIENCE_SECONDS:
@@ -98,6 +137,12 @@ class Cluster:
         return self._threads
 
 
+def _failure(cause: str) -> ConnectionError:
+    return ConnectionError(
+        f"{cause}. With a checkpoint, the same call continues where this one stopped"
+    )
+
+
 def _pack(job: Job) -> bytes:
     run_id = os.urandom(16)  # so that no run meets another's sampler in a worker's cache
     try:
@@ -109,6 +154,30 @@ def _pack(job: Job) -> bytes:
             "keep open files, locks and the like out of them"
         ) from error
     return recipe
+
+
+def _version_checked() -> Callable[[bytes, bytes], bytes | str]:
+    """`execute`, or on a worker with another version of branchwave, a description of that worker.
+
+    Each task checks, since workers join at any time. A nested function is pickled by value, so this
+    one runs whatever the worker has installed; it must use none of this module's names.
+    """
+    version = _core.__version__
+
+    def branchwave_task(recipe: bytes, task: bytes) -> bytes | str:
+        from importlib import import_module
+        from platform import node
+
+        try:
+            found = import_module("branchwave").__version__
+        except ImportError as error:
+            return f"on {node()} cannot import branchwave ({error})"
+        if found != version:
+            return f"on {node()} has branchwave {found}"
+        result: bytes = import_module("branchwave._solve.cluster").execute(recipe, task)
+        return result
+
+    return branchwave_task
 
 
 def execute(recipe: bytes, task: bytes) -> bytes:
