@@ -1,11 +1,12 @@
-# Each target sets up what it needs, in .venv. Given: Python 3.11 or later, cargo and a C compiler.
+# Each target sets up what it needs, in .venv. Given: Python 3.11 or later, Rust 1.89 or
+# later and a C compiler.
 PYTHON ?= python3
 BIN := .venv/bin
 EXTENSION := python/branchwave/_core.abi3.so
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test lint packages benchmark clean
+.PHONY: demo test lowest lint packages benchmark clean
 
 demo: $(EXTENSION)
 	$(BIN)/python examples/demo.py
@@ -13,6 +14,9 @@ demo: $(EXTENSION)
 test: $(EXTENSION) .venv/has-test
 	cargo test --locked
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+lowest: $(EXTENSION) .venv/has-lowest
+	.ci/check-lowest
 
 lint: .venv/has-lint .venv/has-test
 	$(BIN)/ruff check .
@@ -40,6 +44,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --group $*
 	touch $@
 
+# maturin refuses to choose between a virtual environment and an active conda one.
 $(EXTENSION): $(RUST) .venv/has-build
-	VIRTUAL_ENV=$(abspath .venv) $(BIN)/maturin develop --release --locked
+	env -u CONDA_PREFIX VIRTUAL_ENV=$(abspath .venv) $(BIN)/maturin develop --release --locked
 	touch $@

@@ -202,6 +202,19 @@ def test_horizon(result):
     assert (point["paper"], point["sharp"]) == (expected.paper, expected.sharp)
 
 
+@pytest.mark.parametrize(
+    ("options", "limit"),
+    [
+        (f"--z 0 --t 1 --method qmc --samples {2**37 + 1}", str(2**37)),
+        ("--z 0 --t 1 --threads 1025", "1024"),
+        ("--z 0:1:20001 --t 0:1:1000", "20,000,000"),
+    ],
+)
+def test_the_documented_limits(run, options, limit):
+    status, _, err = run(f"solve {WAVE} {options}")
+    assert (status, limit in err) == (2, True)
+
+
 def test_version_and_help(run):
     assert run("--version") == (0, f"branchwave {bw.__version__}\n", "")
     status, out, _ = run("solve --help")
