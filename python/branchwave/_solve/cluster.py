@@ -30,6 +30,7 @@ _TICK_SECONDS = 0.05
 _CENSUS_SECONDS = 1.0
 _PATIENCE_SECONDS = 5.0  # without workers, before a warning
 _SILENCE_SECONDS = 300.0  # a scheduler that takes longer to answer is hung, not busy
+_CANCELLED = CancelledError, asyncio.CancelledError  # which of them depends on Dask's version
 _CLOSED = "the Dask cluster was closed or restarted during the run, or its scheduler was lost"
 
 
@@ -97,13 +98,13 @@ class Cluster:
         """Around calls of Dask, whose exceptions for one event vary with timing and version."""
         try:
             yield
-        except Exception as error:
+        except (Exception, asyncio.CancelledError) as error:
             if isinstance(error, require("distributed", "dask").KilledWorker):
                 cause = (
                     "several Dask workers died in turn while they held the same task; look in "
                     "their logs for a memory limit, the end of a batch job, or a callable's crash"
                 )
-            elif isinstance(error, CancelledError) or self._client.status != "running":
+            elif isinstance(error, _CANCELLED) or self._client.status != "running":
                 cause = _CLOSED
             elif isinstance(error, OSError):
                 cause = f"the connection to the Dask cluster was lost ({error!r})"
