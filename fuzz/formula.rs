@@ -4,7 +4,7 @@
 #![no_main]
 
 use branchwave::internal::*;
-use branchwave::{Complex, Result};
+use branchwave::{Complex, Derivative, Result};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Err(error) = exercise(text) {
@@ -32,7 +32,7 @@ fn exercise(text: &str) -> Result<()> {
     if text.len() < 40 {
         let c = [Complex::ONE, Complex::I][text.len() % 2];
         let equation = Equation { dim, c, damping: c, f, phi: 0.0.into(), psi: 0.0.into() };
-        let inspector = Inspector::new(&equation, text.len() / 6 % 3);
+        let inspector = Inspector::new(&equation, &[Derivative::Coordinate(0), Derivative::Time][..text.len() / 6 % 3]);
         inspector.inspect(&mut evaluator, &[Complex::ZERO; 3], 1.0)?;
     }
     Ok(())

@@ -156,7 +156,8 @@ class Run:
     def progress(self) -> float:
         """The estimated fraction done."""
 
-    def estimates(self) -> Estimates: ...
+    def restarted(self) -> int: ...
+    def estimates(self, *, remedies: bool = False) -> Estimates: ...
     def state(self) -> bytes:
         """What has been computed so far, for `restore`. It begins with its own version."""
 

@@ -140,10 +140,12 @@ def solve(
 
     try:
         _watch(drive, Progress(run, progress), store)
-        estimates = run.estimates()
+        estimates = run.estimates(remedies=True)
     except (KeyboardInterrupt, ConnectionError) as stop:
         stop.solution = job.solution(run.estimates(), goal)  # type: ignore[union-attr]
         raise
+    if store is not None:
+        store.report_restarts()
     if estimates["doubts"]:
         warnings.warn("\n".join(estimates["doubts"]), ReliabilityWarning, stacklevel=2)
     if estimates["shortfall"]:

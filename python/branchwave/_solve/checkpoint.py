@@ -3,10 +3,11 @@
 import errno
 import hashlib
 import json
+import os
 import re
 import time
 import warnings
-from typing import Any
+from typing import Any, BinaryIO
 
 from .. import _core
 from .._atomic import atomic_write
@@ -16,9 +17,10 @@ from .._input.paths import as_path
 from .fingerprint import first_difference, identify
 from .job import Job
 
-_VERSION = 1
+_VERSION = 2
 _FIRST_LINE = re.compile(rb"branchwave checkpoint (\d{1,9})\n")
 _DIGEST_SIZE = hashlib.sha256().digest_size
+_CHUNK = 1 << 20  # bytes hashed at a time
 _INTERVAL = 2.0  # seconds between saves, at least
 _SHARE = 0.05  # of the run's time spent on saves, at most
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -71,6 +73,16 @@ class Checkpoint:
         except OSError as error:
             self._report(error)
 
+    def report_restarts(self) -> None:
+        if count := self._run.restarted():
+            warnings.warn(
+                f"checkpoint {self._name!r} was written by another version of branchwave, or on "
+                f"another machine, and the partial sums of {count} of its points could not be "
+                "continued without bias. They were computed afresh; finished points were kept",
+                RuntimeWarning,
+                stacklevel=3,
+            )
+
     def _write(self) -> None:
         started = time.monotonic()
         head = f"branchwave checkpoint {_VERSION}\n{json.dumps(self._header)}\n".encode()
@@ -104,28 +116,36 @@ class Checkpoint:
             with self._path.open("rb") as file:
                 first_line = file.readline(64)
                 self._check_version(first_line)
-                header, rest = file.readline(), memoryview(file.read())
+                end = self._checked_length(file)
+                file.seek(len(first_line))
+                header = file.readline()
+                state = file.read(max(end - file.tell(), 0))
         except OSError as error:
             raise self._refusal(f"cannot be read ({error.strerror})") from error
-        state = rest[:-_DIGEST_SIZE]
-        digest = hashlib.sha256(first_line + header)
-        digest.update(state)
-        if digest.digest() != rest[-_DIGEST_SIZE:]:
-            raise self._refusal("is damaged: its checksum is wrong")
         try:
             identity = json.loads(header)
             as_integer(identity["seed"], "seed", 0, 2**64 - 1)
         except (ValueError, TypeError, LookupError, RecursionError):
             raise self._refusal("is damaged: its header cannot be read") from None
-        return identity, bytes(state)
+        return identity, state
+
+    def _checked_length(self, file: BinaryIO) -> int:
+        """Of all but the checksum. It is checked in chunks, since a damaged file may be huge."""
+        length = max(file.seek(0, os.SEEK_END) - _DIGEST_SIZE, 0)
+        file.seek(0)
+        digest = hashlib.sha256()
+        for start in range(0, length, _CHUNK):
+            digest.update(file.read(min(_CHUNK, length - start)))
+        if digest.digest() != file.read(_DIGEST_SIZE):
+            raise self._refusal("is damaged: its checksum is wrong")
+        return length
 
     def _check_version(self, first_line: bytes) -> None:
         match = _FIRST_LINE.fullmatch(first_line)
         if match is None:
             raise self._refusal("is damaged, or is not a branchwave checkpoint")
-        if int(match[1]) != _VERSION:
-            age = "a newer" if int(match[1]) > _VERSION else "an older"
-            raise self._refusal(f"has format {int(match[1])}, from {age} branchwave")
+        if int(match[1]) > _VERSION:
+            raise self._refusal(f"has format {int(match[1])}, from a newer branchwave")
 
     def _refusal(self, reason: str) -> ProblemError:
         return ProblemError(

@@ -77,8 +77,15 @@ impl Run {
         self.with(py, |run| run.progress())
     }
 
-    fn estimates<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        self.with(py, |run| Estimates::of(run)).into_dict(py)
+    #[pyo3(signature = (*, remedies = false))]
+    fn estimates<'py>(&self, py: Python<'py>, remedies: bool) -> PyResult<Bound<'py, PyDict>> {
+        let mut look_up = || call_python(|py| py.check_signals());
+        let table = self.with(py, |run| Estimates::of(run, remedies.then_some(&mut look_up)));
+        table.or_raise()?.into_dict(py)
+    }
+
+    fn restarted(&self, py: Python) -> usize {
+        self.with(py, |run| run.restarted())
     }
 
     fn state(&self, py: Python) -> Vec<u8> {

@@ -1,7 +1,7 @@
 //! The engine's results as dictionaries of NumPy columns.
 
 use branchwave::internal::{Node, Record, Run};
-use branchwave::{Complex, Estimator};
+use branchwave::{Complex, Estimator, Result};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -24,9 +24,10 @@ pub struct Estimates {
 }
 
 impl Estimates {
-    pub fn of(run: &Run) -> Estimates {
+    /// With `tick`, remedies are sought for the doubts.
+    pub fn of(run: &Run, tick: Option<&mut dyn FnMut() -> Result<()>>) -> Result<Estimates> {
         let mut table = Estimates::default();
-        let doubts = run.doubts(run.estimates().enumerate().filter_map(|(point, estimate)| {
+        let doubts = run.estimates().enumerate().filter_map(|(point, estimate)| {
             table.value.push(estimate.value);
             table.stderr_real.push(estimate.stderr_real);
             table.stderr_imag.push(estimate.stderr_imag);
@@ -44,8 +45,9 @@ impl Estimates {
                 .guide_error
                 .push(estimate.guide_error.unwrap_or(Complex::new(f64::NAN, f64::NAN)));
             Some((point, estimate.doubt?))
-        }));
-        Estimates { doubts, shortfall: run.shortfall(), ..table }
+        });
+        let doubts = run.doubts(doubts, tick)?;
+        Ok(Estimates { doubts, shortfall: run.shortfall(), ..table })
     }
 
     pub fn into_dict(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {

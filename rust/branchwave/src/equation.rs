@@ -1,7 +1,7 @@
 //! An equation as expression graphs: the form that estimators, guides and inspections share.
 
 use crate::Complex;
-use crate::formula::Expr;
+use crate::formula::{Expr, with_limits};
 
 /// A point of ℂ^d. Coordinates past the dimension are zero.
 pub type Point = [Complex; 3];
@@ -18,6 +18,14 @@ pub struct Equation {
     pub phi: Expr,
     /// In the coordinates.
     pub psi: Expr,
+}
+
+impl Equation {
+    /// The same, but finite and accurate at removable singularities, and slower to evaluate.
+    pub fn with_limits(&self) -> Equation {
+        let [f, phi, psi] = [&self.f, &self.phi, &self.psi].map(with_limits);
+        Equation { f, phi, psi, ..*self }
+    }
 }
 
 /// A number as a message shows it: "2", "0.25" or "1e300".

@@ -18,7 +18,8 @@ pub enum Estimator {
     Guided,
 }
 
-/// Why an error bar should not be believed. It displays as the cause and the remedy.
+/// Why an error bar should not be believed. It displays as the cause; see also
+/// [`remedy`](crate::remedy()).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Doubt {
@@ -31,26 +32,41 @@ pub enum Doubt {
     TooFewSamples,
     /// The weights of the trees overflowed.
     Overflow,
+    /// Much of the mean sits in trees too rare to have been drawn.
+    RareTrees,
+    /// Two estimators gave values that their error bars cannot reconcile.
+    Disagreement,
 }
 
-impl fmt::Display for Doubt {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
+impl Doubt {
+    pub(crate) fn cause(&self) -> &str {
+        match self {
             Doubt::Data(explanation) => explanation,
             Doubt::HeavyTails => {
                 "the samples have heavy tails: a few trees carry the variance, which may be \
                  infinite. The time may be past the method's horizon, or the solution may blow up \
-                 before it. Try more samples, a shorter time, or the guided method if it is not in use"
+                 before it"
             }
-            Doubt::TooFewSamples => {
-                "there are too few samples to have met the rarer kinds of tree. Ask for more \
-                 samples or, with the classic method, a higher rate"
-            }
+            Doubt::TooFewSamples => "there are too few samples to have met the rarer kinds of tree",
             Doubt::Overflow => {
                 "the weights of the trees overflowed: the variance is infinite, and the solution \
-                 may blow up before this time. Try the guided method or a shorter time"
+                 may blow up before this time"
             }
-        })
+            Doubt::RareTrees => {
+                "much of the mean sits in trees too rare to have been drawn: deep ones, as for \
+                 long times and strong damping, or those that meet a high power of u or a narrow \
+                 peak. The solution may also blow up before this time"
+            }
+            Doubt::Disagreement => {
+                "two estimators gave values that differ by more than their error bars allow"
+            }
+        }
+    }
+}
+
+impl fmt::Display for Doubt {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.cause())
     }
 }
 

@@ -2,11 +2,13 @@
 #![forbid(unsafe_code)]
 
 mod cancel;
+mod checkpoint;
 mod equation;
 #[warn(missing_docs)]
 mod error;
 #[warn(missing_docs)]
 mod estimate;
+mod evidence;
 mod formula;
 mod guide;
 mod inspect;
@@ -25,7 +27,7 @@ pub use error::{Error, Result};
 pub use estimate::{Doubt, Estimate, Estimator};
 pub use options::{Classic, Derivative, Method, Options};
 pub use problem::{Data, Problem, ProblemBuilder};
-pub use solve::{solve, solve_many};
+pub use solve::{remedy, solve, solve_many};
 
 /// The complex numbers used throughout.
 pub type Complex = num_complex::Complex64;

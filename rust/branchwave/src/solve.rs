@@ -3,8 +3,8 @@
 use std::sync::Mutex;
 
 use crate::problem::checked_point;
-use crate::run::{Run, drive};
-use crate::{Complex, Estimate, Options, Problem, Result};
+use crate::run::{Run, drive, find_remedy};
+use crate::{Complex, Doubt, Estimate, Options, Problem, Result};
 
 /// Estimates the solution at the point `z` and time `t`.
 ///
@@ -50,4 +50,30 @@ pub fn solve_many<Number: Into<Complex> + Copy>(
     let run = Mutex::new(Run::new(problem, checked.collect::<Result<_>>()?, options, false)?);
     drive(&run, options.threads, || Ok(()))?;
     Ok(run.into_inner().expect("the threads have ended without a panic").estimates().collect())
+}
+
+/// Advice for a point whose estimate has this `doubt`, found by short trial runs: a method, a
+/// number of samples, or a time up to which the point is reliable. It is `None` for
+/// [`Doubt::Data`], whose text has its own.
+///
+/// ```
+/// use branchwave::{Method, Options, Problem, remedy, solve};
+///
+/// // This solution, 6/(1 − t)², blows up at t = 1.
+/// let problem = Problem::builder().f("u^2").phi("6").psi("12").build()?;
+/// let options = Options::new().method(Method::Qmc).samples(4096);
+/// let doubt = solve(&problem, &[0.0], 1.5, &options)?.doubt.unwrap();
+/// let advice = remedy(&problem, &[0.0], 1.5, &options, &doubt)?.unwrap();
+/// assert!(advice.starts_with("It is reliable up to t = 0."));
+/// # Ok::<(), branchwave::Error>(())
+/// ```
+pub fn remedy(
+    problem: &Problem,
+    z: &[impl Into<Complex> + Copy],
+    t: f64,
+    options: &Options,
+    doubt: &Doubt,
+) -> Result<Option<String>> {
+    let z: Vec<Complex> = z.iter().map(|&coordinate| coordinate.into()).collect();
+    find_remedy(problem, checked_point(problem, &z, t)?, options, doubt, &mut || Ok(()))
 }

@@ -36,6 +36,13 @@ pub enum Function {
     Heaviside,
 }
 
+impl Function {
+    pub fn has_poles(self) -> bool {
+        use Function::*;
+        matches!(self, Tan | Cot | Sec | Csc | Tanh | Coth | Sech | Csch)
+    }
+}
+
 /// What a node computes from its arguments. Order compares real parts.
 #[derive(Clone, Debug)]
 pub enum Op {
@@ -119,6 +126,12 @@ impl Expr {
 
     pub fn is_zero(&self) -> bool {
         self.equals(0.0)
+    }
+
+    /// Whether it calls a function that the user supplied.
+    pub fn is_opaque(&self) -> bool {
+        let calls = |node: &&Expr| matches!(node.op(), Op::Call(_));
+        post_order(std::slice::from_ref(self)).iter().any(calls)
     }
 
     pub fn depends_on(&self, variable: Variable) -> bool {

@@ -5,6 +5,8 @@ mod expr;
 mod external;
 pub mod math;
 mod parse;
+mod removable;
+mod rounding;
 mod scalar;
 mod tape;
 
@@ -12,4 +14,6 @@ pub use calculus::{Degree, degree, differentiate, substitute, taylor};
 pub use expr::{Expr, Function, Op, Variable, fold_graph, post_order};
 pub use external::{BatchFunction, Column, External, difference_error, difference_nesting, opaque};
 pub use parse::{Scope, check_params, parse};
+pub use removable::with_limits;
+pub use rounding::jittered;
 pub use tape::{Evaluator, Input, Kind, Output, Tape};

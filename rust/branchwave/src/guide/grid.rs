@@ -181,6 +181,11 @@ pub fn side(degree: usize) -> usize {
     degree.max(4).next_multiple_of(2)
 }
 
+/// The widest margin of a cube at which its outermost nodes are still within the region.
+pub fn margin_within(degree: usize) -> f64 {
+    (1.0 - 1e-9) / chebyshev::at_node(1, 0, side(degree)) - 1.0
+}
+
 /// Real problems skip half the work by this test.
 pub fn is_zero<const N: usize>(part: &[[f64; N]]) -> bool {
     part.iter().all(|entry| lanes::largest(*entry) == 0.0)

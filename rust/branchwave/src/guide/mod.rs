@@ -25,9 +25,9 @@ use serde::{Deserialize, Serialize};
 
 use self::cube::Cube;
 use self::grid::Grid;
-use crate::Result;
 use crate::equation::{Equation, Point};
 use crate::formula::{Evaluator, Expr};
+use crate::{Error, Result};
 
 /// The points z = centre + c·y, y real, with every |y_k| ≤ spread + (time − t), for 0 ≤ t ≤ time.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,34 +50,44 @@ pub struct Guide {
 }
 
 impl Guide {
-    /// Solves the equation on the region by Chebyshev collocation. `None` if that breaks down.
-    pub fn collocate(
+    /// Solves the equation on the region by Chebyshev collocation, or fits a series to
+    /// `approximation`, an expression in the coordinates and the time. `None` if that breaks down.
+    pub fn build(
         equation: &Equation,
+        approximation: Option<&Expr>,
         region: &Region,
         degree: usize,
         evaluator: &mut Evaluator,
     ) -> Result<Option<Guide>> {
-        let Some(cube) = Cube::around(equation, region, collocate::margin(degree)) else {
-            return Ok(None);
+        let usual = if approximation.is_some() { fit::MARGIN } else { collocate::margin(degree) };
+        let mut with_margin = |margin: f64| {
+            let Some(cube) = Cube::around(equation, region, margin) else { return Ok(None) };
+            let grid = Grid::new(cube, degree);
+            let spectrum = match approximation {
+                Some(approximation) => Some(fit::interpolate(approximation, &grid, evaluator)?),
+                None => collocate::solve(equation, &grid, evaluator)?,
+            };
+            let Some(spectrum) = spectrum else { return Ok(None) };
+            prune::best_guide(equation, &grid, &spectrum, evaluator)
         };
-        let grid = Grid::new(cube, degree);
-        let Some(spectrum) = collocate::solve(equation, &grid, evaluator)? else { return Ok(None) };
-        prune::best_guide(equation, &grid, &spectrum, evaluator)
-    }
-
-    /// Fits a Chebyshev series to `approximation`, an expression in the coordinates and the time.
-    /// `None` if that is not finite on the region.
-    pub fn fit(
-        equation: &Equation,
-        approximation: &Expr,
-        region: &Region,
-        degree: usize,
-        evaluator: &mut Evaluator,
-    ) -> Result<Option<Guide>> {
-        let Some(cube) = Cube::around(equation, region, fit::MARGIN) else { return Ok(None) };
-        let grid = Grid::new(cube, degree);
-        let spectrum = fit::interpolate(approximation, &grid, evaluator)?;
-        prune::best_guide(equation, &grid, &spectrum, evaluator)
+        let functions =
+            [&equation.phi, &equation.psi, &equation.f].into_iter().chain(approximation);
+        if !functions.into_iter().any(Expr::is_opaque) {
+            return with_margin(usual);
+        }
+        // A table may end just past the cone, and then fail or give NaN.
+        for margin in [usual, grid::margin_within(degree)] {
+            match with_margin(margin) {
+                Ok(None) => {}
+                // A failure that does not repeat has another cause.
+                Err(error @ Error::Callback(_)) => match with_margin(margin) {
+                    Err(Error::Callback(_)) => {}
+                    _ => return Err(error),
+                },
+                built => return built,
+            }
+        }
+        Ok(None)
     }
 
     /// The degrees worth trying, in order. Building the last takes less than 1 GB.

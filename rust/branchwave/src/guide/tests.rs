@@ -83,11 +83,11 @@ fn size(expr: Expr, equation: &Equation, region: &Region) -> f64 {
 }
 
 fn collocate(equation: &Equation, region: &Region, degree: usize) -> Option<Guide> {
-    Guide::collocate(equation, region, degree, &mut evaluator()).unwrap()
+    Guide::build(equation, None, region, degree, &mut evaluator()).unwrap()
 }
 
 fn fit(equation: &Equation, approximation: &Expr, region: &Region, degree: usize) -> Option<Guide> {
-    Guide::fit(equation, approximation, region, degree, &mut evaluator()).unwrap()
+    Guide::build(equation, Some(approximation), region, degree, &mut evaluator()).unwrap()
 }
 
 fn callable(function: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Expr {
@@ -221,7 +221,7 @@ fn cancelling_stops_the_work() {
         counter.fetch_add(1, Ordering::Relaxed) as f64
     });
     let equation = Equation { dim: 2, f, ..plain("0", "1", "0") };
-    let result = Guide::collocate(&equation, &region(0.0, 1.0), 40, &mut evaluator);
+    let result = Guide::build(&equation, None, &region(0.0, 1.0), 40, &mut evaluator);
     assert!(matches!(result, Err(Error::Cancelled)));
     assert!((1..40 * 40 * radau::STAGES).contains(&calls.load(Ordering::Relaxed)));
 }
@@ -231,7 +231,7 @@ fn every_path_builds_the_same_bits() {
     let ((equation, _), region) = (complex_case(2), region(0.1, 1.0));
     let bits = |simd| {
         let mut evaluator = Evaluator::new(simd, Cancel::default());
-        let guide = Guide::collocate(&equation, &region, 12, &mut evaluator).unwrap().unwrap();
+        let guide = Guide::build(&equation, None, &region, 12, &mut evaluator).unwrap().unwrap();
         values(&guide.remainder.f, &equation, &region)
     };
     let wanted = bits(Simd::Scalar);

@@ -6,48 +6,11 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::{Add, Mul, Neg};
 
-use super::cone::{Cone, Shape, Spot};
+use super::cone::Cone;
 use crate::formula::Function::{self, *};
 use crate::formula::{Expr, Op, Variable, fold_graph};
 
 const SLACK: f64 = 1e-13;
-
-/// A box of y/t, and a range of the physical time over t.
-#[derive(Clone, Copy, Debug)]
-pub struct Cell {
-    pub centre: [f64; 3],
-    pub radius: [f64; 3],
-    pub times: (f64, f64),
-}
-
-impl Cell {
-    pub const WHOLE: Cell = Cell { centre: [0.0; 3], radius: [1.0; 3], times: (0.0, 1.0) };
-
-    /// Split across its longest side.
-    pub fn halves(self, shape: Shape) -> [Cell; 2] {
-        let axis =
-            (0..shape.dim).max_by(|&a, &b| self.radius[a].total_cmp(&self.radius[b])).unwrap_or(0);
-        let (start, end) = self.times;
-        if shape.solid && end - start > 2.0 * self.radius[axis] {
-            let middle = 0.5 * (start + end);
-            return [(start, middle), (middle, end)].map(|times| Cell { times, ..self });
-        }
-        [-1.0, 1.0].map(|side| {
-            let mut half = self;
-            half.radius[axis] *= 0.5;
-            half.centre[axis] += side * half.radius[axis];
-            half
-        })
-    }
-
-    pub fn middle(self, shape: Shape) -> Spot {
-        let mut spot = [self.centre[0], self.centre[1], self.centre[2], 0.0];
-        if shape.solid {
-            spot[shape.dim] = 0.5 * (self.times.0 + self.times.1);
-        }
-        spot
-    }
-}
 
 /// Expressions as steps, each naming the earlier steps that are its arguments.
 pub struct Bounds {
@@ -67,33 +30,20 @@ impl Bounds {
 
     /// For each expression, a rectangle that holds its values on the cone.
     pub fn on(&self, cone: &Cone) -> impl Iterator<Item = Rectangle> + use<'_> {
-        self.within(cone, &Cell::WHOLE)
-    }
-
-    /// A bound on |re| + |im| of all the expressions, in one cell of the cone.
-    pub fn largest(&self, cone: &Cone, cell: &Cell) -> f64 {
-        self.within(cone, cell).map(|range| range.re.abs().1 + range.im.abs().1).fold(0.0, f64::max)
-    }
-
-    fn within(&self, cone: &Cone, cell: &Cell) -> impl Iterator<Item = Rectangle> + use<'_> {
         let mut values: Vec<Rectangle> = Vec::with_capacity(self.steps.len());
         for (op, args) in &self.steps {
-            values.push(enclose(op, |k| values[args[k]], cone, cell));
+            values.push(enclose(op, |k| values[args[k]], cone));
         }
         self.outputs.iter().map(move |step| values[*step])
     }
 }
 
-fn enclose(op: &Op, arg: impl Fn(usize) -> Rectangle, cone: &Cone, cell: &Cell) -> Rectangle {
+fn enclose(op: &Op, arg: impl Fn(usize) -> Rectangle, cone: &Cone) -> Rectangle {
     match op {
         Op::Constant(value) => Rectangle { re: exactly(value.re), im: exactly(value.im) },
-        Op::Variable(Variable::TIME) => {
-            real(Interval(cell.times.0 * cone.t, cell.times.1 * cone.t))
-        }
+        Op::Variable(Variable::TIME) => real(Interval(0.0, cone.t)),
         Op::Variable(Variable(axis)) => {
-            let unit = cone.shape.c * cone.t;
-            let (z, reach) =
-                (cone.centre[*axis] + unit * cell.centre[*axis], unit * cell.radius[*axis]);
+            let (z, reach) = (cone.centre[*axis], cone.shape.c * cone.t);
             let around = |centre, reach: f64| exactly(centre) + Interval(-reach.abs(), reach.abs());
             Rectangle { re: around(z.re, reach.re), im: around(z.im, reach.im) }
         }
@@ -232,6 +182,16 @@ fn real(re: Interval) -> Rectangle {
 impl Rectangle {
     pub fn excludes_zero(self) -> bool {
         self.re.excludes_zero() || self.im.excludes_zero()
+    }
+
+    /// The least and the greatest modulus.
+    pub fn magnitudes(self) -> (f64, f64) {
+        let (re, im) = (self.re.abs(), self.im.abs());
+        (re.0.hypot(im.0), re.1.hypot(im.1))
+    }
+
+    pub fn width(self) -> f64 {
+        (self.re.1 - self.re.0).max(self.im.1 - self.im.0)
     }
 
     fn norm_squared(self) -> Interval {

@@ -14,6 +14,10 @@ const WINDOW: usize = 5;
 const ZOOM: usize = 32;
 /// Zooming ends at this width, well inside the last rung of a probe.
 const NARROWEST: f64 = 2e-12;
+/// A smooth function may have a narrow feature where a fourth difference is this share of its size.
+const BUMP: f64 = 1e-4;
+/// What a lead has for its `derivative` if the function is smooth there after all.
+const SMOOTH: usize = usize::MAX;
 
 /// A place where the function may not be smooth.
 pub struct Lead {
@@ -59,7 +63,8 @@ impl Chords {
     /// `keen`; otherwise data in single precision pass.
     pub fn leads(&self, cone: &mut Cone, probe: &Probe, keen: bool) -> Result<Vec<Lead>> {
         let values = probe.values(cone, &self.spots)?;
-        let floor = largest(&values) * if keen { 1e-11 } else { 1e-6 };
+        let height = largest(&values);
+        let floor = height * if keen { 1e-11 } else { 1e-6 };
         // One chord is cut into stretches, so that it too gives several leads.
         let (span, stride) =
             if cone.shape.dim == 1 { (36, 32) } else { (self.points, self.points) };
@@ -87,7 +92,9 @@ impl Chords {
             for (trail, (spots, values)) in std::mem::take(&mut trails).into_iter().zip(views) {
                 let trail = trail.narrowed(spots, values);
                 if trail.discrepancy() <= floor {
-                    leads.extend(trail.kink());
+                    let is_bump = trail.discrepancies[0] > BUMP * height;
+                    let bump = is_bump.then(|| Lead { spot: trail.at(0.5), derivative: SMOOTH });
+                    leads.extend(trail.kink().or(bump));
                 } else if distance(&trail.from, &trail.to) < NARROWEST.max(cone.resolution()) {
                     leads.push(Lead { spot: trail.at(0.5), derivative: 0 });
                 } else {

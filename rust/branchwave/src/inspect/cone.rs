@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::sync::OnceLock;
 
 use crate::equation::{Equation, Point};
-use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable, differentiate};
+use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable};
 use crate::{Complex, Result};
 
 /// y/t, then the physical time over t if that matters, then zeros.
@@ -47,24 +47,15 @@ impl Shape {
         from_fn(|axis| used.get(axis).map_or(0.0, |x| x / length(used)))
     }
 
-    /// The derivative along [`Self::generic`], in y and t.
-    pub fn slope(self, expr: Expr) -> Expr {
-        differentiate(&[expr], &self.scaled_tangents(&self.generic(), &1.0.into())).remove(0)
-    }
-
     /// The tangents that differentiate along `direction`.
     pub fn tangents(self, direction: &Spot) -> Vec<(Variable, Expr)> {
-        self.scaled_tangents(direction, &DURATION.into())
-    }
-
-    fn scaled_tangents(self, direction: &Spot, scale: &Expr) -> Vec<(Variable, Expr)> {
         let along = |axis: usize| {
             let (variable, speed) = if axis < self.dim {
                 (Variable::Z[axis], self.c)
             } else {
                 (Variable::TIME, Complex::ONE)
             };
-            (variable, scale * (speed * direction[axis]))
+            (variable, Expr::from(DURATION) * (speed * direction[axis]))
         };
         (0..self.axes()).map(along).collect()
     }
@@ -153,6 +144,8 @@ pub struct Cone<'a> {
     pub shape: Shape,
     pub centre: Point,
     pub t: f64,
+    /// The value of u in expressions that have one.
+    pub u: f64,
     evaluator: &'a mut Evaluator,
 }
 
@@ -160,7 +153,7 @@ impl<'a> Cone<'a> {
     /// The cone is widened, if need be, until rounding leaves room to look inside it.
     pub fn new(shape: Shape, centre: Point, t: f64, evaluator: &'a mut Evaluator) -> Cone<'a> {
         let least = (magnitude(&centre) / MAX_RADII).max(1e-60) / size(shape.c);
-        Cone { shape, centre, t: t.max(least), evaluator }
+        Cone { shape, centre, t: t.max(least), u: 0.0, evaluator }
     }
 
     /// The least distance between spots that rounding leaves sharp.
@@ -209,6 +202,7 @@ impl<'a> Cone<'a> {
             *input = if real { Input::Real(re) } else { Input::Complex(Column { re, im }) };
         }
         inputs[Variable::TIME.0] = Input::Real(&times);
+        inputs[Variable::U.0] = Input::Scalar(self.u.into());
 
         let mut parts = vec![vec![0.0; 2 * spots.len()]; field.outputs.len()];
         let halves = parts.iter_mut().map(|both| both.split_at_mut(spots.len()));

@@ -1,4 +1,4 @@
-//! Lists the subexpressions at whose zeros a formula may stop being analytic.
+//! Lists the subexpressions at whose zeros a formula may stop being analytic, or bend sharply.
 
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -6,7 +6,10 @@ use std::mem::discriminant;
 
 use crate::Complex;
 use crate::formula::Function::*;
-use crate::formula::{Expr, Op, fold_graph, post_order};
+use crate::formula::{Expr, Op, Variable, fold_graph, post_order, substitute};
+
+/// Up to this exponent a power is as wide as a wave.
+const LOW_POWER: i32 = 8;
 
 /// What may happen where a witness vanishes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +30,49 @@ pub fn hazards(expr: &Expr) -> Vec<(Hazard, Expr)> {
             found.extend(factors(witness).into_iter().map(|factor| (hazard, factor)));
         }
     }
+    distinct(found)
+}
+
+/// Where a function bends, in terms of a witness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bend {
+    /// Within about 1 of the witness's zero, like exp and tanh.
+    Within1,
+    /// Where the witness is least, like a reciprocal or a root.
+    AtLeast,
+    /// At the zero itself, like a step or a kink.
+    AtZero,
+}
+
+/// The bends of all the functions in `expr` with their witnesses, each once. These are taken at u = 0.
+pub fn bends(expr: &Expr) -> Vec<(Bend, Expr)> {
+    let mut found = Vec::new();
+    for node in post_order(std::slice::from_ref(expr)) {
+        let saturating = match (node.op(), node.args()) {
+            (Op::Function(Exp | Sinh | Cosh | Tanh | Coth | Sech | Csch), [a]) => Some(a.apply(Re)),
+            (Op::Function(Atan | Asinh), [a]) => Some(a.clone()),
+            (Op::Pow, [a, b]) => Some((b * a.apply(Log)).apply(Re)),
+            (Op::Powi(n), [a]) if n.abs() > LOW_POWER => {
+                Some((a.apply(Abs).powi(2) - 1.0) * f64::from(*n))
+            }
+            _ => None,
+        };
+        found.extend(saturating.map(|witness| (Bend::Within1, witness)));
+        for (hazard, witness) in of_node(node) {
+            let bend = match hazard {
+                Hazard::Pole | Hazard::BranchPoint => Bend::AtLeast,
+                Hazard::Switch => Bend::AtZero,
+                Hazard::Cut => continue,
+            };
+            found.extend(factors(witness).into_iter().map(|factor| (bend, factor)));
+        }
+    }
+    let (kinds, witnesses): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+    let at_rest = kinds.into_iter().zip(substitute(&witnesses, &[(Variable::U, 0.0.into())]));
+    distinct(at_rest.filter(|(_, witness)| witness.as_constant().is_none()).collect())
+}
+
+fn distinct<Kind: Copy + Eq + Hash>(found: Vec<(Kind, Expr)>) -> Vec<(Kind, Expr)> {
     let witnesses: Vec<Expr> = found.iter().map(|entry| entry.1.clone()).collect();
     let mut seen = HashSet::new();
     let marked = found.into_iter().zip(fold_graph(&witnesses, fingerprint));

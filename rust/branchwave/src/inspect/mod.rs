@@ -3,26 +3,29 @@
 //! A formula can only be irregular where one of its [`hazards`] vanishes. Interval arithmetic
 //! ([`bounds`]) usually rules that out at once. Otherwise [`zeros`] finds the places, and [`probe`]
 //! tests the data themselves there, so that removable singularities pass. For an opaque function,
-//! [`chords`] finds the places instead. [`peaks`] looks for data that are regular, but easy to miss.
+//! [`chords`] finds the places instead. Data that are regular can still be easy to miss:
+//! [`locate`] finds where they may have narrow features, and [`features`] measures those.
 
 mod bounds;
 mod chords;
 mod cone;
+mod features;
 mod hazards;
-mod peaks;
+mod locate;
 mod probe;
 mod subject;
 #[cfg(test)]
 mod tests;
 mod zeros;
 
-use crate::Result;
 use crate::equation::{Equation, Point};
 use crate::error::invalid;
 use crate::formula::{Degree, Evaluator, Expr, Variable, degree, substitute, taylor};
-use cone::{Cone, Shape};
-use peaks::Peaks;
-use subject::{Flaw, Subject};
+use crate::{Derivative, Result};
+use cone::{Cone, Shape, Spot};
+pub use features::{FeatureMeter, Features, Profile, Profiles, SCALES, radius};
+use locate::Locator;
+use subject::{Blemishes, Flaw, Subject};
 
 /// A property of the data under which the mean of the trees is not the solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,53 +43,69 @@ pub struct Finding {
     pub defect: Option<(Defect, String)>,
     /// The data have a jump or a kink that is harmless to the mean, but that few samples can miss.
     pub rough: bool,
+    /// A denominator vanishes, but the formula has a limit there.
+    pub removable: bool,
+    pub places: Places,
+    /// The error in u, in units of the cone, of differentiating opaque data by differences.
+    pub difference_error: f64,
+}
+
+/// Where each function may have a narrow feature. Those of f are in the solid cone.
+#[derive(Clone, Debug, Default)]
+pub struct Places {
+    phi: Vec<Spot>,
+    psi: Vec<Spot>,
+    f: Vec<Spot>,
+}
+
+#[derive(Clone, Copy)]
+enum Part {
+    Phi,
+    Psi,
+    F,
+}
+
+impl Places {
+    pub fn is_empty(&self) -> bool {
+        self.phi.is_empty() && self.psi.is_empty() && self.f.is_empty()
+    }
+
+    fn of(&mut self, part: Part) -> &mut Vec<Spot> {
+        match part {
+            Part::Phi => &mut self.phi,
+            Part::Psi => &mut self.psi,
+            Part::F => &mut self.f,
+        }
+    }
 }
 
 /// The inspection of one equation, for any number of points.
 pub struct Inspector {
     /// Empty if all the data are entire.
-    subjects: Vec<Subject>,
+    subjects: Vec<(Part, Subject)>,
+    locators: Vec<(Part, Locator)>,
     order: usize,
-    /// With the powers of t and of u by which each adds to the solution.
-    peaks: Vec<(Peaks, i32, i32)>,
 }
 
 impl Inspector {
-    /// For estimating a derivative of the solution of this `order`, from 0 to 2.
-    pub fn new(equation: &Equation, order: usize) -> Inspector {
-        let gradient = usize::from(equation.dim > 1);
-        let coefficients = coefficients(&equation.f);
-        let data =
-            [("phi", &equation.phi, order + gradient, 0, 0), ("psi", &equation.psi, order, 1, 0)];
-        let terms =
-            coefficients.iter().zip(0..).map(|(a, k)| ("a coefficient of f", a, order, 2, k));
-        let (mut subjects, mut peaks) = (Vec::new(), Vec::new());
-        for (name, expr, derivatives, of_t, of_u) in data.into_iter().chain(terms) {
-            subjects.extend(Subject::new(name, expr, derivatives, equation));
-            let shape = Shape::of(expr, equation);
-            peaks.extend(Peaks::new(expr, shape).map(|found| (found, of_t, of_u)));
-            // A steep front is a peak of the derivative.
-            if derivatives > 0 {
-                let slope = (0..derivatives).fold(expr.clone(), |expr, _| shape.slope(expr));
-                peaks.extend(
-                    Peaks::new(&slope, shape).map(|found| (found, of_t + derivatives as i32, of_u)),
-                );
-            }
+    /// For estimating this derivative of the solution.
+    pub fn new(equation: &Equation, derivative: &[Derivative]) -> Inspector {
+        let Equation { dim, c, f, phi, psi, .. } = equation;
+        let coefficients = coefficients(f);
+        let data = [(Part::Phi, "phi", phi, *dim > 1), (Part::Psi, "psi", psi, false)];
+        let terms = coefficients.iter().map(|a| (Part::F, "a coefficient of f", a, false));
+        let subject = |(part, name, expr, gradient)| {
+            Some((part, Subject::new(name, expr, derivative, gradient, equation)?))
+        };
+        let locator = |(part, expr, solid)| {
+            Some((part, Locator::new(expr, Shape { dim: *dim, c: *c, solid })?))
+        };
+        let functions = [(Part::Phi, phi, false), (Part::Psi, psi, false), (Part::F, f, true)];
+        Inspector {
+            subjects: data.into_iter().chain(terms).filter_map(subject).collect(),
+            locators: functions.into_iter().filter_map(locator).collect(),
+            order: derivative.len(),
         }
-        Inspector { subjects, order, peaks }
-    }
-
-    /// What one tree would gain by meeting the peaks that it is unlikely to meet, where the
-    /// solution has this `size`.
-    pub fn hidden(&self, evaluator: &mut Evaluator, z: &Point, t: f64, size: f64) -> Result<f64> {
-        let mut total = 0.0;
-        for (peaks, of_t, of_u) in &self.peaks {
-            let height = peaks.hidden(&mut Cone::new(peaks.shape, *z, t, evaluator))?;
-            if height > 0.0 {
-                total += height * t.powi(*of_t) * size.max(total).powi(*of_u);
-            }
-        }
-        Ok(total)
     }
 
     /// Fails if the data are too rough for the derivative.
@@ -96,12 +115,26 @@ impl Inspector {
         if t == 0.0 && self.order == 0 {
             return Ok(finding);
         }
-        for subject in &self.subjects {
+        for (part, subject) in &self.subjects {
             let mut cone = Cone::new(subject.shape, *z, t, evaluator);
-            if let Some(flaw) = subject.examine(&mut cone, &mut finding.rough)? {
-                finding.defect = Some((flaw.defect, self.explain(subject, &flaw, &cone)?));
-                break;
+            let mut seen = Blemishes::default();
+            let flaw = subject.examine(&mut cone, &mut seen)?;
+            finding.rough |= seen.rough;
+            if let Some(flaw) = flaw {
+                let defect = Some((flaw.defect, self.explain(subject, &flaw, &cone)?));
+                return Ok(Finding { defect, rough: finding.rough, ..Finding::default() });
             }
+            finding.removable |= seen.removable;
+            finding.places.of(*part).extend(seen.places);
+            // Differences smear a kink, but keep the mean across it.
+            if !seen.rough {
+                let weight = if matches!(part, Part::Psi) { t } else { 1.0 };
+                finding.difference_error += weight * subject.difference_error(&mut cone)?;
+            }
+        }
+        for (part, locator) in &self.locators {
+            let places = locator.places(&mut Cone::new(locator.shape, *z, t, evaluator))?;
+            finding.places.of(*part).extend(places);
         }
         Ok(finding)
     }

@@ -4,15 +4,14 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use super::cone::{Cone, Field, Shape, Spot, moved, size, weyl};
-use crate::formula::Function::{Heaviside, Sign};
-use crate::formula::{Expr, Op, differentiate, fold_graph};
+use crate::formula::{Expr, differentiate, jittered};
 use crate::{Complex, Result};
 
 /// The distances at which a spot is approached shrink by this factor, from twice its inverse.
 const SHRINK: f64 = 16.0;
 const MAX_RUNGS: i32 = 8;
 /// A change counts if it is this many times the rounding error.
-const SIGNIFICANT: f64 = 10.0;
+pub const SIGNIFICANT: f64 = 10.0;
 /// A jump below this fraction of the function's size on the cone is ignored.
 const NEGLIGIBLE_JUMP: f64 = 1e-9;
 
@@ -24,9 +23,9 @@ pub enum Break {
 
 /// A value with an estimate of its rounding error.
 #[derive(Clone, Copy)]
-struct Reading {
-    value: Complex,
-    noise: f64,
+pub struct Reading {
+    pub value: Complex,
+    pub noise: f64,
 }
 
 /// A function or one of its derivatives, ready to be tested.
@@ -34,12 +33,17 @@ pub struct Probe {
     /// The function, and the same with its roundings exaggerated.
     field: Field,
     /// At least one in each orthant, so that some lie on each side of any surface.
-    directions: Vec<Spot>,
+    pub directions: Vec<Spot>,
 }
 
 impl Probe {
     pub fn new(expr: &Expr, derivative: usize, shape: Shape) -> Probe {
-        let tangents = shape.tangents(&shape.generic());
+        Probe::along(expr, derivative, shape, &shape.generic())
+    }
+
+    /// For the derivative in this `direction`.
+    pub fn along(expr: &Expr, derivative: usize, shape: Shape, direction: &Spot) -> Probe {
+        let tangents = shape.tangents(direction);
         let mut roots =
             (0..derivative).fold(vec![expr.clone()], |f, _| differentiate(&f, &tangents));
         roots.extend(jittered(&roots));
@@ -57,6 +61,10 @@ impl Probe {
 
     pub fn values(&self, cone: &mut Cone, spots: &[Spot]) -> Result<Vec<Complex>> {
         Ok(cone.evaluate(&self.field, spots)?.swap_remove(0))
+    }
+
+    pub fn readings(&self, cone: &mut Cone, spots: &[Spot]) -> Result<Vec<Reading>> {
+        Ok(readings(cone.evaluate(&self.field, spots)?))
     }
 
     /// A spot where the function is unbounded, or else the one where it jumps most.
@@ -77,7 +85,7 @@ impl Probe {
                 );
             }
         }
-        let readings = readings(cone.evaluate(&self.field, &around)?);
+        let readings = self.readings(cone, &around)?;
         let ways = self.directions.len();
         let mut highest = (0.0, [0.0; 4]);
         for (spot, ladder) in spots.iter().zip(readings.chunks(rungs.len() * ways)) {
@@ -122,24 +130,6 @@ pub fn largest(values: &[Complex]) -> f64 {
     values.iter().copied().map(size).filter(|size| size.is_finite()).fold(0.0, f64::max)
 }
 
-/// `roots` with each operation off by some tens of ulp. The difference that this makes shows where
-/// cancellation, as in (1 − cos z)/z², leaves only noise.
-fn jittered(roots: &[Expr]) -> Vec<Expr> {
-    let mut count = 0;
-    fold_graph(roots, |node, args: &[&Expr]| match node.op() {
-        Op::Constant(_) | Op::Variable(_) | Op::Less | Op::LessEqual | Op::Equal => node.clone(),
-        Op::Function(Heaviside | Sign) => node.clone(),
-        Op::Select => node.args()[0].select(args[1], args[2]),
-        op => {
-            count += 1;
-            let ulps =
-                if matches!(op, Op::Call(_)) { 1000.0 } else { 8.0 + 32.0 * weyl(count, 1)[0] };
-            Expr::new(op.clone(), args.iter().copied().cloned().collect())
-                * (1.0 + ulps * f64::EPSILON)
-        }
-    })
-}
-
 fn readings(columns: Vec<Vec<Complex>>) -> Vec<Reading> {
     let reading = |(&value, &other): (&Complex, &Complex)| {
         // Where both overflow, rounding is not the cause.
@@ -181,7 +171,7 @@ fn diverges(ladder: &[Reading], ways: usize, way: usize) -> bool {
 }
 
 /// How far the readings lie from the first, and their greatest noise.
-fn spread(ring: &[Reading]) -> (f64, f64) {
+pub fn spread(ring: &[Reading]) -> (f64, f64) {
     ring.iter().fold((0.0, 0.0), |(spread, noise): (f64, f64), at| {
         (spread.max(size(at.value - ring[0].value)), noise.max(at.noise))
     })

@@ -7,12 +7,17 @@ use super::bounds::Bounds;
 use super::chords::Chords;
 use super::cone::{Cone, Shape, Spot, distance, moved, size};
 use super::hazards::{Hazard, hazards};
-use super::probe::{Break, Probe};
+use super::probe::{Break, Probe, largest};
 use super::zeros::{Survey, Witness, least};
-use crate::Result;
 use crate::equation::Equation;
 use crate::formula::Function::{Abs, Conj, Im, Re, Sign};
-use crate::formula::{Expr, Op, post_order};
+use crate::formula::{Expr, Op, Variable, post_order};
+use crate::{Derivative, Result};
+
+/// Rounding is erratic, so the error of differences may be this much more than was seen.
+const DIFFERENCE_MARGIN: f64 = 2.0;
+/// The spots at which that error is measured.
+const DIFFERENCE_SPOTS: usize = 32;
 
 /// A defect, located.
 pub struct Flaw {
@@ -20,6 +25,25 @@ pub struct Flaw {
     pub spot: Spot,
     /// The derivative that jumps or blows up; `None` if the fault lies in holomorphy.
     pub derivative: Option<usize>,
+}
+
+/// What a function has on one cone that does not bias the mean.
+#[derive(Default)]
+pub struct Blemishes {
+    /// A step or a kink.
+    pub rough: bool,
+    /// A removable singularity.
+    pub removable: bool,
+    /// Where an opaque function is least smooth.
+    pub places: Vec<Spot>,
+}
+
+/// A hazard of a formula.
+struct Suspect {
+    hazard: Hazard,
+    witness: Witness,
+    /// How many of the trees' derivatives cross its zeros. A derivative in z runs along a jump in t.
+    crossings: usize,
 }
 
 /// phi, psi or a coefficient of f. What only a closer look needs is built on first use.
@@ -32,19 +56,23 @@ pub struct Subject {
     opaque: bool,
     /// Whether it must be holomorphic, and may fail to be even away from its hazards.
     doubt_holomorphy: bool,
-    hazards: Vec<(Hazard, Witness)>,
+    suspects: Vec<Suspect>,
     bounds: Bounds,
     survey: OnceLock<Survey>,
     chords: OnceLock<Chords>,
-    probes: [OnceLock<Probe>; 3],
+    probes: [OnceLock<Probe>; 4],
+    /// The highest derivative, by differences of half the usual step.
+    half_step: OnceLock<Probe>,
 }
 
 impl Subject {
+    /// For trees that take this `derivative` of it, and perhaps its `gradient` besides.
     /// `None` if no cone can hold a defect.
     pub fn new(
         name: &'static str,
         expr: &Expr,
-        derivatives: usize,
+        derivative: &[Derivative],
+        gradient: bool,
         equation: &Equation,
     ) -> Option<Subject> {
         let nodes = post_order(std::slice::from_ref(expr));
@@ -54,28 +82,33 @@ impl Subject {
         let doubt_holomorphy = !shape.is_hyperbolic()
             && has(|op| matches!(op, Op::Call(_) | Op::Function(Abs | Re | Im | Conj | Sign)));
         let (kinds, witnesses): (Vec<_>, Vec<_>) = hazards(expr).into_iter().unzip();
+        let suspect = |(hazard, witness): (Hazard, Expr)| {
+            let crosses = |direction: &&Derivative| {
+                direction.axis().is_none_or(|axis| witness.depends_on(Variable::Z[axis]))
+            };
+            let crossings = derivative.iter().filter(crosses).count() + usize::from(gradient);
+            Suspect { hazard, witness: Witness::new(witness), crossings }
+        };
         (opaque || doubt_holomorphy || !kinds.is_empty()).then(|| Subject {
             name,
             shape,
             expr: expr.clone(),
-            derivatives,
+            derivatives: derivative.len() + usize::from(gradient),
             opaque,
             doubt_holomorphy,
             bounds: Bounds::new(&witnesses),
-            hazards: kinds.into_iter().zip(witnesses.into_iter().map(Witness::new)).collect(),
+            suspects: kinds.into_iter().zip(witnesses).map(suspect).collect(),
             survey: OnceLock::new(),
             chords: OnceLock::new(),
             probes: Default::default(),
+            half_step: OnceLock::new(),
         })
     }
 
-    /// The first flaw found. Sets `rough` on meeting a step or a kink.
-    pub fn examine(&self, cone: &mut Cone, rough: &mut bool) -> Result<Option<Flaw>> {
-        let flaw = if self.opaque {
-            self.along_chords(cone, rough)?
-        } else {
-            self.at_hazards(cone, rough)?
-        };
+    /// The first flaw found. Harmless things go into `seen`.
+    pub fn examine(&self, cone: &mut Cone, seen: &mut Blemishes) -> Result<Option<Flaw>> {
+        let flaw =
+            if self.opaque { self.along_chords(cone, seen)? } else { self.at_hazards(cone, seen)? };
         if flaw.is_some() || !self.doubt_holomorphy {
             return Ok(flaw);
         }
@@ -85,26 +118,28 @@ impl Subject {
         self.judge_holomorphy(cone, &inner, Defect::NotHolomorphic)
     }
 
-    fn at_hazards(&self, cone: &mut Cone, rough: &mut bool) -> Result<Option<Flaw>> {
+    fn at_hazards(&self, cone: &mut Cone, seen: &mut Blemishes) -> Result<Option<Flaw>> {
         let mut met = Vec::new();
-        for ((hazard, witness), range) in self.hazards.iter().zip(self.bounds.on(cone)) {
+        for (suspect, range) in self.suspects.iter().zip(self.bounds.on(cone)) {
+            let Suspect { hazard, witness, .. } = suspect;
             // A real argument runs along a cut, and never across it.
             if range.excludes_zero() || (*hazard == Hazard::Cut && range.re.is_zero()) {
                 continue;
             }
             let mut starts = witness.starts(cone, self.survey())?;
-            if self.can_harm(*hazard) && self.shape.axes() > 1 {
+            if self.can_harm(suspect) && self.shape.axes() > 1 {
                 starts.push(self.peak(cone)?);
             }
             let zeros = witness.zeros(cone, starts)?;
             if zeros.is_empty() {
                 continue;
             }
-            *rough |= *hazard != Hazard::Pole;
-            if let Some(flaw) = self.judge(cone, &zeros, *hazard)? {
+            seen.rough |= *hazard != Hazard::Pole;
+            seen.removable |= *hazard == Hazard::Pole;
+            if let Some(flaw) = self.judge(cone, &zeros, suspect)? {
                 return Ok(Some(flaw));
             }
-            met.push((*hazard, witness, zeros));
+            met.push((suspect, zeros));
         }
         if self.shape.axes() == 1
             || met.len() < 2
@@ -120,26 +155,26 @@ impl Subject {
     fn where_hazards_meet(
         &self,
         cone: &mut Cone,
-        met: &[(Hazard, &Witness, Vec<Spot>)],
+        met: &[(&Suspect, Vec<Spot>)],
     ) -> Result<Option<Flaw>> {
         const WALKERS: usize = 4;
         let middle = |zeros: &[Spot]| {
             zeros.iter().fold([0.0; 4], |sum, zero| moved(&sum, zero, 1.0 / zeros.len() as f64))
         };
-        let mut spots: Vec<Spot> = met[0].2.iter().copied().take(WALKERS).collect();
-        for (step, (hazard, witness, own)) in met.iter().cycle().enumerate().take(3 * met.len()) {
-            let others = met.iter().filter(|other| step < met.len() && other.2 != *own);
+        let mut spots: Vec<Spot> = met[0].1.iter().copied().take(WALKERS).collect();
+        for (step, (suspect, own)) in met.iter().cycle().enumerate().take(3 * met.len()) {
+            let others = met.iter().filter(|other| step < met.len() && other.1 != *own);
             let starts =
-                spots.iter().copied().chain(others.take(WALKERS).map(|other| middle(&other.2)));
+                spots.iter().copied().chain(others.take(WALKERS).map(|other| middle(&other.1)));
             // The nudge is off the crest of an abs, where there is no slope to follow.
             let nudged =
                 starts.map(|spot| moved(&spot, &self.shape.generic(), cone.resolution())).collect();
-            let zeros = witness.zeros(cone, nudged)?;
+            let zeros = suspect.witness.zeros(cone, nudged)?;
             let is_new = |zero: &Spot| {
                 spots.iter().all(|spot| distance(spot, zero) > 10.0 * cone.resolution())
             };
             let new: Vec<Spot> = zeros.iter().copied().filter(is_new).collect();
-            if let Some(flaw) = self.judge(cone, &new, *hazard)? {
+            if let Some(flaw) = self.judge(cone, &new, suspect)? {
                 return Ok(Some(flaw));
             }
             if !zeros.is_empty() {
@@ -149,10 +184,11 @@ impl Subject {
         Ok(None)
     }
 
-    fn along_chords(&self, cone: &mut Cone, rough: &mut bool) -> Result<Option<Flaw>> {
+    fn along_chords(&self, cone: &mut Cone, seen: &mut Blemishes) -> Result<Option<Flaw>> {
         let chords = self.chords.get_or_init(|| Chords::new(self.shape));
         let leads = chords.leads(cone, self.probe(0), self.derivatives > 1)?;
-        *rough |= leads.iter().any(|lead| lead.derivative <= 1);
+        seen.rough |= leads.iter().any(|lead| lead.derivative <= 1);
+        seen.places.extend(leads.iter().map(|lead| lead.spot));
         let breaks: Vec<Spot> =
             leads.iter().filter(|lead| lead.derivative == 0).map(|lead| lead.spot).collect();
         // Differences smear a kink, so only the chords can see one.
@@ -162,7 +198,8 @@ impl Subject {
             spot: lead.spot,
             derivative: Some(lead.derivative),
         });
-        if let Some(flaw) = self.judge_continuity(cone, &breaks, 0, Defect::Jump)?.or(kink) {
+        let jump = (self.derivatives > 0).then_some(Defect::Jump);
+        if let Some(flaw) = self.judge_continuity(cone, &breaks, 0, jump)?.or(kink) {
             return Ok(Some(flaw));
         }
         let spots: Vec<Spot> = leads.iter().map(|lead| lead.spot).collect();
@@ -176,20 +213,38 @@ impl Subject {
         Ok(spots[least(values.into_iter().map(|value| -size(value))).0])
     }
 
-    fn can_harm(&self, hazard: Hazard) -> bool {
-        let jumps_harm = self.derivatives > 0 || !self.shape.is_hyperbolic();
-        jumps_harm || matches!(hazard, Hazard::Pole | Hazard::BranchPoint)
+    /// The error of the highest derivative, in units of the cone, if differences give it.
+    pub fn difference_error(&self, cone: &mut Cone) -> Result<f64> {
+        if !self.opaque || self.derivatives == 0 {
+            return Ok(0.0);
+        }
+        let spots = &self.survey().spots[..DIFFERENCE_SPOTS];
+        let half_step = self.half_step.get_or_init(|| {
+            let half = self.shape.generic().map(|x| 0.5 * x);
+            Probe::along(&self.expr, self.derivatives, self.shape, &half)
+        });
+        let usual = self.probe(self.derivatives).values(cone, spots)?;
+        let rescale = f64::from(1 << self.derivatives);
+        let finer = half_step.values(cone, spots)?;
+        let gaps: Vec<_> = usual.iter().zip(finer).map(|(a, b)| a - b * rescale).collect();
+        Ok(DIFFERENCE_MARGIN * largest(&gaps))
     }
 
-    fn judge(&self, cone: &mut Cone, spots: &[Spot], hazard: Hazard) -> Result<Option<Flaw>> {
-        if spots.is_empty() || !self.can_harm(hazard) {
+    fn can_harm(&self, suspect: &Suspect) -> bool {
+        let jumps_harm = suspect.crossings > 0 || !self.shape.is_hyperbolic();
+        jumps_harm || matches!(suspect.hazard, Hazard::Pole | Hazard::BranchPoint)
+    }
+
+    fn judge(&self, cone: &mut Cone, spots: &[Spot], suspect: &Suspect) -> Result<Option<Flaw>> {
+        if spots.is_empty() || !self.can_harm(suspect) {
             return Ok(None);
         }
-        let (jump, not_holomorphic) = match hazard {
+        let (jump, not_holomorphic) = match suspect.hazard {
             Hazard::Cut | Hazard::BranchPoint => (Defect::BranchCut, Defect::BranchCut),
             Hazard::Pole | Hazard::Switch => (Defect::Jump, Defect::NotHolomorphic),
         };
-        for derivative in 0..self.derivatives.max(1) {
+        for derivative in 0..suspect.crossings.max(1) {
+            let jump = (derivative < suspect.crossings).then_some(jump);
             if let Some(flaw) = self.judge_continuity(cone, spots, derivative, jump)? {
                 return Ok(Some(flaw));
             }
@@ -197,19 +252,20 @@ impl Subject {
         self.judge_holomorphy(cone, spots, not_holomorphic)
     }
 
+    /// `jump` is the defect that a jump amounts to, if any.
     fn judge_continuity(
         &self,
         cone: &mut Cone,
         spots: &[Spot],
         derivative: usize,
-        jump: Defect,
+        jump: Option<Defect>,
     ) -> Result<Option<Flaw>> {
-        let (defect, spot) =
-            match self.probe(derivative).find_break(cone, spots, &self.survey().spots)? {
-                Some((Break::Unbounded, spot)) => (Defect::Pole, spot),
-                Some((Break::Jump, spot)) if derivative < self.derivatives => (jump, spot),
-                _ => return Ok(None),
-            };
+        let found = self.probe(derivative).find_break(cone, spots, &self.survey().spots)?;
+        let (defect, spot) = match (found, jump) {
+            (Some((Break::Unbounded, spot)), _) => (Defect::Pole, spot),
+            (Some((Break::Jump, spot)), Some(jump)) => (jump, spot),
+            _ => return Ok(None),
+        };
         Ok(Some(Flaw { defect, spot, derivative: Some(derivative) }))
     }
 

@@ -46,7 +46,7 @@ fn setting(data: &str, c: &str, z: &str) -> (Equation, Point) {
 }
 
 fn outcome(equation: &Equation, order: usize, z: &Point, t: f64) -> Outcome {
-    match Inspector::new(equation, order).inspect(&mut evaluator(), z, t) {
+    match Inspector::new(equation, &vec![Derivative::Time; order]).inspect(&mut evaluator(), z, t) {
         Ok(Finding { defect: Some((defect, _)), .. }) => Flagged(defect),
         Ok(Finding { rough: true, .. }) => Rough,
         Ok(_) => Smooth,
@@ -324,18 +324,20 @@ fn cones_that_overflow_or_underflow_are_survived() {
 #[test]
 fn messages_name_the_function_and_the_place() {
     let (equation, z) = setting("psi = 1/(z - 0.25 - 2i)", "i", "0.25 + 1.5i");
-    let finding = Inspector::new(&equation, 0).inspect(&mut evaluator(), &z, 1.0).unwrap();
+    let finding = Inspector::new(&equation, &[]).inspect(&mut evaluator(), &z, 1.0).unwrap();
     assert!(
         finding.defect.unwrap().1.starts_with("psi has a pole or is unbounded near z = 0.25+2i,")
     );
 
     let (equation, z) = setting("phi = |z - 0.5|", "1", "0");
-    let refusal = Inspector::new(&equation, 2).inspect(&mut evaluator(), &z, 1.0).unwrap_err();
+    let refusal = Inspector::new(&equation, &[Derivative::Time; 2])
+        .inspect(&mut evaluator(), &z, 1.0)
+        .unwrap_err();
     assert!(refusal.to_string().contains("the first derivative of phi jumps near z = 0.5,"));
 }
 
 #[test]
 fn entire_data_need_no_inspection() {
     let (equation, _) = setting("f = sin(x - t) exp(u) + u^2/3", "i", "0, 0");
-    assert!(Inspector::new(&equation, 2).subjects.is_empty());
+    assert!(Inspector::new(&equation, &[Derivative::Time; 2]).subjects.is_empty());
 }

@@ -61,7 +61,21 @@ impl Witness {
     }
 
     /// The distinct zeros that descent reaches from `spots`.
-    pub fn zeros(&self, cone: &mut Cone, mut spots: Vec<Spot>) -> Result<Vec<Spot>> {
+    pub fn zeros(&self, cone: &mut Cone, spots: Vec<Spot>) -> Result<Vec<Spot>> {
+        self.descend(cone, spots, Model::is_near_zero)
+    }
+
+    /// The distinct spots where descent from `spots` ends, zeros or not.
+    pub fn minima(&self, cone: &mut Cone, spots: Vec<Spot>) -> Result<Vec<Spot>> {
+        self.descend(cone, spots, |_| true)
+    }
+
+    fn descend(
+        &self,
+        cone: &mut Cone,
+        mut spots: Vec<Spot>,
+        wanted: fn(&Model) -> bool,
+    ) -> Result<Vec<Spot>> {
         let shape = cone.shape;
         let mut zeros: Vec<Spot> = Vec::new();
         for step in 1..=MAX_STEPS {
@@ -84,9 +98,7 @@ impl Witness {
                     if onward.iter().all(|other| distance(other, &next) > NEAR) {
                         onward.push(next);
                     }
-                } else if model.is_near_zero()
-                    && zeros.iter().all(|zero| distance(zero, spot) > NEAR)
-                {
+                } else if wanted(model) && zeros.iter().all(|zero| distance(zero, spot) > NEAR) {
                     zeros.push(*spot);
                 }
             }

@@ -4,8 +4,8 @@
 
 use super::attempt::Attempt;
 use crate::error::invalid;
-use crate::trees::MOST_SAMPLES;
-use crate::{Doubt, Estimate, Estimator, Options, Result};
+use crate::trees::{MOST_SAMPLES, classic};
+use crate::{Doubt, Estimate, Estimator, Method, Options, Result};
 
 /// The counted work that one core does in a second, roughly.
 pub const WORK_PER_SECOND: f64 = 5e9;
@@ -27,7 +27,7 @@ pub struct Goal {
     /// (atol, rtol).
     pub tolerance: Option<(f64, f64)>,
     /// Whether to go on past the default tolerance, while there is time.
-    insatiable: bool,
+    pub insatiable: bool,
     /// For each point.
     pub budget: f64,
 }
@@ -39,10 +39,10 @@ impl Goal {
                 return Err(invalid!("{name} must be finite and at least 0, not {value}"));
             }
         }
-        if let Some(samples) =
-            options.samples.filter(|samples| !(1..=MOST_SAMPLES).contains(samples))
-        {
-            return Err(invalid!("samples must be between 1 and {MOST_SAMPLES}, not {samples}"));
+        let is_classic = matches!(options.method, Method::Classic(_));
+        let most = if is_classic { classic::MOST_SAMPLES } else { MOST_SAMPLES };
+        if let Some(samples) = options.samples.filter(|samples| !(1..=most).contains(samples)) {
+            return Err(invalid!("samples must be between 1 and {most}, not {samples}"));
         }
         let tolerance = options
             .atol
@@ -69,15 +69,15 @@ impl Goal {
             return atol + rtol * estimate.value.norm();
         }
         // Three digits; where the solution passes through zero, of what surrounds it.
-        let survey = &attempt.survey;
-        let around = if survey.estimator == Estimator::Guided {
-            survey.size
+        let evidence = &attempt.survey.evidence;
+        let around = if attempt.survey.estimator == Estimator::Guided {
+            evidence.size
         } else {
-            survey.size.min(attempt.deviation())
+            evidence.size.min(attempt.deviation())
         };
         5e-4 * estimate.value.norm()
-            + 5e-5 * around.max(survey.hidden)
-            + (2.0 * survey.floor).min(5e-5 * survey.size)
+            + 5e-5 * around.max(evidence.feature_mass())
+            + (2.0 * evidence.floor()).min(5e-5 * evidence.size)
     }
 
     pub fn estimate(&self, attempt: &Attempt) -> Estimate {
@@ -96,7 +96,7 @@ impl Goal {
     pub fn remaining(&self, attempt: &Attempt) -> f64 {
         let (survey, estimate) = (&attempt.survey, attempt.estimate());
         let allowed = if self.insatiable { 0.0 } else { self.allowed(attempt, &estimate) };
-        let aim = allowed.max(2.0 * survey.floor);
+        let aim = allowed.max(2.0 * survey.evidence.floor());
         let done = estimate.samples as f64 * survey.cost;
         let needed = if estimate.stderr() <= aim {
             0.0
@@ -105,7 +105,7 @@ impl Goal {
         };
         match estimate.doubt {
             None if attempt.deviation() == 0.0
-                && !survey.deterministic
+                && !survey.evidence.constant
                 && survey.estimator != Estimator::Guided
                 && estimate.samples < CONVICTION =>
             {
@@ -116,7 +116,13 @@ impl Goal {
             Some(Doubt::Data(_)) if estimate.samples >= CONVICTION => 0.0,
             Some(Doubt::Data(_)) => needed,
             Some(Doubt::TooFewSamples) => needed.max(done),
-            Some(Doubt::HeavyTails) if estimate.samples < PATIENCE => needed.max(done),
+            Some(Doubt::HeavyTails | Doubt::Disagreement) if estimate.samples < PATIENCE => {
+                needed.max(done)
+            }
+            Some(Doubt::RareTrees) => {
+                let samples = survey.evidence.samples_for_rare_trees(2.0 * estimate.samples as f64);
+                needed.max(samples * survey.cost - done)
+            }
             Some(_) => f64::INFINITY,
         }
     }
@@ -128,10 +134,11 @@ impl Goal {
         let remaining = self.remaining(attempt);
         let futile = match attempt.estimate().doubt {
             Some(Doubt::Overflow) => true,
-            Some(Doubt::HeavyTails) => attempt.settled() >= DESPAIR,
+            Some(Doubt::HeavyTails | Doubt::Disagreement) => attempt.settled() >= DESPAIR,
+            Some(Doubt::RareTrees) => remaining.is_infinite() || remaining > self.budget,
             _ => remaining > 64.0 * self.budget && spent > self.budget / 16.0,
         };
-        !futile && end <= MOST_SAMPLES && spent + round <= self.budget
+        !futile && end <= attempt.survey.recipe.law.most_samples() && spent + round <= self.budget
     }
 }
 

@@ -1,7 +1,5 @@
 //! The order in which a point tries guides: rising degrees, shared with its neighbours at first.
 
-use serde::{Deserialize, Serialize};
-
 use super::job::GuideKey;
 use super::regions::Shared;
 use crate::guide::{Guide, Region};
@@ -23,14 +21,14 @@ pub struct Rung {
     pub cost: f64,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Ladder {
-    height: usize,
+    pub height: usize,
     /// Whether the shared region has been given up.
-    alone: bool,
+    pub alone: bool,
     /// The least remainder on this region, and the guides since it last halved.
-    best: Option<f64>,
-    misses: usize,
+    pub best: Option<f64>,
+    pub misses: usize,
 }
 
 impl Ladder {

@@ -10,7 +10,9 @@ mod ladder;
 mod queue;
 mod recording;
 mod regions;
+mod remedy;
 mod report;
+mod resume;
 mod sampler;
 mod setting;
 mod surveyor;
@@ -21,18 +23,18 @@ mod wire;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
 pub use recording::record_trees;
+pub use remedy::find_remedy;
 pub use sampler::Sampler;
 pub use threads::drive;
 
 use goal::Goal;
-use job::{Job, Outcome, Surveyed};
+use job::{Outcome, Surveyed};
 use ladder::Footing;
-use queue::{Queue, Ticket, Work};
+use queue::{Assignment, Queue, Ticket, Work};
 use regions::Regions;
 use report::Shortfall;
+use resume::Resumed;
 use track::{Guiding, Step, Track};
 
 use crate::equation::Point;
@@ -45,14 +47,18 @@ const INTAKE: usize = 256;
 /// The most points in one job. Growing the trees is a small part of the work for this many.
 const BATCH: usize = 64;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 enum Slot {
     Waiting,
+    /// From a checkpoint, and not yet surveyed again.
+    Resumed(Box<Resumed>),
     Open(Box<Track>),
     Closed(Box<Estimate>),
 }
 
 pub struct Run {
+    problem: Problem,
+    options: Options,
     sampler: Arc<Sampler>,
     points: Vec<(Point, f64)>,
     slots: Vec<Slot>,
@@ -74,6 +80,8 @@ pub struct Run {
     /// The points that have no answer of any kind yet.
     unanswered: usize,
     shortfall: Shortfall,
+    /// The points whose stored sums could not be continued.
+    restarted: usize,
 }
 
 impl Run {
@@ -100,6 +108,8 @@ impl Run {
         let mut waiting: Vec<u32> = (0..points.len() as u32).rev().collect();
         waiting.sort_by(|&a, &b| points[b as usize].1.total_cmp(&points[a as usize].1));
         Ok(Run {
+            problem: problem.clone(),
+            options: options.clone(),
             sampler: Arc::new(Sampler::new(problem, options)?),
             slots: vec![Slot::Waiting; points.len()],
             unanswered: points.len(),
@@ -116,6 +126,7 @@ impl Run {
             max_time: options.max_time,
             done: 0,
             shortfall: Shortfall::default(),
+            restarted: 0,
         })
     }
 
@@ -130,17 +141,20 @@ impl Run {
     fn is_answered(&self, point: usize) -> bool {
         match &self.slots[point] {
             Slot::Waiting => false,
+            Slot::Resumed(resumed) => resumed.answer().is_some(),
             Slot::Open(track) => track.has_samples(),
             Slot::Closed(_) => true,
         }
     }
 
-    /// The next job and its counted work; `None` until more outcomes are given.
-    fn next_job(&mut self) -> Option<(Ticket, Job, f64)> {
+    /// The next job; `None` until more outcomes are given.
+    fn next_job(&mut self) -> Option<Assignment> {
         // Against the clock, every point gets an answer first, and then they take turns.
         let timed = self.max_time.is_some();
         let urgent = |run: &Run| {
-            run.queue.front().is_some_and(|batch| !timed || !run.is_answered(batch.points[0]))
+            let awaits_answer =
+                |batch: &queue::Batch| !run.is_answered(batch.points[0]) && !batch.has_jobs_out();
+            run.queue.front().is_some_and(|batch| !timed || awaits_answer(batch))
         };
         while !urgent(self) && !self.waiting.is_empty() {
             let intake = self.waiting.split_off(self.waiting.len().saturating_sub(INTAKE));
@@ -149,7 +163,12 @@ impl Run {
         if self.finished() || (self.is_late() && !urgent(self)) {
             return None;
         }
-        self.queue.pop(&self.points, timed)
+        // A first answer needs no new guide, so building one must stop in time too.
+        let builds_guide = matches!(self.queue.front()?.work, Work::Survey(Some(_), _, None));
+        let is_needed = urgent(self) && !builds_guide;
+        let left = self.max_time.map(|limit| limit.saturating_sub(self.started.elapsed()));
+        let assignment = self.queue.pop(&self.points, timed)?;
+        Some(Assignment { limit: left.filter(|_| !is_needed), ..assignment })
     }
 
     /// Queues the next step of each point. Points with the same step go together.
@@ -180,13 +199,23 @@ impl Run {
         if let Slot::Waiting = self.slots[point] {
             self.slots[point] = Slot::Open(Box::default());
         }
+        if let Slot::Resumed(resumed) = &mut self.slots[point] {
+            let Some(track) = resumed.finish() else { return resumed.next_work() };
+            self.slots[point] = Slot::Open(Box::new(track));
+        }
+        let is_late = self.is_late();
         let Slot::Open(track) = &mut self.slots[point] else { return None };
         let (centre, time) = self.points[point];
         let own = Region { centre, spread: 0.0, time };
         let footing =
             Footing { dim: self.dim, own, shared: self.regions.of(point), fitted: self.fitted };
-        match track.step(&self.goal, self.guiding, &footing) {
-            Step::Survey(guide, cost) => Some(Work::Survey(guide, cost)),
+        let step = if is_late && !track.has_samples() {
+            track.hurried_step(&self.goal)
+        } else {
+            track.step(&self.goal, self.guiding, &footing)
+        };
+        match step {
+            Step::Survey(guide, cost) => Some(Work::Survey(guide, cost, None)),
             Step::Sample(role, end) => track.attempt(role).map(|attempt| {
                 let survey = &attempt.survey;
                 Work::Sample {
@@ -203,7 +232,8 @@ impl Run {
 
     fn close(&mut self, point: usize) {
         self.done += 1;
-        let Slot::Open(track) = &self.slots[point] else { return };
+        let Slot::Open(track) = &mut self.slots[point] else { return };
+        track.is_finished = true;
         let (attempt, estimate) = track.best(&self.goal).expect("a finished point has samples");
         self.shortfall.note(&self.goal, attempt, &estimate);
         if !self.resumable {
@@ -219,7 +249,7 @@ impl Run {
         };
         let before = answered(self, &batch.points);
         let complete = match (outcome, &batch.work) {
-            (Outcome::Surveyed(surveys), &Work::Survey(_, cost)) => {
+            (Outcome::Surveyed(surveys), &Work::Survey(_, cost, _)) => {
                 for (&point, surveyed) in batch.points.iter().zip(surveys) {
                     self.absorb_survey(point, surveyed, cost);
                 }
@@ -235,9 +265,10 @@ impl Run {
                 }
                 batch.is_complete()
             }
+            (Outcome::Late, Work::Survey(..)) => true,
             _ => false,
         };
-        self.unanswered -= answered(self, &batch.points) - before;
+        self.unanswered = self.unanswered + before - answered(self, &batch.points);
         if complete {
             self.schedule(batch.points);
         } else {
@@ -251,7 +282,15 @@ impl Run {
             (Surveyed::Exact(estimate), slot) => {
                 *slot = Slot::Closed(Box::new(Estimate { estimator, ..estimate }))
             }
-            (Surveyed::Ready(survey), Slot::Open(track)) => track.surveyed(Some(survey), cost),
+            (surveyed, slot @ Slot::Resumed(_)) => {
+                if let Slot::Resumed(resumed) = slot
+                    && !resumed.surveyed(surveyed)
+                {
+                    *slot = Slot::Waiting;
+                    self.restarted += 1;
+                }
+            }
+            (Surveyed::Ready(survey), Slot::Open(track)) => track.surveyed(Some(*survey), cost),
             (Surveyed::NoGuide, Slot::Open(track)) => track.surveyed(None, cost),
             _ => {}
         }
@@ -268,6 +307,9 @@ impl Run {
     pub fn estimates(&self) -> impl ExactSizeIterator<Item = Estimate> {
         self.slots.iter().map(|slot| match slot {
             Slot::Waiting => Estimate::missing(self.usual_estimator()),
+            Slot::Resumed(resumed) => {
+                resumed.answer().unwrap_or_else(|| Estimate::missing(self.usual_estimator()))
+            }
             Slot::Closed(estimate) => Estimate::clone(estimate),
             Slot::Open(track) => track.best(&self.goal).map_or_else(
                 || Estimate::missing(self.usual_estimator()),

@@ -1,20 +1,34 @@
 //! Batches of points that take a step together, handed out as jobs and merged back in order.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
 
 use super::attempt::span_end;
 use super::job::{GuideKey, Job, Recipe};
 use super::track::Role;
 use crate::equation::Point;
 use crate::stats::Tally;
+use crate::trees::Law;
 
 /// Names the batch that a job belongs to.
 pub type Ticket = u64;
 
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Assignment {
+    pub ticket: Ticket,
+    pub job: Job,
+    /// Counted, in multiply-adds.
+    pub work: f64,
+    /// How long it may take, if the run can end without it.
+    pub limit: Option<Duration>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Work {
-    /// With each point's share of the cost.
-    Survey(Option<GuideKey>, f64),
+    /// With each point's share of the cost, and the law if a checkpoint fixes it.
+    Survey(Option<GuideKey>, f64, Option<Law>),
     Sample {
         role: Role,
         recipe: Recipe,
@@ -44,6 +58,10 @@ impl Batch {
             due.push(tallies);
         }
         due
+    }
+
+    pub fn has_jobs_out(&self) -> bool {
+        matches!(self.work, Work::Sample { first, .. } if first > self.merged)
     }
 
     pub fn is_complete(&self) -> bool {
@@ -77,7 +95,7 @@ impl Queue {
     }
 
     /// The next job with its counted work. With `in_turn`, its batch then goes to the back.
-    pub fn pop(&mut self, points: &[(Point, f64)], in_turn: bool) -> Option<(Ticket, Job, f64)> {
+    pub fn pop(&mut self, points: &[(Point, f64)], in_turn: bool) -> Option<Assignment> {
         /// Inspecting and tuning a point.
         const SURVEY_COST: f64 = 5e4;
         let ticket = self.ready.pop_front()?;
@@ -85,11 +103,11 @@ impl Queue {
         let (members, count) =
             (batch.points.iter().map(|&point| points[point]), batch.points.len() as f64);
         match &mut batch.work {
-            Work::Survey(guide, cost) => Some((
-                ticket,
-                Job::Survey { guide: *guide, points: members.collect() },
-                (*cost + SURVEY_COST) * count,
-            )),
+            Work::Survey(guide, cost, law) => {
+                let job =
+                    Job::Survey { guide: *guide, law: law.clone(), points: members.collect() };
+                Some(Assignment { ticket, job, work: (*cost + SURVEY_COST) * count, limit: None })
+            }
             Work::Sample { recipe, first, end, cost, .. } => {
                 let stop = span_end(*first, recipe.law.block_size()).min(*end);
                 let job = Job::Sample {
@@ -103,7 +121,7 @@ impl Queue {
                 if stop < *end {
                     self.line_up(ticket, !in_turn);
                 }
-                Some((ticket, job, work))
+                Some(Assignment { ticket, job, work, limit: None })
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Stops a run at its first trees, and writes them out.
 
-use super::queue::Work;
+use super::queue::{Assignment, Work};
 use super::threads::pool;
 use super::{Run, Slot};
 use crate::cancel::Cancel;
@@ -20,16 +20,14 @@ pub fn record_trees(
     let mut run = Run::new(problem, vec![(z, t)], &options, false)?;
     let sampler = run.sampler.clone();
     pool(None)?.install(|| {
-        while let Some((ticket, job, _)) = run.next_job() {
+        while let Some(Assignment { ticket, job, .. }) = run.next_job() {
             if let Work::Sample { role, .. } = run.queue.batches[&ticket].work
                 && let Slot::Open(track) = &run.slots[0]
                 && let Some(attempt) = track.attempt(role)
             {
-                let mut record = sampler.record(&attempt.survey.recipe, &z, count)?;
-                record.estimates.iter_mut().for_each(|sample| *sample += attempt.survey.offset);
-                return Ok(record);
+                return sampler.record(&attempt.survey.recipe, &z, count);
             }
-            run.absorb(ticket, sampler.execute(&job, &Cancel::default())?);
+            run.absorb(ticket, sampler.execute(&job, None, &Cancel::default())?);
         }
         // At t = 0 a run needs no trees. They would be single leaves.
         sampler.record(&sampler.recipe(&z, t)?, &z, count)

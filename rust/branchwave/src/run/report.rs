@@ -2,14 +2,14 @@
 
 use std::mem::discriminant;
 
-use super::Run;
 use super::attempt::Attempt;
 use super::goal::{Goal, WORK_PER_SECOND, growth};
+use super::{Run, Slot, find_remedy};
 use crate::equation::{short, show};
-use crate::{Doubt, Estimate, Estimator};
+use crate::{Doubt, Estimate, Estimator, Result};
 
 /// The points that ran out of budget, and what the worst of them would take.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Shortfall {
     points: usize,
     /// (stderr/allowed, the advice).
@@ -27,8 +27,13 @@ impl Shortfall {
         if self.worst.as_ref().is_some_and(|(worst, _)| stderr / allowed <= *worst) {
             return;
         }
-        let floor = 2.0 * attempt.survey.floor;
-        let advice = if !estimate.reliable() {
+        let floor = 2.0 * attempt.survey.evidence.floor();
+        let advice = if let (Some(samples), None) = (goal.samples, goal.tolerance) {
+            let text =
+                format!("has {} of the {samples} samples; allow more time", estimate.samples);
+            self.worst = Some((stderr / allowed, text));
+            return;
+        } else if !estimate.reliable() {
             "its error bar is not reliable, so no number of samples is sure to help".to_owned()
         } else if allowed < floor {
             format!(
@@ -55,29 +60,47 @@ impl Shortfall {
 }
 
 impl Run {
-    /// What it would take to meet the tolerance, if the budget did not do.
+    /// What it would take to meet the tolerance, if the budget or the time did not do.
     pub fn shortfall(&self) -> Option<String> {
-        let (missed, all) = (self.shortfall.points, self.points.len());
-        let (_, worst) = self.shortfall.worst.as_ref()?;
+        let mut shortfall = self.shortfall.clone();
+        for &point in self.queue.batches.values().flat_map(|batch| &batch.points) {
+            if let Slot::Open(track) = &self.slots[point]
+                && let Some((attempt, estimate)) = track.best(&self.goal)
+            {
+                shortfall.note(&self.goal, attempt, &estimate);
+            }
+        }
+        let (missed, all) = (shortfall.points, self.points.len());
+        let (_, worst) = shortfall.worst?;
         Some(format!("{missed} of {all} points did not meet the tolerance. The worst {worst}."))
     }
 
-    /// The cause and remedy of each kind of doubt, with the first point that has it.
-    pub fn doubts(&self, doubts: impl IntoIterator<Item = (usize, Doubt)>) -> Vec<String> {
+    /// The cause of each kind of doubt, with the first point that has it. Given `tick`, which is
+    /// as for [`drive`](super::drive), trial runs also find a remedy.
+    pub fn doubts(
+        &self,
+        doubts: impl IntoIterator<Item = (usize, Doubt)>,
+        mut tick: Option<&mut dyn FnMut() -> Result<()>>,
+    ) -> Result<Vec<String>> {
         let mut kinds: Vec<(usize, Doubt)> = Vec::new();
         for (point, doubt) in doubts {
             if kinds.iter().all(|(_, known)| discriminant(known) != discriminant(&doubt)) {
                 kinds.push((point, doubt));
             }
         }
-        let sentence = |(point, doubt): (usize, Doubt)| {
-            let (z, t) = (&self.points[point].0, short(self.points[point].1));
-            format!(
-                "At z = {}, t = {t}: {}.",
-                show(&z[..self.dim]),
-                doubt.to_string().trim_end_matches('.')
-            )
+        let sentences = |(point, doubt): (usize, Doubt)| {
+            let (z, t) = self.points[point];
+            let cause = doubt.to_string();
+            let place = format!("At z = {}, t = {}", show(&z[..self.dim]), short(t));
+            let mut text = format!("{place}: {}.", cause.trim_end_matches('.'));
+            if let Some(tick) = &mut tick
+                && let Some(remedy) =
+                    find_remedy(&self.problem, (z, t), &self.options, &doubt, tick)?
+            {
+                text = format!("{text} {remedy}");
+            }
+            Ok(text)
         };
-        kinds.into_iter().map(sentence).collect()
+        kinds.into_iter().map(sentences).collect()
     }
 }

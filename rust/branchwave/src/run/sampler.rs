@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use super::job::{GuideKey, Job, Outcome, Recipe, Surveyed};
 use super::setting::Setting;
@@ -15,9 +16,9 @@ use crate::guide::{Guide, Region};
 use crate::problem::equation_of;
 use crate::simd::Simd;
 use crate::stats::Tally;
-use crate::trees::{Block, Forest, Scrambles};
+use crate::trees::{Block, Forest, Law, Scrambles};
 use crate::weights::{Record, Values};
-use crate::{Complex, Derivative, Method, Options, Problem, Result};
+use crate::{Complex, Derivative, Error, Method, Options, Problem, Result};
 
 /// The most guides kept, by number and by memory. One that was dropped is built again.
 const KEPT_GUIDES: usize = 256;
@@ -33,9 +34,14 @@ pub struct Sampler {
     scrambles: Scrambles,
     simd: Simd,
     /// Most recently used first. `None` records a breakdown.
-    guides: Mutex<VecDeque<(GuideKey, Option<Arc<Setting>>)>>,
+    guides: Mutex<VecDeque<KeptGuide>>,
     workspaces: Mutex<Vec<Workspace>>,
+    /// On a cluster's worker: when the run's time is up, by this machine's clock.
+    pub(super) deadline: Mutex<Option<Instant>>,
 }
+
+/// A guide's key, whether its formulas have limits, and what was built.
+type KeptGuide = ((GuideKey, bool), Option<Arc<Setting>>);
 
 struct Workspace {
     evaluator: Evaluator,
@@ -58,19 +64,30 @@ impl Sampler {
             simd: Simd::chosen()?,
             guides: Mutex::default(),
             workspaces: Mutex::default(),
+            deadline: Mutex::default(),
         })
     }
 
-    pub(super) fn execute(&self, job: &Job, cancel: &Cancel) -> Result<Outcome> {
-        self.with_workspace(cancel, |workspace| match job {
-            Job::Survey { guide, points } => {
-                self.survey(*guide, points, &mut workspace.evaluator).map(Outcome::Surveyed)
-            }
+    /// A job that takes longer than `limit` ends as [`Outcome::Late`].
+    pub(super) fn execute(
+        &self,
+        job: &Job,
+        limit: Option<Duration>,
+        cancel: &Cancel,
+    ) -> Result<Outcome> {
+        let outcome = self.with_workspace(&cancel.within(limit), |workspace| match job {
+            Job::Survey { guide, law, points } => self
+                .survey(*guide, law.as_ref(), points, &mut workspace.evaluator)
+                .map(Outcome::Surveyed),
             Job::Sample { recipe, points, first, end } => {
                 let tallies = self.sample(recipe, points, *first..*end, workspace)?;
                 Ok(Outcome::Sampled { first: *first, tallies })
             }
-        })
+        });
+        match outcome {
+            Err(Error::Cancelled) if limit.is_some() && cancel.check().is_ok() => Ok(Outcome::Late),
+            outcome => outcome,
+        }
     }
 
     fn with_workspace<R>(&self, cancel: &Cancel, work: impl FnOnce(&mut Workspace) -> R) -> R {
@@ -90,27 +107,25 @@ impl Sampler {
     fn survey(
         &self,
         guide: Option<GuideKey>,
+        law: Option<&Law>,
         points: &[(Point, f64)],
         evaluator: &mut Evaluator,
     ) -> Result<Vec<Surveyed>> {
-        let mut guided = None;
-        let mut survey = |&(z, t): &(Point, f64)| {
+        let survey = |(z, t): &(Point, f64)| {
             evaluator.cancel.check()?;
-            let plain = self.surveyor.plain(&z, t, evaluator)?;
+            let plain_law = law.filter(|_| guide.is_none());
+            let (plain, places) = self.surveyor.plain((z, *t), plain_law, evaluator)?;
             match (guide, plain) {
-                (Some(key), Surveyed::Ready(plain)) if plain.defect.is_none() => {
-                    if guided.is_none() {
-                        guided = Some(self.guided(key, evaluator)?);
-                    }
-                    match guided.as_ref().and_then(Option::as_ref) {
-                        Some(setting) => self.surveyor.guided(plain, key, setting, &z, evaluator),
-                        None => Ok(Surveyed::NoGuide),
-                    }
+                (Some(key), Surveyed::Ready(plain)) if plain.evidence.defect.is_none() => {
+                    let Some(setting) = self.guided(key, plain.recipe.limits, evaluator)? else {
+                        return Ok(Surveyed::NoGuide);
+                    };
+                    self.surveyor.guided(*plain, (key, &setting), law, (z, &places), evaluator)
                 }
                 (_, plain) => Ok(plain),
             }
         };
-        points.iter().map(&mut survey).collect()
+        points.iter().map(survey).collect()
     }
 
     fn sample(
@@ -121,7 +136,8 @@ impl Sampler {
         workspace: &mut Workspace,
     ) -> Result<Vec<Tally>> {
         let Workspace { evaluator, forest, values } = workspace;
-        let kernel = self.setting(recipe, evaluator)?.kernel(recipe);
+        let setting = self.setting(recipe, evaluator)?;
+        let kernel = setting.kernel(recipe);
         let mut tallies = vec![Tally::default(); points.len()];
         for block in self.blocks(recipe, trees) {
             recipe.law.grow(block, forest, self.simd, &evaluator.cancel)?;
@@ -136,6 +152,10 @@ impl Sampler {
                 }
                 total.merge(&tally);
             }
+        }
+        // The samples are summed with the guide that they were drawn with.
+        for (z, tally) in points.iter().zip(&mut tallies) {
+            tally.offset = setting.guide_value(z, recipe.time, evaluator)?;
         }
         Ok(tallies)
     }
@@ -156,18 +176,24 @@ impl Sampler {
     }
 
     fn setting(&self, recipe: &Recipe, evaluator: &mut Evaluator) -> Result<Arc<Setting>> {
-        let Some(key) = recipe.guide else { return Ok(self.surveyor.setting.clone()) };
-        self.guided(key, evaluator)?.ok_or_else(|| invalid!("the guide could not be built again; the data must give the same values on every call"))
+        let Some(key) = recipe.guide else { return self.surveyor.unguided(recipe.limits) };
+        self.guided(key, recipe.limits, evaluator)?.ok_or_else(|| invalid!("the guide could not be built again; the data must give the same values on every call"))
     }
 
-    fn guided(&self, key: GuideKey, evaluator: &mut Evaluator) -> Result<Option<Arc<Setting>>> {
+    fn guided(
+        &self,
+        guide: GuideKey,
+        limits: bool,
+        evaluator: &mut Evaluator,
+    ) -> Result<Option<Arc<Setting>>> {
+        let key = (guide, limits);
         let guides = || self.guides.lock().expect("no panic holds the lock");
         let kept =
             guides().iter().find(|(kept, _)| *kept == key).map(|(_, setting)| setting.clone());
         // Built outside the lock, perhaps twice: waiting inside rayon's pool could deadlock.
         let setting = match kept {
             Some(setting) => setting,
-            None => match self.build(&key.region, key.degree, evaluator)? {
+            None => match self.build(guide, limits, evaluator)? {
                 Some(guide) => Some(Arc::new(Setting::guided(&guide, &self.derivative)?)),
                 None => None,
             },
@@ -187,21 +213,18 @@ impl Sampler {
 
     fn build(
         &self,
-        region: &Region,
-        degree: usize,
+        key: GuideKey,
+        limits: bool,
         evaluator: &mut Evaluator,
     ) -> Result<Option<Guide>> {
-        let equation = equation_of(&self.problem);
-        match &self.approximation {
-            Some(approximation) => Guide::fit(equation, approximation, region, degree, evaluator),
-            None => Guide::collocate(equation, region, degree, evaluator),
-        }
+        let equation = &self.surveyor.unguided(limits)?.equation;
+        Guide::build(equation, self.approximation.as_ref(), &key.region, key.degree, evaluator)
     }
 
     /// The recipe for one point, without a guide.
     pub fn recipe(&self, z: &Point, t: f64) -> Result<Recipe> {
         self.with_workspace(&Cancel::default(), |workspace| {
-            Ok(self.surveyor.recipe(z, t, &mut workspace.evaluator)?.0)
+            Ok(self.surveyor.recipe((z, t), t == 0.0, &mut workspace.evaluator)?.0)
         })
     }
 
@@ -210,12 +233,8 @@ impl Sampler {
         let key = GuideKey { region: Region { centre: *z, spread: 0.0, time: t }, degree };
         super::threads::pool(Some(1))?.install(|| {
             self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
-                let setting = self.guided(key, evaluator)?;
-                setting
-                    .as_ref()
-                    .and_then(|setting| setting.guide.as_ref())
-                    .map(|tip| tip.at(z, t, evaluator))
-                    .transpose()
+                let setting = self.guided(key, false, evaluator)?;
+                setting.map(|setting| setting.guide_value(z, t, evaluator)).transpose()
             })
         })
     }
@@ -223,7 +242,8 @@ impl Sampler {
     /// The first `count` trees of a recipe, as [`Self::execute`] grows and weighs them.
     pub(super) fn record(&self, recipe: &Recipe, z: &Point, count: u64) -> Result<Record> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, forest, .. }| {
-            let kernel = self.setting(recipe, evaluator)?.kernel(recipe);
+            let setting = self.setting(recipe, evaluator)?;
+            let kernel = setting.kernel(recipe);
             let mut record = Record::default();
             for block in self.blocks(recipe, 0..count) {
                 recipe.law.grow(block, forest, self.simd, &evaluator.cancel)?;
@@ -239,6 +259,8 @@ impl Sampler {
                     kernel.model.diagnose(forest, z, recipe.time, evaluator)?;
                 }
             }
+            let offset = setting.guide_value(z, recipe.time, evaluator)?;
+            record.estimates.iter_mut().for_each(|sample| *sample += offset);
             Ok(record)
         })
     }

@@ -3,18 +3,21 @@
 use std::sync::{Arc, Mutex};
 
 use super::job::Recipe;
-use crate::equation::Equation;
+use crate::equation::{Equation, Point};
+use crate::formula::Evaluator;
 use crate::guide::Guide;
+use crate::inspect::FeatureMeter;
 use crate::trees::Law;
 use crate::weights::{Kernel, Model, Probe, Style, Tip};
-use crate::{Derivative, Estimator, Result};
+use crate::{Complex, Derivative, Estimator, Result};
 
-#[derive(Debug)]
 pub struct Setting {
+    pub equation: Equation,
     pub model: Arc<Model>,
     pub probe: Probe,
+    pub features: FeatureMeter,
     /// The guide's own value, if there is a guide.
-    pub guide: Option<Tip>,
+    guide: Option<Tip>,
     /// The memory that the guide holds.
     pub bytes: usize,
     kernels: Mutex<Vec<Arc<Kernel>>>,
@@ -28,7 +31,9 @@ impl Setting {
     ) -> Result<Setting> {
         let model = Arc::new(Model::new(equation, estimator, derivative)?);
         Ok(Setting {
+            equation: equation.clone(),
             probe: Probe::new(&model),
+            features: FeatureMeter::new(equation, derivative),
             model,
             guide: None,
             bytes: 0,
@@ -43,6 +48,11 @@ impl Setting {
             bytes: guide.bytes,
             ..setting
         })
+    }
+
+    /// The value that the trees correct: 0 without a guide.
+    pub fn guide_value(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<Complex> {
+        self.guide.as_ref().map_or(Ok(Complex::ZERO), |guide| guide.at(z, t, evaluator))
     }
 
     pub fn kernel(&self, recipe: &Recipe) -> Arc<Kernel> {

@@ -1,24 +1,35 @@
-//! Prepares a point: inspects its cone, tunes its trees and bounds its rounding error.
+//! Prepares a point: inspects its cone, tunes its trees and gathers the evidence for their mean.
 
 use std::sync::{Arc, OnceLock};
 
-use super::job::{GuideKey, Recipe, Survey, Surveyed, Temper};
+use super::job::{GuideKey, Recipe, Survey, Surveyed};
 use super::setting::Setting;
 use crate::equation::{Equation, Point};
 use crate::error::invalid;
+use crate::evidence::{Evidence, Tails, Unseen};
 use crate::formula::{Evaluator, Expr, difference_error};
-use crate::inspect::Inspector;
+use crate::inspect::{Finding, Inspector, Places};
 use crate::trees::{Law, Offspring, classic, qmc};
 use crate::weights::{Initial, Sizes, Tip};
 use crate::{Complex, Derivative, Estimate, Estimator, Method, Options, Result};
 
 /// A guide that leaves the trees more than this share of the solution is of no use.
 const USELESS_REMAINDER: f64 = 0.5;
+/// Below this share, the equation of a guide's error is as good as linear.
+const LINEAR_REMAINDER: f64 = 1e-3;
+/// Where f is this many times the solution just beside a guide, its series cannot be summed.
+const WILD_FORCE: f64 = 1e30;
+/// The largest damping·t for which e^(damping·t/2) is far from overflow.
 const MOST_DAMPING: f64 = 1000.0;
+/// The relative error of a limit at a removable singularity, and its growth with each derivative.
+const LIMIT_ERROR: (f64, f64) = (1e-9, 10.0);
+/// A cone this many times smaller than its distance from 0 has coarsely rounded positions.
+const FAR_CONE: f64 = 64.0;
 
 pub struct Surveyor {
     /// For the equation itself, without a guide.
     pub setting: Arc<Setting>,
+    with_limits: OnceLock<Result<Arc<Setting>>>,
     equation: Equation,
     derivative: Vec<Derivative>,
     rate: Option<f64>,
@@ -69,7 +80,8 @@ impl Surveyor {
             derivative: derivative.clone(),
             rate: classic.rate,
             offspring,
-            inspector: Inspector::new(equation, derivative.len()),
+            inspector: Inspector::new(equation, derivative),
+            with_limits: OnceLock::new(),
             initial: OnceLock::new(),
             approximation: approximation.map(|function| Tip::new(function, &setting.model.jets)),
             difference_error: if nesting == 0 { 0.0 } else { difference_error(nesting) },
@@ -77,8 +89,23 @@ impl Surveyor {
         })
     }
 
-    pub fn recipe(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<(Recipe, Sizes)> {
-        let probe = &self.setting.probe;
+    /// The setting without a guide.
+    pub fn unguided(&self, limits: bool) -> Result<Arc<Setting>> {
+        if !limits {
+            return Ok(self.setting.clone());
+        }
+        let (estimator, derivative) = (self.setting.model.estimator, &self.derivative);
+        let build = || Setting::new(&self.equation.with_limits(), estimator, derivative);
+        self.with_limits.get_or_init(|| build().map(Arc::new)).clone()
+    }
+
+    pub fn recipe(
+        &self,
+        (z, t): (&Point, f64),
+        limits: bool,
+        evaluator: &mut Evaluator,
+    ) -> Result<(Recipe, Sizes)> {
+        let probe = &self.unguided(limits)?.probe;
         let sizes = probe.measure(z, t, evaluator)?;
         let law = match self.setting.model.estimator {
             Estimator::Classic => Law::Classic(classic::Law::tuned(
@@ -90,16 +117,22 @@ impl Surveyor {
             _ => Law::Qmc(qmc::Law::tuned(&sizes, &probe.present, false)),
         };
         let real_point = z.iter().all(|coordinate| coordinate.im == 0.0);
-        Ok((Recipe { time: t, guide: None, law, real_point }, sizes))
+        Ok((Recipe { time: t, guide: None, law, real_point, limits }, sizes))
     }
 
-    /// The survey without a guide.
-    pub fn plain(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<Surveyed> {
+    /// The survey without a guide, and where the data may have narrow features.
+    pub fn plain(
+        &self,
+        (z, t): (&Point, f64),
+        law: Option<&Law>,
+        evaluator: &mut Evaluator,
+    ) -> Result<(Surveyed, Places)> {
         let approximation =
             self.approximation.as_ref().filter(|tip| tip.exact).map(|tip| tip.at(z, t, evaluator));
         let approximation = approximation.transpose()?.filter(|value| value.is_finite());
         if t == 0.0 {
-            return self.at_start(z, approximation, evaluator).map(Surveyed::Exact);
+            let exact = self.at_start(z, approximation, evaluator)?;
+            return Ok((Surveyed::Exact(exact), Places::default()));
         }
         let damping = self.equation.damping.re.abs() * t;
         if damping > MOST_DAMPING {
@@ -109,83 +142,121 @@ impl Surveyor {
             ));
         }
         let finding = self.inspector.inspect(evaluator, z, t)?;
-        let (recipe, sizes) = self.recipe(z, t, evaluator)?;
-        let model = &self.setting.model;
-        let magnification = model.jets.magnification(t);
-        let size = sizes.answer * magnification;
-        let rarest = match &recipe.law {
-            Law::Classic(law) if law.rate > 0.0 => {
-                law.branching_chance() * self.offspring.as_ref().map_or(1.0, Offspring::rarest)
-            }
-            _ => 1.0,
-        };
-        Ok(Surveyed::Ready(Survey {
-            estimator: model.estimator,
-            cost: self.setting.kernel(&recipe).cost(&recipe.law),
-            recipe,
+        let (mut recipe, sizes) = self.recipe((z, t), finding.removable, evaluator)?;
+        if let Some(law) = law {
+            recipe.law = law.clone();
+        }
+        let setting = self.unguided(recipe.limits)?;
+        let model = &setting.model;
+        let size = sizes.answer * model.jets.magnification(t);
+        let evidence = Evidence {
+            constant: model.is_deterministic(),
             size,
-            remainder: 1.0,
-            floor: size * (2.0 * f64::EPSILON + self.difference_error),
-            offset: Complex::ZERO,
-            approximation,
-            defect: finding.defect.map(|(_, explanation)| explanation),
+            rounding: 2.0 * f64::EPSILON * size,
+            data_error: self.data_error(&finding, &sizes, z),
             rough: finding.rough,
-            temper: temper(&sizes, model.estimator),
-            hidden: self.inspector.hidden(evaluator, z, t, sizes.answer)? * magnification,
-            deterministic: model.is_deterministic(),
-            rarest,
-        }))
+            unseen: self.unseen(&setting, &sizes, &recipe.law, (z, &finding.places), evaluator)?,
+            rarest_root: match &recipe.law {
+                Law::Classic(law) if law.rate > 0.0 => {
+                    law.branching_chance() * self.offspring.as_ref().map_or(1.0, Offspring::rarest)
+                }
+                _ => 1.0,
+            },
+            tails: Tails::expected(&sizes, model.estimator),
+            defect: finding.defect.map(|(_, explanation)| explanation),
+        };
+        let cost = setting.kernel(&recipe).cost(&recipe.law);
+        let estimator = model.estimator;
+        let survey = Survey { recipe, estimator, cost, remainder: 1.0, approximation, evidence };
+        Ok((Surveyed::Ready(Box::new(survey)), finding.places))
+    }
+
+    /// The error of differences, of limits and of rounded positions, in units of the answer.
+    fn data_error(&self, finding: &Finding, sizes: &Sizes, z: &Point) -> f64 {
+        let mut relative = self.difference_error;
+        if finding.removable {
+            relative += LIMIT_ERROR.0 * LIMIT_ERROR.1.powi(self.derivative.len() as i32);
+        }
+        let farthest = z.iter().map(|z| z.norm()).fold(0.0, f64::max);
+        let distance = farthest / (self.equation.c.norm() * sizes.time);
+        let positions = if distance > FAR_CONE && sizes.variation > 0.0 {
+            sizes.variation * (f64::EPSILON * distance).min(1.0)
+        } else {
+            0.0
+        };
+        let error = relative * sizes.answer + finding.difference_error + positions;
+        if error == 0.0 { 0.0 } else { error * self.setting.model.jets.magnification(sizes.time) }
+    }
+
+    fn unseen(
+        &self,
+        setting: &Setting,
+        sizes: &Sizes,
+        law: &Law,
+        (z, places): (&Point, &Places),
+        evaluator: &mut Evaluator,
+    ) -> Result<Unseen> {
+        let measure =
+            || setting.features.measure(evaluator, (z, sizes.time), places, sizes.solution);
+        let features = (!places.is_empty()).then(measure).transpose()?;
+        let magnification = setting.model.jets.magnification(sizes.time);
+        Ok(Unseen::new(sizes, features.as_ref(), law, self.equation.dim, magnification))
     }
 
     /// The survey with a guide, from the one without.
     pub fn guided(
         &self,
         plain: Survey,
-        key: GuideKey,
-        setting: &Setting,
-        z: &Point,
+        (key, setting): (GuideKey, &Setting),
+        law: Option<&Law>,
+        (z, places): (&Point, &Places),
         evaluator: &mut Evaluator,
     ) -> Result<Surveyed> {
-        let t = plain.recipe.time;
-        let offset = setting.guide.as_ref().expect("a guided setting").at(z, t, evaluator)?;
+        let (t, unguided) = (plain.recipe.time, plain.evidence);
+        let offset = setting.guide_value(z, t, evaluator)?;
         let sizes = setting.probe.measure(z, t, evaluator)?;
-        let magnification = setting.model.jets.magnification(t);
-        let left = sizes.answer * magnification;
-        let size = plain.size.max(offset.norm());
+        let left = sizes.answer * setting.model.jets.magnification(t);
+        let size = unguided.size.max(offset.norm());
         let remainder = if left == 0.0 { 0.0 } else { left / size };
         // The residual is a difference of terms as large as f, and the equation amplifies its error.
-        let rounding = 8.0
+        let relative_rounding = 8.0
             * f64::EPSILON
             * (1.0 + sizes.growth.powi(2))
             * 16f64.powi(self.derivative.len() as i32);
         let amplified = (sizes.amplification - 0.5 * t * self.equation.damping.re).exp();
-        let floor = rounding * size.max(plain.size * amplified) + size * self.difference_error;
+        let rounding = relative_rounding * size.max(unguided.size * amplified);
         let built = self.approximation.is_none();
-        let useful =
-            floor <= USELESS_REMAINDER * size && (remainder <= USELESS_REMAINDER || !built);
+        let useful = rounding <= USELESS_REMAINDER * size
+            && (remainder <= USELESS_REMAINDER || !built)
+            && t * t * setting.probe.largest_on_circle(z, t, 0.5 * size, evaluator)?
+                <= WILD_FORCE * size.max(1.0);
         if !(useful && offset.is_finite() && left.is_finite()) {
             return Ok(Surveyed::NoGuide);
         }
-        let law = Law::Qmc(qmc::Law::tuned(&sizes, &setting.probe.present, true));
+        let tuned = || Law::Qmc(qmc::Law::tuned(&sizes, &setting.probe.present, true));
+        let law = law.cloned().unwrap_or_else(tuned);
+        let mut unseen = self.unseen(setting, &sizes, &law, (z, places), evaluator)?;
+        if unguided.rough {
+            // A smooth guide passes over a jump, and leaves all of it in a sliver of the cone.
+            unseen.step = unseen.step.max(unguided.size);
+        }
+        let is_linear = built && unseen.bound < LINEAR_REMAINDER * size;
         let recipe = Recipe { guide: Some(key), law, ..plain.recipe };
-        Ok(Surveyed::Ready(Survey {
+        Ok(Surveyed::Ready(Box::new(Survey {
             estimator: Estimator::Guided,
             cost: setting.kernel(&recipe).cost(&recipe.law),
             recipe,
-            size,
             remainder,
-            floor,
-            temper: if built && sizes.deviation * magnification < 1e-3 * size {
-                Temper::Tame
-            } else {
-                plain.temper
-            },
-            offset,
             approximation: plain.approximation.or(Some(offset)),
-            hidden: if plain.rough { plain.hidden.max(plain.size) } else { plain.hidden },
-            deterministic: false,
-            ..plain
-        }))
+            evidence: Evidence {
+                constant: false,
+                size,
+                rounding,
+                unseen,
+                tails: if is_linear { Tails::Light } else { unguided.tails },
+                ..unguided
+            },
+        })))
     }
 
     fn at_start(
@@ -194,7 +265,9 @@ impl Surveyor {
         approximation: Option<Complex>,
         evaluator: &mut Evaluator,
     ) -> Result<Estimate> {
-        let initial = self.initial.get_or_init(|| Initial::new(&self.equation, &self.derivative));
+        let initial = self
+            .initial
+            .get_or_init(|| Initial::new(&self.equation.with_limits(), &self.derivative));
         let (value, error) = initial.at(z, evaluator)?;
         Ok(Estimate {
             value,
@@ -208,17 +281,6 @@ impl Surveyor {
             estimator: self.setting.model.estimator,
             guide_error: approximation.map(|approximation| approximation - value),
         })
-    }
-}
-
-/// What to expect of unguided samples, from how near a blow-up is.
-fn temper(sizes: &Sizes, estimator: Estimator) -> Temper {
-    // A series gives less warning: its samples look tame for longer.
-    let at_hand = if sizes.degree.is_none() { 1.3 } else { 1.1 };
-    match sizes.blow_up() {
-        time if time < at_hand && estimator == Estimator::Classic => Temper::Wild,
-        ..1.6 if sizes.amplification > 0.5 => Temper::Explosive,
-        _ => Temper::Ordinary,
     }
 }
 

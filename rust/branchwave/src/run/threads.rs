@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
-use super::job::Job;
+use super::queue::Assignment;
 use super::{Run, Sampler};
 use crate::cancel::Cancel;
 use crate::error::invalid;
@@ -104,10 +104,10 @@ impl<'a> Crew<'a> {
         let mut shift = locked(&self.shift);
         shift.busy -= freed;
         while shift.busy < self.threads && self.cancel.check().is_ok() {
-            let Some((ticket, job, _)) = locked(self.run).next_job() else { break };
+            let Some(assignment) = locked(self.run).next_job() else { break };
             shift.busy += 1;
             scope.spawn(move |scope| {
-                self.work(ticket, &job);
+                self.work(&assignment);
                 self.hand_out(scope, 1);
             });
         }
@@ -116,7 +116,7 @@ impl<'a> Crew<'a> {
         }
     }
 
-    fn work(&self, ticket: u64, job: &Job) {
+    fn work(&self, assignment: &Assignment) {
         /// Without it, a panic would leave the calling thread waiting for ever.
         struct CancelOnPanic<'c>(&'c Cancel);
         impl Drop for CancelOnPanic<'_> {
@@ -127,8 +127,8 @@ impl<'a> Crew<'a> {
             }
         }
         let _guard = CancelOnPanic(&self.cancel);
-        match self.sampler.execute(job, &self.cancel) {
-            Ok(outcome) => locked(self.run).absorb(ticket, outcome),
+        match self.sampler.execute(&assignment.job, assignment.limit, &self.cancel) {
+            Ok(outcome) => locked(self.run).absorb(assignment.ticket, outcome),
             Err(Error::Cancelled) => {}
             Err(error) => self.fail(error),
         }

@@ -3,12 +3,11 @@
 //! A decision rests only on the point's own attempts, at the end of a round. So it is the same on
 //! any number of threads, and after a checkpoint.
 
-use serde::{Deserialize, Serialize};
-
 use super::attempt::Attempt;
 use super::goal::{Goal, WORK_PER_SECOND};
 use super::job::{GuideKey, Survey};
 use super::ladder::{Footing, Ladder};
+use crate::evidence::Rival;
 use crate::stats::Tally;
 use crate::{Doubt, Estimate, Estimator};
 
@@ -49,11 +48,14 @@ pub enum Step {
 
 const PLAIN_SURVEY: Step = Step::Survey(None, 0.0);
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Track {
-    attempts: [Option<Box<Attempt>>; 3],
-    ladder: Ladder,
-    spent: f64,
+    pub attempts: [Option<Box<Attempt>>; 3],
+    pub ladder: Ladder,
+    pub spent: f64,
+    /// The last reliable result of a guide that was given up for another.
+    pub dropped: Option<Rival>,
+    pub is_finished: bool,
 }
 
 impl Track {
@@ -109,35 +111,65 @@ impl Track {
     /// Asking again, with nothing new in between, gives the same step.
     pub fn step(&mut self, goal: &Goal, guiding: Guiding, footing: &Footing) -> Step {
         let defective =
-            self.attempt(Role::Plain).is_some_and(|plain| plain.survey.defect.is_some());
+            self.attempt(Role::Plain).is_some_and(|plain| plain.survey.evidence.defect.is_some());
         let guiding = if defective { Guiding::Never } else { guiding };
         if guiding != Guiding::WherePossible && self.attempt(Role::Plain).is_none() {
             return PLAIN_SURVEY;
         }
+        self.compare_attempts();
         match goal.samples {
             Some(samples) => self.towards_samples(samples, guiding, footing),
             None => self.towards_tolerance(goal, guiding, footing),
         }
     }
 
+    /// The quickest way to some answer, once the time is up.
+    pub fn hurried_step(&self, goal: &Goal) -> Step {
+        let first_block = |role| {
+            let block = self.attempt(role)?.survey.recipe.law.block_size();
+            Some(Step::Sample(role, block.min(goal.samples.unwrap_or(block))))
+        };
+        [Role::Trial, Role::Guided, Role::Plain]
+            .into_iter()
+            .find_map(first_block)
+            .unwrap_or(PLAIN_SURVEY)
+    }
+
+    /// Gives each attempt the results of the others.
+    fn compare_attempts(&mut self) {
+        if self.attempts.iter().flatten().count() < 2 && self.dropped.is_none() {
+            return;
+        }
+        let results = self.attempts.each_ref().map(|attempt| attempt.as_ref()?.as_rival());
+        for (own, attempt) in self.attempts.iter_mut().enumerate() {
+            let others = (0..results.len()).filter(|&other| other != own);
+            if let Some(attempt) = attempt {
+                attempt.rivals =
+                    others.filter_map(|other| results[other]).chain(self.dropped).collect();
+            }
+        }
+    }
+
     /// Keeps the trial as the guided attempt if it `beats` the one there.
     fn judge_trial(&mut self, beats: impl Fn(&Attempt, &Attempt) -> bool) {
         let [_, guided, trial] = &mut self.attempts;
-        if let Some(trial) =
-            trial.take().filter(|trial| guided.as_ref().is_none_or(|guided| beats(trial, guided)))
-        {
-            *guided = Some(trial);
-        }
+        let Some(trial) = trial.take() else { return };
+        let wins = guided.as_ref().is_none_or(|guided| beats(&trial, guided));
+        let loser = if wins { guided.replace(trial) } else { Some(trial) };
+        self.dropped = loser.and_then(|loser| loser.as_rival()).or(self.dropped);
+        self.compare_attempts();
     }
 
     fn towards_samples(&mut self, samples: u64, guiding: Guiding, footing: &Footing) -> Step {
         self.judge_trial(|trial, guided| trial.survey.remainder < 0.5 * guided.survey.remainder);
         let short = |attempt: &Attempt| attempt.samples() < samples;
-        if let Some(plain) = self.attempt(Role::Plain) {
+        if let Some(plain) = self.attempt(Role::Plain).filter(|_| guiding != Guiding::WherePossible)
+        {
             if short(plain) {
                 return Step::Sample(Role::Plain, samples);
             }
-            if guiding != Guiding::WhereBetter || !has_wild_tail(plain) {
+            if guiding != Guiding::WhereBetter || !(has_wild_tail(plain) || is_mostly_unseen(plain))
+            {
                 return Step::Done;
             }
         }
@@ -155,8 +187,12 @@ impl Track {
         }
         match self.attempt(Role::Guided) {
             Some(guided) if short(guided) => Step::Sample(Role::Guided, samples),
-            None if self.attempt(Role::Plain).is_none() => PLAIN_SURVEY,
-            _ => Step::Done,
+            Some(_) => Step::Done,
+            None => match self.attempt(Role::Plain) {
+                None => PLAIN_SURVEY,
+                Some(plain) if short(plain) => Step::Sample(Role::Plain, samples),
+                Some(_) => Step::Done,
+            },
         }
     }
 
@@ -215,5 +251,12 @@ impl Track {
 }
 
 fn has_wild_tail(attempt: &Attempt) -> bool {
-    matches!(attempt.estimate().doubt, Some(Doubt::HeavyTails | Doubt::Overflow))
+    !matches!(attempt.estimate().doubt, None | Some(Doubt::Data(_) | Doubt::TooFewSamples))
+}
+
+/// Whether the error bar is mostly an allowance for trees that were not drawn.
+fn is_mostly_unseen(attempt: &Attempt) -> bool {
+    let unseen = attempt.survey.evidence.unseen_trees(attempt.samples() as f64);
+    let estimate = attempt.estimate();
+    estimate.reliable() && unseen > 0.9 * estimate.stderr() && unseen > 1e-3 * estimate.value.norm()
 }

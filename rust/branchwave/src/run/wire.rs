@@ -1,19 +1,20 @@
-//! A run as bytes: tasks for other processes, their results, and the state for a checkpoint.
+//! A run as bytes: tasks for other processes, and their results.
+
+use std::time::Instant;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::goal::WORK_PER_SECOND;
-use super::job::{Job, Outcome};
-use super::queue::Ticket;
-use super::{Run, Sampler, Slot};
+use super::job::Outcome;
+use super::queue::{Assignment, Ticket};
+use super::{Run, Sampler};
 use crate::Result;
 use crate::cancel::Cancel;
 use crate::error::invalid;
 
-/// Leads every message. Checkpoints hold `Slot`s: a change to any type in one needs a new version,
-/// and a reader for the old.
-const VERSION: u8 = 1;
+/// Leads every message. Raise it with any change to a type in one.
+const VERSION: u8 = 2;
 
 fn encode(message: &impl Serialize) -> Vec<u8> {
     postcard::to_extend(message, vec![VERSION]).expect("a vector always has room")
@@ -35,10 +36,10 @@ impl Run {
     pub fn take(&mut self, seconds: f64) -> Option<Vec<u8>> {
         let (mut jobs, mut work) = (Vec::new(), 0.0);
         while (jobs.is_empty() || work < seconds * WORK_PER_SECOND)
-            && let Some((ticket, job, cost)) = self.next_job()
+            && let Some(assignment) = self.next_job()
         {
-            jobs.push((ticket, job));
-            work += cost;
+            work += assignment.work;
+            jobs.push(assignment);
         }
         (!jobs.is_empty()).then(|| encode(&jobs))
     }
@@ -49,34 +50,24 @@ impl Run {
         }
         Ok(())
     }
-
-    /// What has been merged so far. Jobs under way are left out, and will be done again.
-    pub fn state(&self) -> Vec<u8> {
-        encode(&self.slots)
-    }
-
-    /// Goes on from the state of a run with the same problem, method, points and seed.
-    pub fn restore(&mut self, state: &[u8]) -> Result<()> {
-        let slots: Vec<Slot> = decode("checkpoint", state)?;
-        if slots.len() != self.points.len() {
-            return Err(invalid!(
-                "the checkpoint has {} points, not {}",
-                slots.len(),
-                self.points.len()
-            ));
-        }
-        self.slots = slots;
-        self.unanswered = (0..self.points.len()).filter(|&point| !self.is_answered(point)).count();
-        Ok(())
-    }
 }
 
 impl Sampler {
     /// Executes a task from [`Run::take`] on one thread.
     pub fn execute_task(&self, task: &[u8]) -> Result<Vec<u8>> {
-        let jobs: Vec<(Ticket, Job)> = decode("task", task)?;
-        let execute =
-            |(ticket, job): &(Ticket, Job)| Ok((*ticket, self.execute(job, &Cancel::default())?));
+        let jobs: Vec<Assignment> = decode("task", task)?;
+        // A task may have waited in a queue, so the deadline is the earliest that any has implied.
+        let deadline = {
+            let mut known = self.deadline.lock().expect("no panic holds the lock");
+            let implied = jobs.iter().filter_map(|job| Instant::now().checked_add(job.limit?));
+            *known = implied.chain(*known).min();
+            *known
+        };
+        let execute = |Assignment { ticket, job, limit, .. }: &Assignment| {
+            let limit =
+                limit.and(deadline).map(|end| end.saturating_duration_since(Instant::now()));
+            Ok((*ticket, self.execute(job, limit, &Cancel::default())?))
+        };
         let outcomes = super::threads::pool(Some(1))?
             .install(|| jobs.iter().map(execute).collect::<Result<Vec<_>>>())?;
         Ok(encode(&outcomes))

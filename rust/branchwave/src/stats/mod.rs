@@ -3,4 +3,5 @@
 mod tail;
 mod tally;
 
+pub use tail::Tail;
 pub use tally::Tally;

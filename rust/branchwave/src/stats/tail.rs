@@ -8,8 +8,8 @@ const BINS: usize = 32;
 /// The last bin takes all that is smaller.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Tail {
-    top: u16,
-    counts: [u64; BINS],
+    pub top: u16,
+    pub counts: [u64; BINS],
 }
 
 impl Tail {

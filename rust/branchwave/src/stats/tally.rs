@@ -9,26 +9,28 @@ use crate::Complex;
 use crate::simd::{Simd, vectorised};
 use crate::trees::REPLICATES;
 
-/// Sums are of deviations from `origin`, a typical sample, so that little cancels.
+/// Sums are of deviations from `offset` + `origin`, a typical sample, so that little cancels.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Tally {
-    count: u64,
+    pub count: u64,
+    /// The value of the guide that the first samples were drawn with.
+    pub offset: Complex,
     /// All else is in units of 2^`unit`, which keeps fourth powers in range.
-    unit: i32,
-    origin: [f64; 2],
+    pub unit: i32,
+    pub origin: [f64; 2],
     /// For the real and the imaginary part, and each replicate.
-    sums: [[f64; REPLICATES]; 2],
-    squares: [f64; 2],
+    pub sums: [[f64; REPLICATES]; 2],
+    pub squares: [f64; 2],
     /// Σr² and Σr⁴, with r the distance from the typical sample of each block.
-    spread: [f64; 2],
-    tail: Tail,
+    pub spread: [f64; 2],
+    pub tail: Tail,
 }
 
 impl Tally {
     /// The tally of samples with these real and imaginary parts.
     pub fn of(simd: Simd, parts: [&[f64]; 2]) -> Tally {
         let largest = vectorised!(simd, largest_exponent(parts[0]).max(largest_exponent(parts[1])));
-        let unit = (largest - 1023) / 64 * 64;
+        let unit = unit_for(largest);
         let scale = 2f64.powi(-unit);
         let origin = parts.map(|part| typical(part) * scale);
         let mut tally = Tally { count: parts[0].len() as u64, unit, origin, ..Tally::default() };
@@ -69,14 +71,18 @@ impl Tally {
         if self.count == 0 {
             return self.clone_from(next);
         }
-        if next.unit < self.unit {
-            return self.merge(&next.in_unit(self.unit));
+        // Another machine may have built another guide.
+        let moved = next.offset - self.offset;
+        let moved = [moved.re, moved.im];
+        let unit = self.unit.max(next.unit).max(unit_for(largest_exponent(&moved)));
+        if next.unit < unit {
+            return self.merge(&next.in_unit(unit));
         }
-        if self.unit < next.unit {
-            *self = self.in_unit(next.unit);
+        if self.unit < unit {
+            *self = self.in_unit(unit);
         }
-        for part in 0..2 {
-            let shift = next.origin[part] - self.origin[part];
+        for (part, moved) in moved.into_iter().enumerate() {
+            let shift = next.origin[part] - self.origin[part] + moved * 2f64.powi(-unit);
             let total: f64 = next.sums[part].iter().sum();
             self.squares[part] +=
                 next.squares[part] + shift * (2.0 * total + shift * next.count as f64);
@@ -93,6 +99,7 @@ impl Tally {
         let factor = 2f64.powi(self.unit - unit);
         Tally {
             count: self.count,
+            offset: self.offset,
             unit,
             origin: self.origin.map(|part| part * factor),
             sums: self.sums.map(|part| part.map(|sum| sum * factor)),
@@ -123,6 +130,7 @@ impl Tally {
             self.origin[0] + self.mean_deviation(0),
             self.origin[1] + self.mean_deviation(1),
         ) * 2f64.powi(self.unit)
+            + self.offset
     }
 
     /// The standard deviation of one sample, for each part.
@@ -165,6 +173,11 @@ impl Tally {
             self.tail.index(self.count.isqrt().max(16))
         }
     }
+}
+
+/// For values up to this biased binary exponent.
+fn unit_for(exponent: i32) -> i32 {
+    (exponent - 1023) / 64 * 64
 }
 
 #[inline(always)]
@@ -226,6 +239,18 @@ mod tests {
             assert!((total.mean().re / size - 1.0).abs() < 1e-14);
             assert!((total.deviation()[0] / size - (64f64 / 63.0).sqrt()).abs() < 1e-14);
         }
+    }
+
+    #[test]
+    fn samples_keep_the_value_of_their_own_guide() {
+        // Both halves are samples of 1, by guides of value 0.75 and 3.
+        let half = |offset: f64| Tally {
+            offset: offset.into(),
+            ..tally(&[1.0 - offset; 64], &[0.0; 64], 32)
+        };
+        let mut total = half(0.75);
+        total.merge(&half(3.0));
+        assert_eq!((total.mean(), total.deviation()), (Complex::ONE, [0.0; 2]));
     }
 
     #[test]

@@ -19,6 +19,8 @@ use crate::weights::Sizes;
 
 /// The most trees in a block.
 pub const BLOCK: usize = 2048;
+/// Past this the counts of trees would overflow.
+pub const MOST_SAMPLES: u64 = 1 << 62;
 /// The default λt is at least this, so that a small sample sees branches.
 const FEWEST_EVENTS: f64 = 0.125;
 /// And at most this.
@@ -30,7 +32,7 @@ pub struct Law {
     pub rate: f64,
     pub offspring: Offspring,
     /// λt.
-    events: f64,
+    pub events: f64,
 }
 
 impl Law {
@@ -81,6 +83,15 @@ impl Law {
     /// The chance that the root branches.
     pub fn branching_chance(&self) -> f64 {
         -(-self.events).exp_m1()
+    }
+
+    /// The chance that a node is a leaf, with this share of t left.
+    pub fn leaf_chance(&self, left: f64) -> f64 {
+        (-self.events * left).exp()
+    }
+
+    pub(super) fn branching_density(&self, lifetime: f64) -> f64 {
+        self.events * self.leaf_chance(lifetime)
     }
 
     pub(super) fn census(&self) -> (f64, f64) {

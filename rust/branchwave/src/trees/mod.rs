@@ -56,6 +56,31 @@ impl Law {
         }
     }
 
+    /// The probability density that a node with time `left` branches after this `lifetime`.
+    /// The unit of time is t.
+    pub fn branching_density(&self, left: f64, lifetime: f64) -> f64 {
+        match self {
+            Law::Classic(law) => law.branching_density(lifetime),
+            Law::Qmc(law) => law.branching_density(left, lifetime),
+        }
+    }
+
+    /// The probability that a branch takes in the term of f of this degree.
+    pub fn term_chance(&self, degree: usize) -> f64 {
+        match self {
+            Law::Classic(law) => law.offspring.probability(degree),
+            Law::Qmc(law) => law.offspring.at_least(degree),
+        }
+    }
+
+    /// The most trees that one point can have.
+    pub fn most_samples(&self) -> u64 {
+        match self {
+            Law::Classic(_) => classic::MOST_SAMPLES,
+            Law::Qmc(_) => MOST_SAMPLES,
+        }
+    }
+
     /// The untruncated lifetime of each node, if the law draws one.
     pub fn lifetimes(&self, forest: &Forest) -> Vec<f64> {
         match self {

@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Offspring {
     /// P(J ≥ k) for k = 1, 2, …
-    survival: Vec<f64>,
+    pub survival: Vec<f64>,
     /// P(J > k | J ≥ k) from the table's last k on.
-    ratio: f64,
+    pub ratio: f64,
     /// The largest J; `usize::MAX` for a power series.
-    most: usize,
+    pub most: usize,
 }
 
 impl Offspring {

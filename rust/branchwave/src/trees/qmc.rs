@@ -22,12 +22,14 @@ const NEGLIGIBLE: f64 = 0.003;
 const LEAST_EAGERNESS: f64 = 4.0;
 /// The largest expected tree.
 const MOST_NODES: f64 = 256.0;
+/// Up to this degree, roulette draws every term often.
+const LOW_DEGREE: usize = 4;
 /// The most children that every branch has.
 const MOST_CERTAIN: usize = 8;
 
 /// When a node branches.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-enum Timing {
+pub enum Timing {
     /// s/T = (1 − m)√V + mV. At m = 0 the density is the kernel's, 2s/T²; at m = 1 it is uniform.
     Haste(f64),
     /// s/T = V + V² − V³: often near t = 0, where the residual of a guide peaks.
@@ -56,11 +58,10 @@ impl Timing {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Law {
     /// (t/T₀)². At least 1, so that the root branches; 0 when f = 0.
-    eagerness: f64,
-    timing: Timing,
+    pub eagerness: f64,
+    pub timing: Timing,
     /// A branch has `certain` children, then each further one with probability `ratio`.
-    certain: usize,
-    ratio: f64,
+    pub certain: usize,
     pub offspring: Offspring,
     /// The expected numbers of nodes and branches.
     census: (f64, f64),
@@ -72,7 +73,11 @@ impl Law {
         let most = sizes.degree.unwrap_or(usize::MAX);
         // The terms of a series fall off slowly at first, and its rare large values skew the mean.
         let series = sizes.degree.is_none() && !guided;
-        let terms = sizes.terms(sizes.deviation * if series { 2.0 } else { 1.0 });
+        let typical = sizes.deviation * if series { 2.0 } else { 1.0 };
+        // High powers are ruled by the largest values, not by the typical ones.
+        let is_high = sizes.degree.is_some_and(|degree| degree > LOW_DEGREE) && !guided;
+        let terms =
+            sizes.terms(if is_high { typical.max(sizes.majorant.reach()) } else { typical });
         let from = |k: usize| terms.iter().skip(k).sum::<f64>();
         let enough = |&children: &usize| from(children + 1) <= NEGLIGIBLE * from(1);
         // Where errors grow fast, a second child also averages the linear term.
@@ -114,7 +119,24 @@ impl Law {
             eagerness /= 2.0;
             expected = census(eagerness, timing, offspring.mean());
         }
-        Law { eagerness, timing, certain, ratio, offspring, census: expected }
+        Law { eagerness, timing, certain, offspring, census: expected }
+    }
+
+    pub fn new(eagerness: f64, timing: Timing, certain: usize, offspring: Offspring) -> Law {
+        let census = census(eagerness, timing, offspring.mean());
+        Law { eagerness, timing, certain, offspring, census }
+    }
+
+    /// The children over which every branch averages the linear term.
+    pub fn children(&self) -> f64 {
+        self.certain.max(1) as f64
+    }
+
+    /// Roughly: the density of s/T is taken as linear.
+    pub(super) fn branching_density(&self, left: f64, lifetime: f64) -> f64 {
+        let haste = if let Timing::Haste(haste) = self.timing { haste } else { 1.0 };
+        let density = haste + (1.0 - haste) * 2.0 * lifetime / left;
+        chance(left, self.eagerness.sqrt()) * density / left
     }
 
     pub(super) fn census(&self) -> (f64, f64) {
@@ -179,7 +201,7 @@ impl Law {
         }
         scratch.parents.truncate(found);
         let counts = sized(&mut scratch.counts, found);
-        if self.ratio == 0.0 {
+        if self.offspring.ratio == 0.0 {
             counts.fill(self.certain as u32);
             return;
         }

@@ -4,6 +4,7 @@ mod diagnose;
 mod initial;
 mod jets;
 mod kernel;
+mod majorant;
 mod model;
 mod probe;
 mod record;
@@ -11,6 +12,7 @@ mod tip;
 
 pub use initial::Initial;
 pub use kernel::{Kernel, Values};
+pub use majorant::Majorant;
 pub use model::{Model, Style};
 pub use probe::{Probe, Sizes};
 pub use record::{Node, Record};

@@ -64,7 +64,7 @@ impl Model {
         &self.equation.phi + &self.equation.psi * Variable::TIME
     }
 
-    fn centre(&self) -> Expr {
+    pub(super) fn centre(&self) -> Expr {
         if self.is_centred() { self.heading() } else { 0.0.into() }
     }
 

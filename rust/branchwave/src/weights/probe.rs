@@ -2,15 +2,20 @@
 
 use std::array;
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
-use super::Model;
 use super::jets::{POSITION, point_inputs};
 use super::kernel::Columns;
+use super::{Majorant, Model};
 use crate::equation::Point;
-use crate::formula::{Evaluator, Expr, Input, Kind, Tape, Variable, substitute};
+use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable, substitute};
 use crate::{Complex, Result};
 
 const SITES: usize = 16;
+/// The rest of a series is bounded by Cauchy's estimate, on circles of these multiples of u's reach.
+const CIRCLES: [f64; 3] = [2.0, 4.0, 10.0];
+/// The points of a circle at each site. They turn from one site to the next.
+const ON_CIRCLE: usize = 4;
 
 /// Typical magnitudes on one cone. Only efficiency and floors rest on them, never the mean.
 #[derive(Clone, Debug)]
@@ -33,6 +38,9 @@ pub struct Sizes {
     pub amplification: f64,
     /// Whether f changes with time, and so may be at its largest just before t.
     pub driven: bool,
+    /// By how much the data change across the cone.
+    pub variation: f64,
+    pub majorant: Majorant,
 }
 
 impl Sizes {
@@ -89,6 +97,8 @@ pub struct Probe {
     damping: Complex,
     /// φ, ψ, φ + tψ, f at u = 0, then the Taylor coefficients.
     tape: Tape,
+    /// For a series: f at the centre plus u.
+    off_centre: Option<Tape>,
     /// For t = 1: positions, then the time left.
     sites: [[f64; SITES]; 4],
 }
@@ -107,8 +117,15 @@ impl Probe {
         outputs.extend(coefficients);
         let moved =
             |k: usize| (Variable::Z[k], Expr::from(POSITION[k]) * equation.c + Variable::Z[k]);
-        let outputs = substitute(&outputs, &(0..equation.dim).map(moved).collect::<Vec<_>>());
-        let tape = Tape::compile(&outputs, &model.jets.kinds(false, 0, Kind::Real));
+        let places: Vec<_> = (0..equation.dim).map(moved).collect();
+        let mut kinds = model.jets.kinds(false, 0, Kind::Real);
+        kinds[Variable::U.0] = Kind::Complex;
+        let compile = |outputs: &[Expr]| Tape::compile(&substitute(outputs, &places), &kinds);
+        let tape = compile(&outputs);
+        let off_centre = model.degree.is_none().then(|| {
+            let u = (Variable::U, model.centre() + Variable::U);
+            compile(&substitute(std::slice::from_ref(&equation.f), &[u]))
+        });
         let sites = array::from_fn(|column| array::from_fn(|row| site(equation.dim, row)[column]));
         Probe {
             present,
@@ -117,16 +134,14 @@ impl Probe {
             driven: equation.f.depends_on(Variable::TIME),
             damping: model.damping,
             tape,
+            off_centre,
             sites,
         }
     }
 
     pub fn measure(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<Sizes> {
         let sites = self.sites.map(|column| column.map(|x| x * t));
-        let mut inputs = point_inputs(z, t);
-        for (variable, column) in POSITION.iter().chain([&Variable::TIME]).zip(&sites) {
-            inputs[variable.0] = Input::Real(column);
-        }
+        let inputs = inputs(z, t, sites.each_ref().map(|column| &column[..]));
         let mut columns = Columns::default();
         let mut outputs = columns.outputs(4 + self.present.len(), SITES);
         self.tape.evaluate(evaluator, &inputs, &mut outputs)?;
@@ -150,15 +165,59 @@ impl Probe {
         };
         let growth = over_slopes(|slope| slope.l1_norm().sqrt());
         let amplification = over_slopes(|slope| (0.5 * (slope.l1_norm() + slope.re)).sqrt());
+        let offsets = |output: usize| {
+            let mean = values(output).sum::<Complex>() / SITES as f64;
+            values(output).map(move |value| value - mean)
+        };
         let deviation = if self.centred {
-            let mean = values(2).sum::<Complex>() / SITES as f64;
             // The push of f is bounded here, since a restoring force turns back.
-            root_mean_square(values(2).map(|heading| heading - mean))
-                + (0.25 * t * t * coefficients[0]).min(solution)
+            root_mean_square(offsets(2)) + (0.25 * t * t * coefficients[0]).min(solution)
         } else {
             solution * growth.min(20.0).cosh()
         };
+
+        // The trees carry v = e^(γτ/2)·u, whose term of degree k is e^((1 − k)γτ/2) times that of u.
+        let damping = 0.5 * t * self.damping.re;
+        let term = |k: usize| {
+            let Output { re, im } = &outputs[4 + k];
+            let in_u = |site: usize| match (Complex::new(re[site], im[site]), damping) {
+                (value @ Complex::ZERO, _) | (value, 0.0) => value,
+                (value, _) => value * ((k as f64 - 1.0) * damping * self.sites[3][site]).exp(),
+            };
+            t * (t * largest((0..SITES).map(in_u).filter(|value| value.is_finite())))
+        };
+        let terms: Vec<f64> = (0..self.present.len()).map(term).collect();
+        let (phi, psi) = (largest(values(0)), t * largest(values(1)));
+        let variation = largest(offsets(0)) + t * largest(offsets(1));
+        let (start, speed) = if self.centred { (0.0, 2.0 * variation) } else { (phi, psi) };
+        let unguided = (phi + psi / (1.0 + half) + 0.5 * terms[0].min(t * t * largest(values(3))))
+            * (amplification - damping).max(0.0).cosh();
+        let mut majorant = Majorant {
+            start,
+            speed,
+            growth: coefficients.get(1).map_or(0.0, |slope| t * slope.sqrt()),
+            fastest_growth: terms.get(1).map_or(0.0, |slope| slope.sqrt()),
+            terms,
+            damping,
+            limit: if self.centred { 2.0 * unguided } else { unguided },
+        };
+        if self.off_centre.is_some() {
+            let (reach, order) = (majorant.reach(), majorant.terms.len() as i32);
+            let mut rest = f64::INFINITY;
+            for radius in CIRCLES.map(|multiple| multiple * reach) {
+                let largest = self.largest_on_circle(z, t, radius, evaluator)?;
+                rest = rest.min(2.0 * t * t * largest / radius.powi(order));
+            }
+            // So small a u has no high powers.
+            majorant.terms.push(if reach.powi(order).is_normal() || reach > 1.0 {
+                rest
+            } else {
+                0.0
+            });
+        }
         Ok(Sizes {
+            variation,
+            majorant,
             time: t,
             degree: self.degree,
             solution,
@@ -171,6 +230,48 @@ impl Probe {
             amplification,
         })
     }
+
+    /// The largest |f| at this distance from the centre of its series; 0 for a polynomial.
+    pub fn largest_on_circle(
+        &self,
+        z: &Point,
+        t: f64,
+        radius: f64,
+        evaluator: &mut Evaluator,
+    ) -> Result<f64> {
+        const ROWS: usize = SITES * ON_CIRCLE;
+        let Some(tape) = &self.off_centre else { return Ok(0.0) };
+        let sites: [[f64; ROWS]; 4] =
+            self.sites.map(|column| array::from_fn(|row| column[row % SITES] * t));
+        let scales = sites[3].map(|time| (0.5 * self.damping.re * time).exp());
+        let u: [Complex; ROWS] = array::from_fn(|row| TURNS[row] * (radius * scales[row]));
+        let mut inputs = inputs(z, t, sites.each_ref().map(|column| &column[..]));
+        let (re, im) = (u.map(|u| u.re), u.map(|u| u.im));
+        inputs[Variable::U.0] = Input::Complex(Column { re: &re, im: &im });
+        let mut columns = Columns::default();
+        tape.evaluate(evaluator, &inputs, &mut columns.outputs(1, ROWS))?;
+        let [re, im] = columns.first(ROWS);
+        let size = |row: usize| (re[row].abs() + im[row].abs()) / scales[row];
+        Ok((0..ROWS)
+            .map(size)
+            .map(|size| if size.is_nan() { f64::INFINITY } else { size })
+            .fold(0.0, f64::max))
+    }
+}
+
+static TURNS: LazyLock<[Complex; SITES * ON_CIRCLE]> =
+    LazyLock::new(|| array::from_fn(|k| Complex::cis(TAU * k as f64 / (SITES * ON_CIRCLE) as f64)));
+
+fn inputs<'a>(z: &Point, t: f64, sites: [&'a [f64]; 4]) -> Vec<Input<'a>> {
+    let mut inputs = point_inputs(z, t);
+    for (variable, column) in POSITION.iter().chain([&Variable::TIME]).zip(sites) {
+        inputs[variable.0] = Input::Real(column);
+    }
+    inputs
+}
+
+fn largest(values: impl Iterator<Item = Complex>) -> f64 {
+    values.max_by(|a, b| a.l1_norm().total_cmp(&b.l1_norm())).map_or(0.0, Complex::norm)
 }
 
 fn root_mean_square(values: impl Iterator<Item = Complex> + Clone) -> f64 {

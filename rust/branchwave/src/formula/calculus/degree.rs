@@ -66,7 +66,7 @@ fn obstacle(op: &Op) -> String {
         Op::Pow => "it raises u to a power that is not a small whole number".into(),
         Op::Function(function) => {
             let fault = match function {
-                Tan | Cot | Sec | Csc | Tanh | Coth | Sech | Csch => "has poles",
+                _ if function.has_poles() => "has poles",
                 Abs | Re | Im | Conj | Sign | Heaviside => "is not holomorphic",
                 _ => "has a branch point",
             };

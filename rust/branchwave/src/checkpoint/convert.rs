@@ -1,0 +1,139 @@
+//! Between the stored types and the engine's.
+
+use super::format;
+use crate::stats::{Tail, Tally};
+use crate::trees::{Law, Offspring, classic, qmc};
+use crate::{Complex, Doubt, Estimate, Estimator};
+
+fn parts(z: Complex) -> [f64; 2] {
+    [z.re, z.im]
+}
+
+fn complex([re, im]: [f64; 2]) -> Complex {
+    Complex::new(re, im)
+}
+
+impl format::Answer {
+    pub fn of(estimate: Estimate) -> Self {
+        Self {
+            value: parts(estimate.value),
+            stderr: [estimate.stderr_real, estimate.stderr_imag],
+            degrees_of_freedom: estimate.degrees_of_freedom,
+            samples: estimate.samples,
+            converged: estimate.converged,
+            doubt: estimate.doubt.map(|doubt| match doubt {
+                Doubt::Data(explanation) => format::Doubt::Data(explanation),
+                Doubt::HeavyTails => format::Doubt::HeavyTails,
+                Doubt::TooFewSamples => format::Doubt::TooFewSamples,
+                Doubt::Overflow => format::Doubt::Overflow,
+                Doubt::RareTrees => format::Doubt::RareTrees,
+                Doubt::Disagreement => format::Doubt::Disagreement,
+            }),
+            tail_index: estimate.tail_index,
+            method: match estimate.estimator {
+                Estimator::Classic => format::Method::Classic,
+                Estimator::Qmc => format::Method::Qmc,
+                Estimator::Guided => format::Method::Guided,
+            },
+            guide_error: estimate.guide_error.map(parts),
+        }
+    }
+
+    pub fn estimate(&self) -> Estimate {
+        Estimate {
+            value: complex(self.value),
+            stderr_real: self.stderr[0],
+            stderr_imag: self.stderr[1],
+            degrees_of_freedom: self.degrees_of_freedom,
+            samples: self.samples,
+            converged: self.converged,
+            doubt: self.doubt.clone().map(|doubt| match doubt {
+                format::Doubt::Data(explanation) => Doubt::Data(explanation),
+                format::Doubt::HeavyTails => Doubt::HeavyTails,
+                format::Doubt::TooFewSamples => Doubt::TooFewSamples,
+                format::Doubt::Overflow => Doubt::Overflow,
+                format::Doubt::RareTrees => Doubt::RareTrees,
+                format::Doubt::Disagreement => Doubt::Disagreement,
+            }),
+            tail_index: self.tail_index,
+            estimator: match self.method {
+                format::Method::Classic => Estimator::Classic,
+                format::Method::Qmc => Estimator::Qmc,
+                format::Method::Guided => Estimator::Guided,
+            },
+            guide_error: self.guide_error.map(complex),
+        }
+    }
+}
+
+impl format::Law {
+    pub fn of(law: &Law) -> Self {
+        let Offspring { survival, ratio, most } = law.offspring();
+        let offspring = format::Offspring {
+            at_least: survival.clone(),
+            tail_ratio: *ratio,
+            most: (*most != usize::MAX).then_some(*most as u64),
+        };
+        match law {
+            Law::Classic(law) => {
+                Self::Classic { rate: law.rate, rate_times_t: law.events, offspring }
+            }
+            Law::Qmc(law) => Self::Qmc {
+                eagerness: law.eagerness,
+                haste: match law.timing {
+                    qmc::Timing::Haste(haste) => Some(haste),
+                    qmc::Timing::Ends => None,
+                },
+                certain_children: law.certain,
+                offspring,
+            },
+        }
+    }
+
+    pub fn law(&self) -> Law {
+        let (Self::Classic { offspring, .. } | Self::Qmc { offspring, .. }) = self;
+        let offspring = Offspring {
+            survival: offspring.at_least.clone(),
+            ratio: offspring.tail_ratio,
+            most: offspring.most.map_or(usize::MAX, |most| most as usize),
+        };
+        match *self {
+            Self::Classic { rate, rate_times_t, .. } => {
+                Law::Classic(classic::Law { rate, offspring, events: rate_times_t })
+            }
+            Self::Qmc { eagerness, haste, certain_children, .. } => {
+                let timing = haste.map_or(qmc::Timing::Ends, qmc::Timing::Haste);
+                Law::Qmc(qmc::Law::new(eagerness, timing, certain_children, offspring))
+            }
+        }
+    }
+}
+
+impl format::Sums {
+    pub fn of(tally: &Tally) -> Self {
+        Self {
+            count: tally.count,
+            guide_value: parts(tally.offset),
+            exponent: tally.unit,
+            origin: tally.origin,
+            sums: tally.sums,
+            squares: tally.squares,
+            spread: tally.spread,
+            tail_top: tally.tail.top,
+            tail_counts: tally.tail.counts,
+        }
+    }
+
+    pub fn tally(&self) -> Tally {
+        Tally {
+            count: self.count,
+            offset: complex(self.guide_value),
+            unit: self.exponent,
+            origin: self.origin,
+            sums: self.sums,
+            squares: self.squares,
+            spread: self.spread,
+            tail: Tail { top: self.tail_top, counts: self.tail_counts },
+        }
+    }
+}

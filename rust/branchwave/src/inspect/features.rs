@@ -1,0 +1,190 @@
+//! Measures the narrow features of an equation's functions, scale by scale.
+//!
+//! Rays close in on each place that [`locate`](super::locate) found. Where a value departs from the
+//! straight line through the two before it, the function has a feature of that height and width.
+
+use std::sync::OnceLock;
+
+use super::Places;
+use super::cone::{Cone, Shape, Spot, length, moved, size};
+use super::probe::{Probe, Reading, SIGNIFICANT, spread};
+use crate::equation::{Equation, Point};
+use crate::formula::{Evaluator, Expr, Variable, differentiate};
+use crate::{Derivative, Result};
+
+/// Distances from a place start at half the cone's radius, and shrink by this factor.
+const SHRINK: f64 = 4.0;
+/// They end near 1e-13.
+pub const SCALES: usize = 22;
+/// A front narrower than this scale, 1/512 of the radius, is a step to a small sample.
+const STEP_SCALE: usize = 4;
+/// f is measured at these multiples of the solution's size, lest a factor such as u − 1 vanish.
+const VALUES_OF_U: [f64; 2] = [1.0, -0.6];
+
+/// The distance at a scale, in radii of the cone.
+pub fn radius(scale: usize) -> f64 {
+    0.5 / SHRINK.powi(scale as i32)
+}
+
+/// The features of one function.
+#[derive(Clone, Debug, Default)]
+pub struct Profile {
+    /// The height of the highest at each scale.
+    pub heights: [f64; SCALES],
+    /// The most that one adds to the function's mean, as the trees take it.
+    pub masses: [f64; SCALES],
+    /// The height of the highest steep front.
+    pub step: f64,
+}
+
+/// One function's features, and those of the derivative that the trees take of it.
+#[derive(Clone, Debug, Default)]
+pub struct Profiles {
+    pub value: Profile,
+    pub derivative: Profile,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Features {
+    pub phi: Profiles,
+    pub psi: Profiles,
+    pub f: Profiles,
+    /// Of ∂f/∂u.
+    pub potential: Profile,
+}
+
+/// φ, ψ, f and ∂f/∂u, compiled when first measured.
+pub struct FeatureMeter {
+    functions: [Function; 4],
+}
+
+struct Function {
+    expr: Expr,
+    shape: Shape,
+    /// How often the trees differentiate it, and whether ever in time.
+    derivatives: usize,
+    in_time: bool,
+    probes: [OnceLock<Probe>; 2],
+}
+
+impl FeatureMeter {
+    pub fn new(equation: &Equation, derivative: &[Derivative]) -> FeatureMeter {
+        let (order, gradient) = (derivative.len(), usize::from(equation.dim > 1));
+        let function = |expr: &Expr, solid, derivatives| Function {
+            expr: expr.clone(),
+            shape: Shape { dim: equation.dim, c: equation.c, solid },
+            derivatives,
+            in_time: derivative.contains(&Derivative::Time),
+            probes: Default::default(),
+        };
+        let potential =
+            differentiate(std::slice::from_ref(&equation.f), &[(Variable::U, 1.0.into())]);
+        FeatureMeter {
+            functions: [
+                function(&equation.phi, false, order + gradient),
+                function(&equation.psi, false, order),
+                function(&equation.f, true, order),
+                function(&potential[0], true, 0),
+            ],
+        }
+    }
+
+    /// The features at `places`, where the solution has about this `size`.
+    pub fn measure(
+        &self,
+        evaluator: &mut Evaluator,
+        (z, t): (&Point, f64),
+        places: &Places,
+        size: f64,
+    ) -> Result<Features> {
+        let mut profiles = |function: &Function, places: &[Spot]| -> Result<Profiles> {
+            let mut found = Profiles::default();
+            if places.is_empty() {
+                return Ok(found);
+            }
+            let mut cone = Cone::new(function.shape, *z, t, evaluator);
+            let count = if function.expr.depends_on(Variable::U) { VALUES_OF_U.len() } else { 1 };
+            for u in &VALUES_OF_U[..count] {
+                cone.u = u * size;
+                found.value.scan(&mut cone, function.probe(0), places)?;
+                if function.derivatives > 0 {
+                    let probe = function.probe(function.derivatives);
+                    found.derivative.scan(&mut cone, probe, places)?;
+                }
+            }
+            Ok(found)
+        };
+        let [phi, psi, f, potential] = &self.functions;
+        Ok(Features {
+            phi: profiles(phi, &places.phi)?,
+            psi: profiles(psi, &places.psi)?,
+            f: profiles(f, &places.f)?,
+            potential: profiles(potential, &places.f)?.value,
+        })
+    }
+}
+
+impl Function {
+    fn probe(&self, derivative: usize) -> &Probe {
+        self.probes[derivative.min(1)].get_or_init(|| {
+            let along = Shape { solid: self.shape.solid && self.in_time, ..self.shape }.generic();
+            Probe::along(&self.expr, derivative, self.shape, &along)
+        })
+    }
+}
+
+impl Profile {
+    /// Takes in the features of the probe's function around these places.
+    fn scan(&mut self, cone: &mut Cone, probe: &Probe, places: &[Spot]) -> Result<()> {
+        let shape = cone.shape;
+        let scales =
+            (0..SCALES).take_while(|&scale| radius(scale) > 4.0 * cone.resolution()).count();
+        let rays = probe.directions.len();
+        for place in places {
+            let ring =
+                |scale| probe.directions.iter().map(move |to| on_ray(shape, place, to, scale));
+            let spots: Vec<Spot> = (0..scales).flat_map(ring).collect();
+            let readings = probe.readings(cone, &spots)?;
+            let rings: Vec<&[Reading]> = readings.chunks(rays).collect();
+            let mut steepest = 0.0f64;
+            for scale in 1..scales {
+                let height = (0..rays).map(|ray| departure(&rings, scale, ray)).fold(0.0, f64::max);
+                let mass = height * share(shape, place, radius(scale - 1));
+                self.heights[scale] = self.heights[scale].max(height);
+                self.masses[scale] = self.masses[scale].max(mass);
+                if scale > STEP_SCALE {
+                    steepest = steepest.max(height);
+                }
+            }
+            if let Some(ring) = rings.get(STEP_SCALE) {
+                self.step = self.step.max(spread(ring).0.min(4.0 * steepest));
+            }
+        }
+        Ok(())
+    }
+
+    /// The most that the features add to the function's mean.
+    pub fn mass(&self) -> f64 {
+        self.masses.iter().copied().fold(0.0, f64::max)
+    }
+}
+
+/// A ray that leaves the cone is read on the opposite side, so that a sliver at the edge stands out.
+fn on_ray(shape: Shape, place: &Spot, direction: &Spot, scale: usize) -> Spot {
+    let sides = [1.0, -1.0].map(|side| moved(place, direction, side * radius(scale)));
+    sides.into_iter().find(|spot| shape.clamp(*spot) == *spot).unwrap_or(shape.clamp(sides[0]))
+}
+
+/// How far a reading lies from where those further out point, if rounding cannot explain that.
+fn departure(rings: &[&[Reading]], scale: usize, ray: usize) -> f64 {
+    let [far, near, here] = [scale.max(2) - 2, scale - 1, scale].map(|scale| rings[scale][ray]);
+    let height = size(here.value - near.value - (near.value - far.value) / SHRINK);
+    if height > SIGNIFICANT * (far.noise + near.noise + here.noise) { height } else { 0.0 }
+}
+
+/// A bound on the chance that a node lands in a feature of this width, which may be a whole sheet.
+fn share(shape: Shape, place: &Spot, width: f64) -> f64 {
+    // In d = 2, 3 the marks gather at the surface of the cone.
+    let depth = (1.0 - place[shape.dim] - length(&place[..shape.dim])).max(width);
+    (2.0 * width / depth.sqrt().powi(shape.dim as i32 - 1)).min(1.0)
+}

@@ -1,0 +1,84 @@
+//! Finds the places on a cone where a formula may have a narrow feature.
+//!
+//! A formula can change abruptly only where the argument of one of its functions passes quickly
+//! through the range in which that function bends. The arguments are far smoother than the feature,
+//! so Newton's method finds those places however narrow they are.
+
+use std::sync::OnceLock;
+
+use super::bounds::{Bounds, Rectangle};
+use super::cone::{Cone, Shape, Spot, distance, moved};
+use super::hazards::{Bend, bends};
+use super::zeros::{Survey, Witness};
+use crate::Result;
+use crate::formula::Expr;
+
+/// An argument that covers more units, or more than this ratio, may confine its bend to a small
+/// part of the cone.
+const WIDE_RANGE: f64 = 12.0;
+/// e to minus this is no longer a number.
+const UNDERFLOW: f64 = 750.0;
+/// The places found last, from which the next argument's search also starts.
+const CARRIED: usize = 6;
+/// Places closer than this, in radii of the cone, are one.
+const SAME_PLACE: f64 = 1e-9;
+
+pub struct Locator {
+    pub shape: Shape,
+    bends: Vec<(Bend, Witness)>,
+    bounds: Bounds,
+    survey: OnceLock<Survey>,
+}
+
+impl Locator {
+    /// `None` if the formula is made of waves and low powers, which have no narrow features.
+    pub fn new(expr: &Expr, shape: Shape) -> Option<Locator> {
+        let (kinds, witnesses): (Vec<_>, Vec<_>) = bends(expr).into_iter().unzip();
+        (!kinds.is_empty()).then(|| Locator {
+            shape,
+            bounds: Bounds::new(&witnesses),
+            bends: kinds.into_iter().zip(witnesses.into_iter().map(Witness::new)).collect(),
+            survey: OnceLock::new(),
+        })
+    }
+
+    /// Empty if interval arithmetic shows that every argument changes slowly.
+    pub fn places(&self, cone: &mut Cone) -> Result<Vec<Spot>> {
+        let ranges = self.bounds.on(cone);
+        let abrupt: Vec<&Witness> = (self.bends.iter().zip(ranges))
+            .filter(|((bend, _), range)| may_be_abrupt(*bend, *range))
+            .map(|((_, witness), _)| witness)
+            .collect();
+        let (mut places, mut last): (Vec<Spot>, Vec<Spot>) = Default::default();
+        // A product of bumps along different axes is found by stepping from one to the next.
+        let is_product = self.shape.axes() > 1 && abrupt.len() > 1;
+        for (step, witness) in
+            abrupt.iter().cycle().take(abrupt.len() * (1 + usize::from(is_product))).enumerate()
+        {
+            // The nudge is off the crest of an abs, where there is no slope to follow.
+            let nudged = |spot: &Spot| moved(spot, &self.shape.generic(), cone.resolution());
+            let mut starts: Vec<Spot> =
+                last.iter().filter(|_| is_product).take(CARRIED).map(nudged).collect();
+            if step < abrupt.len() {
+                let survey = self.survey.get_or_init(|| Survey::new(self.shape));
+                starts.extend(witness.starts(cone, survey)?);
+            }
+            last = witness.minima(cone, starts)?;
+            for place in &last {
+                if places.iter().all(|known| distance(known, place) > SAME_PLACE) {
+                    places.push(*place);
+                }
+            }
+        }
+        Ok(places)
+    }
+}
+
+fn may_be_abrupt(bend: Bend, range: Rectangle) -> bool {
+    let (least, most) = range.magnitudes();
+    match bend {
+        Bend::Within1 => range.width() > WIDE_RANGE && least < UNDERFLOW,
+        Bend::AtLeast => most > WIDE_RANGE * least,
+        Bend::AtZero => least == 0.0,
+    }
+}
