@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.interpolate import interp1d
 
 import branchwave as bw
 
@@ -61,10 +62,80 @@ def test_an_apparent_singularity_at_the_point_names_its_remedy():
     assert bw.horizon(problem, 0, rigorous=False).sharp > 1
 
 
-def test_a_spike_that_sampling_misses_is_found():
-    problem = bw.Problem(f="u^3 - u", phi="0.1 + 50*exp(-1e14*(z - 0.0123)^2)")
-    assert bw.horizon(problem, 0, method=LAW).sharp < 0.1
-    assert bw.horizon(problem, 0, method=LAW, rigorous=False).sharp > 1
+def untraced(function):
+    return lambda *z: function(*(np.asarray(x, complex) for x in z))
+
+
+@pytest.mark.parametrize("rigorous", [True, False])
+@pytest.mark.parametrize(
+    ("equation", "distance"),
+    [
+        ({"f": "-u", "phi": "1/(z-0.5)"}, 0.5),
+        ({"psi": "cos(z) + 1e-12/(z + 300)"}, 300),
+        ({"phi": "1/(z - 1e-9)"}, 1e-9),
+        ({"phi": "1/(1 + z^2)", "c": 2j}, 0.5),
+        ({"phi": "log(abs(z - 0.2))", "damping": 3}, 0.2),
+        ({"phi": "sqrt(abs(x - 0.2))", "dim": 2}, 0.2),  # its gradient is unbounded
+        ({"psi": "1/(x + i*y - 0.3 - 0.4*i)", "dim": 2}, 0.5),
+        ({"psi": "1/((x - 0.3)^2 + (y - 0.4)^2 + z^2)", "dim": 3}, 0.5),
+        ({"f": "u/(t - 0.5)", "phi": 1}, 0.5),
+    ],
+)
+def test_a_linear_equation_stops_at_a_singularity(equation, distance, rigorous):
+    problem = bw.Problem(**equation)
+    found = bw.horizon(problem, [0] * problem.dim, rigorous=rigorous)
+    assert 0.97 * distance < found.sharp <= distance
+    assert "could not be bounded" in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("psi", "dim", "distance"),
+    [
+        (untraced(lambda z: np.cos(z) + 1e-9 / (z - 0.37)), 1, 0.37),
+        (untraced(lambda x, y: 1 / (x + y - 1)), 2, 0.5**0.5),
+        (untraced(lambda x, y, z: 1 / ((x - 0.3) ** 2 + (y - 0.4) ** 2 + z * z)), 3, 0.5),
+        (interp1d([-2, 0, 3], [0, 1, 0]), 1, 2),
+    ],
+)
+def test_a_callable_stops_at_its_pole_or_the_end_of_its_table(psi, dim, distance):
+    found = bw.horizon(bw.Problem(f="-u", psi=psi, dim=dim), [0] * dim)
+    assert not found.rigorous
+    assert 0.97 * distance < found.sharp <= distance
+
+
+@pytest.mark.parametrize("phi", ["(1 - cos(z))/z^2", "1/(2 + cos(z))", untraced(np.cos)])
+def test_sampling_invents_no_pole(phi):
+    assert bw.horizon(bw.Problem(f="-u", phi=phi), 0, rigorous=False).sharp == math.inf
+
+
+def test_cancellation_at_a_removable_singularity_does_not_shorten_the_horizon():
+    def sharp(phi):
+        problem = bw.Problem(f="u^3 - u", phi=phi, dim=2)
+        return bw.horizon(problem, [0, 0], method=LAW, rigorous=False).sharp
+
+    assert sharp("(1 - cos(x))/x^2") == pytest.approx(sharp("2*(sin(x/2)/x)^2"), rel=0.01)
+    assert sharp("2*(sin(x/2)/x)^2") > 1
+
+
+@pytest.mark.parametrize("rigorous", [True, False])
+@pytest.mark.parametrize(
+    ("equation", "distance"),
+    [
+        ({"phi": "0.1 + 50*exp(-1e14*(z - 0.0123)^2)"}, 0.0123),
+        ({"phi": "0.5 + 2*sech(1e7*(z - 0.3))", "f": "u^31", "damping": 5}, 0.3),
+        ({"phi": "50*exp(-1e10*((x - 0.06)^2 + (y - 0.08)^2))", "dim": 2}, 0.1),
+        ({"phi": "tanh(1e6*(x - 0.1))", "dim": 2}, 0.1),  # a peak of the gradient
+    ],
+)
+def test_a_peak_between_the_points_of_any_grid_is_found(equation, distance, rigorous):
+    problem = bw.Problem(**{"f": "u^3 - u"} | equation)
+    found = bw.horizon(problem, [0] * problem.dim, rigorous=rigorous)
+    assert 0.97 * distance < found.sharp < 1.01 * distance
+
+
+def test_data_near_overflow_keep_their_size():
+    huge, plain = (bw.Problem(f={2: 1 / size}, phi=size) for size in (1e280, 1))
+    assert bw.horizon(huge, 0, p=1).sharp == pytest.approx(bw.horizon(plain, 0, p=1).sharp, 0.002)
 
 
 def test_zero_data_last_for_ever_unless_there_is_a_source():

@@ -48,7 +48,7 @@ def verify(case):
 
 
 def plant(monkeypatch, case, fault):
-    monkeypatch.setattr(_verify, "engine", lambda *_: planted.estimator(case, fault))
+    monkeypatch.setattr(_verify.tool, "engine", lambda *_: planted.estimator(case, fault))
 
 
 @pytest.mark.false_alarm(2 * _verify.FALSE_ALARM_RATE)

@@ -13,15 +13,15 @@ import numpy as np
 from flint import acb, acb_poly, arb
 
 from .._input.numbers import Complexes, Reals
-from .._one_point import evaluate_data
 from .._problem import Problem
 from .balls import Jet, enclose, is_locally_bounded
+from .sampling import SampledSuprema
 from .span import varying_directions
-from .suprema import Cover, Objectives, Suprema, Survey
+from .suprema import Cover, Objectives, Suprema
 
 _DECISION_BOXES = 250
 _SINGULARITY_BOXES = 3_000
-_HUGE = 1e250  # stands for any larger finite modulus, at which no nonlinear condition holds
+_HUGE = 1e250  # stands for any larger finite modulus where f is linear, and its size is immaterial
 
 
 @dataclass(frozen=True)
@@ -50,16 +50,15 @@ class Cone:
 
         self._data_axes = varying_directions([self.graphs["phi"], self.graphs["psi"]], problem.dim)
         self._force_axes = varying_directions([self.graphs["f"]], problem.dim)
-        self._data: Suprema = Survey(self._sample_data, problem.dim)
+        self._data: Suprema = SampledSuprema(problem, z)
         if self.rigorous:
             self._data = Cover(self._enclose_data, len(self._data_axes), timed=False)
         timed = "t" in _operations(self.graphs["f"]) or bool(problem.damping)
         self._force = Cover(self._enclose_force, len(self._force_axes), timed=timed)
 
     def has_no_singularity(self) -> bool:
-        """Proven for formulas; assumed for sampled data, where no search could settle it."""
-        parts = self.graphs if self.rigorous else ["f"]
-        return all(is_locally_bounded(self.graphs[part]) for part in parts)
+        """True if the formulas can have none; False if it takes a search to tell."""
+        return all(map(is_locally_bounded, self.graphs.values()))
 
     def sizes(self, t: float, *, apart: bool = False) -> tuple[Sizes, Sizes]:
         """Lower and upper bounds. With `apart`, C_b adds the suprema of its terms, as in d = 1."""
@@ -126,18 +125,8 @@ class Cone:
         psi, _ = enclose(self.graphs["psi"], {name: (x, []) for name, (x, _) in inputs.items()}, 0)
         if self._problem.damping:
             psi += acb(self._problem.damping / 2) * phi
-        return np.array([_modulus(phi), _modulus(psi), math.hypot(*map(_modulus, slopes))])
-
-    def _sample_data(self, y: Reals, step: float) -> Reals:
-        problem, points = self._problem, self._z + self._problem.c * y
-        phi = evaluate_data(problem, "phi", points)
-        psi = evaluate_data(problem, "psi", points) + problem.damping / 2 * phi
-        slope = np.zeros(len(y))
-        for shift in problem.c * step * np.eye(problem.dim) if problem.dim > 1 else ():
-            difference = evaluate_data(problem, "phi", points + shift) - phi
-            slope = np.hypot(slope, np.abs(difference) / step)
-        moduli = np.column_stack([np.abs(phi), np.abs(psi), slope])
-        return np.where(np.isnan(moduli), np.inf, moduli)
+        modulus = self._modulus
+        return np.array([modulus(phi), modulus(psi), math.hypot(*map(modulus, slopes))])
 
     def _enclose_force(self, centre: Reals, radius: Reals) -> Reals:
         time, half = acb(arb(centre[-1], radius[-1])), acb(self._problem.damping / 2)
@@ -147,7 +136,16 @@ class Cone:
         terms = [f[k] * (half * time * (1 - k)).exp() for k in range(self._degree + 1)]
         if self._problem.damping:
             terms[1] += half * half
-        return np.array([_modulus(term) for term in terms])
+        return np.array([self._modulus(term) for term in terms])
+
+    def _modulus(self, ball: Any) -> float:
+        """An upper bound, which is 0 only for 0."""
+        if not ball.is_finite():
+            return math.inf
+        if ball.is_zero():
+            return 0.0
+        bound = float(ball.abs_upper()) * (1 + 1e-15) + math.ulp(0)
+        return min(bound, _HUGE) if self._degree < 2 else bound
 
 
 def _operations(graph: Iterable[tuple[str, list[int], complex]]) -> set[str]:
@@ -160,10 +158,3 @@ def _terms_apart(moduli: Reals, t: float) -> Reals:
 
 def _terms_together(moduli: Reals, t: float) -> Reals:
     return np.column_stack([moduli[:, 0], moduli @ [1, t, t]])
-
-
-def _modulus(ball: Any) -> float:
-    """An upper bound. Only a ball that is not finite gives infinity."""
-    if not ball.is_finite():
-        return math.inf
-    return min(float(ball.abs_upper()) * (1 + 1e-15), _HUGE)

@@ -10,10 +10,10 @@ from .._errors import ProblemError
 from .._input.numbers import Complexes, Reals
 from .._methods import Classic, compile_method
 from .._problem import Problem
-from . import Horizon
 from .balls import SWITCHES
 from .cone import Cone, Sizes
 from .moments import Law, explicit_condition, interior_constant, log_moment_bound, paper_condition
+from .result import Horizon
 from .suprema import FARTHEST
 
 _CONSTANT_BOXES = 2_000
@@ -105,7 +105,8 @@ def find_horizon(
     if not search.cone.sizes(0)[1].finite():
         raise ProblemError(
             f"the data, their gradient or f are not finite at z = {z.tolist()}, so no time is "
-            "safe there; choose another point, or pass rigorous=False if it is only a kink"
+            "safe there; choose another point, or pass rigorous=False if it is only a kink, "
+            "or a removable singularity"
         )
     search.law(method, 1 / FARTHEST)  # refuses a law that does not fit f
     sharp = search.bounded() if search.linear else search.sharp(method, p)
@@ -146,10 +147,13 @@ def _notes(search: Search, problem: Problem, method: Classic, sharp: float) -> l
             "The default law depends on t; these times are for the one at the sharp bound."
         )
     if cone.obstacle < max(1.001 * sharp, 2 / FARTHEST) < math.inf:
-        notes.append(
-            f"The data or f could not be bounded beyond t = {sharp:.4g}. If the singularity there "
-            "is only apparent, as in sin(z)/z, rigorous=False samples the data instead."
+        remedy = (
+            "If the singularity there is only apparent, as in sin(z)/z, rigorous=False samples "
+            "the data instead."
+            if cone.rigorous
+            else "They are singular there, overflow, or are not defined."
         )
+        notes.append(f"The data or f could not be bounded beyond t = {sharp:.4g}. {remedy}")
     elif search.exhausted:
         notes.append("Subdivision reached its budget, so the times are safe but may be short.")
     if problem.dim > 1 and any(operation in SWITCHES for operation, _, _ in cone.graphs["phi"]):

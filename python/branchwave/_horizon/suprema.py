@@ -1,6 +1,5 @@
-"""Suprema over a growing light cone: enclosed by subdivision, or else sampled."""
+"""Suprema over a growing light cone: enclosed by subdivision."""
 
-import math
 from collections.abc import Callable
 from typing import Protocol
 
@@ -42,8 +41,8 @@ class Cover:
         self._centres = np.zeros_like(self._radii)
         self._centres[0, -1] = self._radii[0, -1]
         self._distances = np.zeros(1)
-        tip = np.zeros(len(varies))
-        self._seen, self._seen_distances = enclose(tip, tip)[None], np.zeros(1)
+        apex = np.zeros(len(varies))
+        self._seen, self._seen_distances = enclose(apex, apex)[None], np.zeros(1)
         self._bounds = np.full_like(self._seen, np.inf) if any(varies) else self._seen
 
     def bracket(self, t: float, objectives: Objectives) -> tuple[Reals, Reals]:
@@ -100,40 +99,3 @@ class Cover:
 
 def _distance(points: Reals) -> Reals:
     return np.asarray(np.linalg.norm(points[:, :-1], axis=1) + points[:, -1])
-
-
-class Survey:
-    """The largest moduli seen on a grid over the ball |y| ≤ t, and around its highest points."""
-
-    def __init__(self, moduli: Callable[[Reals, float], Reals], dim: int) -> None:
-        """`moduli` takes points y, of shape (n, dim), and a length fit for differences."""
-        self._moduli = moduli
-        self._coarse, self._fine = (_grid(round(count ** (1 / dim)), dim) for count in (2000, 64))
-        self._spacing = 2 / 2000 ** (1 / dim)
-        self._seen: dict[float, Reals] = {}
-
-    def bracket(self, t: float, objectives: Objectives) -> tuple[Reals, Reals]:
-        radius = 2 ** (math.ceil(1024 * math.log2(t)) / 1024) if t else 0.0  # for reuse
-        if radius not in self._seen:
-            self._seen[radius] = self._survey(radius)
-        highest = objectives(self._seen[radius]).max(axis=0)
-        return highest, highest
-
-    def tighten(self, t: float, objectives: Objectives) -> int:
-        return 0
-
-    def _survey(self, radius: float) -> Reals:
-        points, reach, seen = self._coarse, self._spacing, []
-        for _ in range(4):
-            points = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1)
-            moduli = self._moduli(radius * points, 1e-6 * (radius or 1))
-            seen.append(moduli)
-            joint = moduli[:, 0] + radius * moduli[:, 1:].sum(axis=1)
-            peaks = points[np.unique([*moduli.argmax(axis=0), joint.argmax()])]
-            points = (peaks[:, None] + reach * self._fine).reshape(-1, points.shape[1])
-            reach /= 3
-        return np.concatenate(seen)
-
-
-def _grid(side: int, dim: int) -> Reals:
-    return np.stack(np.meshgrid(*[np.linspace(-1, 1, side)] * dim), axis=-1).reshape(-1, dim)

@@ -1,56 +1,133 @@
 """What `verify` puts into the identity: a user's candidate, or estimates of E[H]."""
 
+import math
 import re
 import time
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import ProblemError
+from .._features import Evaluate, Graph, Region, Restriction, with_limits
 from .._input.formulas import as_function
 from .._input.numbers import Complexes, Reals
 from .._input.opaque import Batched, check_arity
 from .._input.points import coordinate_names
+from .._input.text import NoFormula
+from .._input.trace import trace
+from .._one_point import evaluate_data
 from .._problem import Problem
 from .._solution import Solution
 from .._solve.job import Job
-from .mild import Values
 
 Estimator = Callable[[Complexes, Reals, dict[str, Any], int], Solution]
 
 _FEWEST_GROUPS, _MOST_GROUPS = 16, 512
 _SAMPLES_PER_GROUP = 2048  # which make up for the fixed cost of a run
 _FEWEST_SAMPLES = 64
+_ROUNDING_POINTS = 8  # in a cone, enough for the order of magnitude
+_POSITION_ERROR = 1e-15  # relative: a few units in the last place
 
 
 class OutOfTime(Exception):
-    """Estimates did not meet their tolerance before the deadline."""
+    """The deadline has passed."""
+
+
+@dataclass(frozen=True)
+class Values:
+    """Values of u at many points. Errors are independent between groups, not within one."""
+
+    value: Complexes
+    stderr: Reals
+    group: NDArray[np.int64]
+    doubts: tuple[str, ...] = ()
+
+
+class Field(Protocol):
+    """The function u that is put into the identity."""
+
+    rtol: float  # the accuracy of quadrature that it deserves
+
+    def orders(self) -> range:
+        """The orders of quadrature that it can afford."""
+
+    def restricted(self, z: Complexes) -> Restriction | None:
+        """The function in the cones of z, if it is cheap enough to search for features."""
+
+    def rounding(self, z: Complexes, t: float, size: float) -> float:
+        """What rounding does to its value at an apex, and to terms of this size over the cone."""
+
+    def __call__(self, z: Complexes, t: Reals) -> Values: ...
+
+
+def data_at(problem: Problem, part: Literal["phi", "psi"], height: float) -> Evaluate:
+    """The data on a cone of this height, with the limits at their removable singularities."""
+    return with_limits(lambda z, t: evaluate_data(problem, part, z), problem.c * (height or 1))
 
 
 class Candidate:
-    """A formula or a callable in the coordinates and t."""
+    """A formula or a callable in the coordinates and t, for a cone of the given height."""
 
     rtol = 1e-12
 
-    def __init__(self, problem: Problem, candidate: Any) -> None:
-        self._dim = problem.dim
+    def __init__(self, problem: Problem, candidate: Any, height: float) -> None:
+        self._problem = problem
         variables = (*coordinate_names(problem.dim), "t")
         if callable(candidate) and not hasattr(candidate, "free_symbols"):  # SymPy's are formulas
             check_arity(candidate, "candidate", variables)
             batched = Batched(candidate, "candidate", variables)
-            self._evaluate = lambda z, t: batched(*z.T, t.astype(complex))
+            evaluate: Evaluate = lambda z, t: batched(*z.T, t.astype(complex))  # noqa: E731
+            self._graph = _traced_graph(candidate, variables, problem)
         else:
             formula = _compile_candidate(candidate, problem)
-            self._evaluate = lambda z, t: formula.evaluate("f", z, t, np.zeros(len(t), complex))
+            evaluate, self._graph = partial(_evaluate, formula), formula.graph("f")
+        self.evaluate = with_limits(evaluate, problem.c * (height or 1))
 
     def orders(self) -> range:
-        return range(11, 900) if self._dim == 1 else range(6, 81)
+        return range(11, 900) if self._problem.dim == 1 else range(6, 81)
+
+    def restricted(self, z: Complexes) -> Restriction:
+        return Restriction(self.evaluate, self._graph, z, self._problem.c)
+
+    def rounding(self, z: Complexes, t: float, size: float) -> float:
+        function, dim, c = self.restricted(z), len(z), self._problem.c
+        x = np.vstack([np.append(np.zeros(dim), t), Region(dim, t, True).scatter(_ROUNDING_POINTS)])
+        values = function.values(x)
+        # The identity's nodes are themselves rounded, to the size of z and of c·t.
+        shifts = np.eye(dim, dim + 1) * _POSITION_ERROR * (np.abs(z / c) + t)[:, None]
+        moved = function.values(x + np.vstack([shifts, -shifts])[:, None])
+        errors = np.fmax.reduce(np.abs(moved - values)) + function.rounding(x)
+        errors, sizes = (np.where(np.isfinite(a), a, 0) for a in (errors, np.abs(values)))
+        return float(errors[0] + size * (errors[1:].sum() / (sizes[1:].sum() or math.inf)))
 
     def __call__(self, z: Complexes, t: Reals) -> Values:
         count = len(t)
-        return Values(self._evaluate(z, t), np.zeros(count), np.zeros(count, int))
+        return Values(self.evaluate(z, t), np.zeros(count), np.zeros(count, int))
+
+
+def _evaluate(formula: _core.Problem, z: Complexes, t: Reals) -> Complexes:
+    return formula.evaluate("f", z, t, np.zeros(len(t), complex))
+
+
+def _traced_graph(function: Any, variables: Sequence[str], problem: Problem) -> Graph:
+    """The formula of a callable, to search for features; empty if it has none."""
+
+    def evaluate(text: str, rows: Complexes) -> Complexes:
+        z, t = np.ascontiguousarray(rows[:, :-1]), rows[:, -1].real.copy()
+        return _evaluate(_compile_candidate(text, problem), z, t)
+
+    def at_real_time(*point: Any) -> Any:  # tracing compares at complex points too
+        return function(*point[:-1], np.real(point[-1]))
+
+    try:
+        return _compile_candidate(trace(at_real_time, variables, evaluate), problem).graph("f")
+    except NoFormula:
+        return []
 
 
 def _compile_candidate(candidate: Any, problem: Problem) -> _core.Problem:
@@ -66,17 +143,22 @@ def _compile_candidate(candidate: Any, problem: Problem) -> _core.Problem:
     return compiled
 
 
-def engine(problem: Problem, settings: dict[str, Any]) -> Estimator:
+def engine(problem: Problem, options: dict[str, Any]) -> Estimator:
     """`solve`, without its warnings: the verdict carries the doubts."""
 
-    def estimate(z: Complexes, t: Reals, goal: dict[str, Any], seed: int) -> Solution:
-        goal = dict.fromkeys(("samples", "atol", "rtol", "max_time")) | goal
-        job = Job(problem, settings, z, t, (), [], seed)
-        run = job.start(goal, resumable=False)
+    def estimate(z: Complexes, t: Reals, stopping: dict[str, Any], seed: int) -> Solution:
+        stopping = dict.fromkeys(("samples", "atol", "rtol", "max_time")) | stopping
+        job = Job(problem, options, z, t, (), [], seed)
+        run = job.start(stopping, resumable=False)
         run.drive(None, lambda: None)
-        return job.solution(run.estimates(), goal)
+        return job.solution(run.estimates(), stopping)
 
     return estimate
+
+
+def time_left(deadline: float) -> dict[str, Any]:
+    """The stopping rule that ends a run by then."""
+    return {"max_time": max(deadline - time.monotonic(), 1e-3)}
 
 
 class Sampled:
@@ -92,35 +174,43 @@ class Sampled:
         self,
         estimator: Estimator,
         dim: int,
-        goal: dict[str, Any],
-        seconds: float,
+        stopping: dict[str, Any],
+        deadline: float,
         seed: tuple[int, int],
     ) -> None:
-        self._deadline = time.monotonic() + seconds
+        self._deadline = deadline
         self._estimator = estimator
         self._dim = dim
-        self._goal = goal
+        self._goal = stopping
         self._seeds = np.random.default_rng(seed)
 
     def orders(self) -> range:
         return range(8, 200) if self._dim == 1 else range(4, 24)
 
+    def restricted(self, z: Complexes) -> None:
+        return None
+
+    def rounding(self, z: Complexes, t: float, size: float) -> float:
+        return 0.0  # it is in the error bar
+
     def __call__(self, z: Complexes, t: Reals) -> Values:
-        goal, groups = self._goal, 1
-        if "samples" in goal:
-            wanted = max(goal["samples"] // _SAMPLES_PER_GROUP, _FEWEST_GROUPS)
+        stopping, groups = self._goal, 1
+        if "samples" in stopping:
+            wanted = max(stopping["samples"] // _SAMPLES_PER_GROUP, _FEWEST_GROUPS)
             groups = min(wanted, _MOST_GROUPS, len(t))
             # Sobol points are best in powers of two.
-            share = 1 << (goal["samples"] // len(t)).bit_length() >> 1
-            goal = {"samples": goal["samples"] if len(t) == 1 else max(share, _FEWEST_SAMPLES)}
+            share = 1 << (stopping["samples"] // len(t)).bit_length() >> 1
+            stopping = {
+                "samples": stopping["samples"] if len(t) == 1 else max(share, _FEWEST_SAMPLES)
+            }
         else:
-            goal = goal | {"max_time": max(self._deadline - time.monotonic(), 1e-3)}
+            stopping = stopping | time_left(self._deadline)
         group = np.arange(len(t)) * groups // len(t)
         parts = [
-            self._estimator(z[group == index], t[group == index], goal, int(seed))
+            self._estimator(z[group == index], t[group == index], stopping, int(seed))
             for index, seed in enumerate(self._seeds.integers(2**63, size=groups))
         ]
-        if "max_time" in goal and time.monotonic() >= self._deadline:
+        if "max_time" in stopping and time.monotonic() >= self._deadline:
             raise OutOfTime
         return Values(
             np.concatenate([part.value for part in parts]),

@@ -8,50 +8,30 @@ With M_s g the mean of g(z + c·s·y) under the wave kernel, all three read
 Nothing here comes from the sampler. In particular ∇φ, which is blind to jumps, is never used.
 """
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import replace
 from functools import lru_cache
-from typing import Protocol
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 
+from .._features import Evaluate, with_limits
 from .._input.numbers import Complexes, Reals
-from .._one_point import evaluate_data
 from .._problem import Problem
-from .quadrature import Term, refine, unit_rule, weighted_sum
+from .fields import Field, Values, data_at
+from .quadrature import Mesh, Term, refine, unit_rule, weighted_sum
 
 _ROUNDING = 1e-14
 _DATA_ORDERS = {1: range(64, 400_000), 2: range(11, 220), 3: range(11, 220)}
+_RADII_PER_ORDER = 8  # the width of the radii, times the order that a peak needs
 # A tilt with no special angle, so that no plane of the data follows a circle of nodes.
 _TILT = np.linalg.qr(np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 29]]))[0]
 
 
-@dataclass(frozen=True)
-class Values:
-    """Values of u at many points. Errors are independent between groups, not within one."""
-
-    value: Complexes
-    stderr: Reals
-    group: NDArray[np.int64]
-    doubts: tuple[str, ...] = ()
-
-
-class Field(Protocol):
-    """The function u that is put into the identity."""
-
-    rtol: float  # the accuracy of quadrature that it deserves
-
-    def orders(self) -> range:
-        """The orders of quadrature that it can afford."""
-
-    def __call__(self, z: Complexes, t: Reals) -> Values: ...
-
-
 @lru_cache(maxsize=32)
-def kernel_rule(dim: int, order: int) -> tuple[Reals, Reals]:
+def kernel_rule(dim: int, order: int, cuts: tuple[float, ...] = ()) -> tuple[Reals, Reals]:
     """Nodes y, of shape (n, dim), and weights of the wave kernel at time 1."""
-    x, weights = unit_rule(order)
+    x, weights = unit_rule(order, cuts)
     if dim == 1:  # dy/2 on [−1, 1]
         return (2 * x - 1)[:, None], weights
     angles = np.pi * (np.arange(2 * order) + 0.3) / order
@@ -63,41 +43,47 @@ def kernel_rule(dim: int, order: int) -> tuple[Reals, Reals]:
     return y if dim == 2 else y @ _TILT, np.repeat(weights / len(angles), len(angles))
 
 
-def linear_term(problem: Problem, z: Complexes, t: float) -> Term:
+def linear_term(problem: Problem, z: Complexes, t: float, mesh: Mesh) -> Term:
     """The part of the identity that holds the initial data."""
+    phi, psi = data_at(problem, "phi", t), data_at(problem, "psi", t)
 
     def velocity(order: int) -> Term:
-        y, weights = kernel_rule(problem.dim, order)
-        points = z + problem.c * t * y
-        values = evaluate_data(problem, "psi", points)
+        y, weights = kernel_rule(problem.dim, order, mesh.cuts)
+        points, times = z + problem.c * t * y, np.zeros(len(y))
+        values = psi(points, times)
         if problem.damping:
-            values = values + problem.damping / 2 * evaluate_data(problem, "phi", points)
+            values = values + problem.damping / 2 * phi(points, times)
         return weighted_sum(t * weights, values)
 
     if problem.dim == 1 or t == 0:
         ends = z + problem.c * np.array([[-t], [t]])
-        term = weighted_sum(np.full(2, 0.5), evaluate_data(problem, "phi", ends))
+        term = weighted_sum(np.full(2, 0.5), phi(ends, np.zeros(2)))
     else:
-        term = _differentiated_mean(problem, z, t)
+        term = _differentiated_mean(problem, phi, z, t, mesh)
     if t > 0:
-        term += refine(velocity, _DATA_ORDERS[problem.dim], rtol=_ROUNDING)
+        term += refine(velocity, _DATA_ORDERS[problem.dim], mesh, rtol=_ROUNDING)
     decay = complex(np.exp(-problem.damping * t / 2))
     return Term(decay * term.value, abs(decay) * term.size, abs(decay) * term.error)
 
 
-def _differentiated_mean(problem: Problem, z: Complexes, t: float) -> Term:
+def _differentiated_mean(
+    problem: Problem, phi: Evaluate, z: Complexes, t: float, mesh: Mesh
+) -> Term:
     """∂_t(t M_t φ), from an interpolant of r M_r φ on radii just inside the cone."""
 
     def mean(radius: float) -> Term:
         def at_order(order: int) -> Term:
             y, weights = kernel_rule(problem.dim, order)
-            return weighted_sum(weights, evaluate_data(problem, "phi", z + problem.c * radius * y))
+            return weighted_sum(weights, phi(z + problem.c * radius * y, np.zeros(len(y))))
 
-        return refine(at_order, _DATA_ORDERS[problem.dim], rtol=_ROUNDING)
+        return refine(at_order, _DATA_ORDERS[problem.dim], mesh, rtol=_ROUNDING)
 
+    if mesh.least_order >= _DATA_ORDERS[problem.dim].stop:
+        return replace(mean(t), error=math.inf)
     nodes = chebyshev.chebpts2(17)
     slopes = []
-    for width in 1 / 2, 1 / 8, 1 / 32:  # wide is better for rough data, narrow for wavy data
+    # Wide is better for rough data, narrow for wavy data. A peak must not fit between the radii.
+    for width in (width for width in (1 / 2, 1 / 8, 1 / 32) if width <= _widest(mesh)):
         radii = 1 + width * (nodes - 1) / 2
         means = [mean(t * radius) for radius in radii]
         values = radii * np.array([term.value for term in means])
@@ -117,33 +103,55 @@ def _differentiated_mean(problem: Problem, z: Complexes, t: float) -> Term:
     return best
 
 
+def _widest(mesh: Mesh) -> float:
+    return max(_RADII_PER_ORDER / max(mesh.least_order, 1), 1 / 32)
+
+
 def _slope_weights(nodes: Reals) -> Reals:
     """The weights that give the slope at 1 of the interpolant. T_k has the slope k² there."""
     degrees = np.arange(len(nodes))
     return np.linalg.solve(chebyshev.chebvander(nodes, degrees[-1]).T, degrees**2.0).astype(float)
 
 
-def duhamel_term(problem: Problem, z: Complexes, t: float, u: Field, scale: float) -> Term:
+def duhamel_term(
+    problem: Problem, z: Complexes, t: float, u: Field, scale: float, mesh: Mesh
+) -> Term:
     """The part of the identity that holds f(u), to an accuracy relative to `scale`."""
     if t == 0 or (problem._compiled.coefficients in ([], [0]) and not problem.damping):
         return Term(0, 0)
 
     def at_order(order: int) -> Term:
         y, kernel_weights = kernel_rule(problem.dim, order)
-        x, time_weights = (part[1:] for part in unit_rule(order))  # s = 0 has no weight
+        x, time_weights = (part[1:] for part in unit_rule(order, mesh.cuts))  # s = 0 has no weight
         s = np.repeat(t * x, len(y))
         points = z + problem.c * s[:, None] * np.tile(y, (len(x), 1))
         weights = s * np.outer(t * time_weights, kernel_weights).ravel()
-        return _integrate_force(problem, points, t - s, s, weights, u(points, t - s))
+        values = u(points, t - s)
+        term = _integrate_force(problem, t, points, s, weights, values)
+        return replace(term, largest=float(np.abs(values.value).max()))
 
-    return refine(at_order, u.orders(), rtol=u.rtol, atol=u.rtol * scale)
+    return refine(
+        at_order, u.orders(), mesh, axes=problem.dim + 1, rtol=u.rtol, atol=u.rtol * scale
+    )
 
 
 def _integrate_force(
-    problem: Problem, z: Complexes, t: Reals, s: Reals, weights: Reals, u: Values
+    problem: Problem, height: float, z: Complexes, s: Reals, weights: Reals, u: Values
 ) -> Term:
+    def f(values: Complexes) -> Complexes:
+        t = height - s
+        forces = problem._compiled.evaluate("f", z, t, values)
+        rows = np.flatnonzero(np.isnan(forces) & np.isfinite(values))
+
+        def near(z: Complexes, t: Reals) -> Complexes:
+            return problem._compiled.evaluate("f", z, t, np.resize(values[rows], len(t)))
+
+        if len(rows):
+            forces[rows] = with_limits(near, problem.c * height)(z[rows], t[rows])
+        return forces
+
     def force(values: Complexes) -> Complexes:
-        undamped = problem._compiled.evaluate("f", z, t, values) + problem.damping**2 / 4 * values
+        undamped = f(values) + problem.damping**2 / 4 * values
         return np.asarray(np.exp(-problem.damping * s / 2) * undamped)
 
     centre = force(u.value)
@@ -155,4 +163,4 @@ def _integrate_force(
     group_errors = np.bincount(u.group, weights * np.abs(above - below) / 2)
     # E f(u + e) − f(u) ≈ f″(u) E[e²]/2, which no number of groups averages away.
     bias = weights @ np.abs(above + below - 2 * centre) / 2
-    return replace(term, stderr=float(np.linalg.norm(group_errors)), bias=float(bias))
+    return replace(term, stderr=math.hypot(*group_errors), bias=float(bias))

@@ -1,0 +1,24 @@
+"""The narrow features and singularities of a function, which fixed nodes miss.
+
+`verify` and `horizon` use this. It shares no code with the engine's own search.
+"""
+
+from .extrema import extrema
+from .limits import limits, with_limits
+from .nodes import Graph
+from .region import Region
+from .restriction import Evaluate, Restriction
+from .shapes import Peak, narrow_peaks, singular
+
+__all__ = [
+    "Evaluate",
+    "Graph",
+    "Peak",
+    "Region",
+    "Restriction",
+    "extrema",
+    "limits",
+    "narrow_peaks",
+    "singular",
+    "with_limits",
+]

@@ -1,0 +1,42 @@
+"""Values at removable singularities, such as that of sin(z)/z."""
+
+import numpy as np
+
+from .._input.numbers import Complexes, Reals
+from .restriction import Evaluate
+
+_STEPS = 0.25 ** np.arange(2, 10)  # the large ones suffer least from cancellation
+_DIRECTION = np.sqrt([0.2, 0.3, 0.5])  # along no axis or diagonal
+_AGREEMENT = 1e-7  # of two extrapolations, for a limit to exist
+_MOST_POINTS = 2**14  # more than these undefined are no thin set
+
+
+def with_limits(evaluate: Evaluate, reach: complex) -> Evaluate:
+    """The function, with its limit wherever it is NaN and has one."""
+
+    def filled(z: Complexes, t: Reals) -> Complexes:
+        values = evaluate(z, t)
+        if (undefined := np.isnan(values)).any():
+            values[undefined] = limits(evaluate, z[undefined], t[undefined], reach)
+        return values
+
+    return filled
+
+
+@np.errstate(all="ignore")
+def limits(evaluate: Evaluate, z: Complexes, t: Reals, reach: complex) -> Complexes:
+    """Extrapolated from both sides, within a small part of `reach` in z; NaN if there is none."""
+    if len(t) > _MOST_POINTS:
+        return np.full(len(t), np.nan, complex)
+    steps = np.outer([-1, 1], _STEPS)[..., None]
+    near = z + reach * steps[..., None] * _DIRECTION[: z.shape[1]]
+    sides = evaluate(near.reshape(-1, z.shape[1]), (t * (1 + steps / np.pi)).ravel())
+    sides = sides.reshape(2, len(_STEPS), len(t))
+    means = sides.mean(axis=0)
+    for gain in 16, 256:  # Richardson: the mean is even in the step
+        means = (gain * means[1:] - means[:-1]) / (gain - 1)
+    gaps = np.nan_to_num(np.abs(np.diff(means, axis=0)), nan=np.inf)
+    sizes = np.abs(sides).max(axis=0)
+    bounded = sizes[-1] <= 2 * sizes[:-1].max(axis=0)  # the mean is blind to an odd pole
+    exists = bounded & (gaps.min(axis=0) <= _AGREEMENT * sizes.max(axis=0))
+    return np.where(exists, means[gaps.argmin(axis=0), np.arange(len(t))], np.nan)

@@ -1,0 +1,92 @@
+"""What quadrature over a cone needs in order to see the narrow features in it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from .._features import Peak, Region, Restriction, extrema, narrow_peaks, singular
+from .._input.numbers import Complexes, Reals
+from .._problem import Problem
+from .fields import Field, data_at
+from .quadrature import Mesh, graded
+
+_OPAQUE_POINTS = 2**18  # at which a callable without a formula is searched
+_GAP = 7  # order × width / t at which the gaps between nodes are under half the width
+_MOST_CUTS = 400  # beyond which even panels are as cheap
+_GENERIC_U = 0.7  # stands for an estimate in the search of f, since 0 or 1 may be a root
+_LAYER = 8  # decay lengths of e^(−γs/2) that one panel resolves
+
+
+@dataclass(frozen=True)
+class Meshes:
+    """The meshes for the integrals of one identity, and the features that call for them."""
+
+    data: Mesh = field(default_factory=Mesh)  # cut in y, for d = 1 only
+    force: Mesh = field(default_factory=Mesh)  # cut in the time before the apex
+    peak_points: tuple[Reals, ...] = ()  # points (y, time) on the narrow features
+    singular: bool = False
+
+    @property
+    def featureless(self) -> bool:
+        return not (self.peak_points or self.singular)
+
+
+def plain_meshes(problem: Problem, t: float) -> Meshes:
+    """For a cone without features: only the kernel e^(−γs/2) is narrow."""
+    layer = 2 * _LAYER / abs(problem.damping) if problem.damping.real > 0 else math.inf
+    return Meshes(force=Mesh(graded([(0.0, layer / t)]) if layer < t else ()))
+
+
+def find_meshes(problem: Problem, z: Complexes, t: float, u: Field) -> Meshes:
+    """Searches the data, f and a candidate for features."""
+    plain = plain_meshes(problem, t)
+    if t == 0:
+        return plain
+    compiled, base, cone = problem._compiled, Region(problem.dim, t), Region(problem.dim, t, True)
+    function = partial(Restriction, z=z, c=problem.c)
+    phi, psi = (
+        _search(function(data_at(problem, part, t), compiled.graph(part)), base)
+        for part in ("phi", "psi")
+    )
+    candidate = u.restricted(z)
+    guess = candidate.evaluate if candidate else lambda z, t: np.full(len(t), _GENERIC_U, complex)
+
+    def force(z: Complexes, t: Reals) -> Complexes:
+        return compiled.evaluate("f", z, t, guess(z, t))
+
+    searches = [phi, psi]
+    if candidate:
+        searches.append(_search(candidate, cone))
+    # The formula of f is worth a search even where the candidate has none.
+    if compiled.coefficients is None or (candidate and not candidate.opaque):
+        searches.append(_search(function(force, compiled.graph("f"), u=guess), cone))
+    in_data = phi[0] + psi[0]
+    in_force = [peak for peaks, _ in searches[2:] for peak in peaks]
+    # An estimate has the peaks of the data; but in d = 1 those of psi become steps, which show.
+    inherited = [] if candidate else phi[0] if problem.dim == 1 else in_data
+
+    data = Mesh(least_order=_order(in_data, t))
+    if problem.dim == 1:
+        data = _cut([((p.centre[0] / t + 1) / 2, p.width / t / 2) for p in in_data], data)
+    force_mesh = Mesh(plain.force.cuts, _order(in_force + inherited, t))
+    if not inherited and all(peak.axis == problem.dim for peak in in_force):  # pulses in time
+        force_mesh = _cut([(1 - p.centre[-1] / t, p.width / t) for p in in_force], force_mesh)
+    peak_points = [np.append(peak.point, 0) for peak in in_data] + [p.point for p in in_force]
+    return Meshes(data, force_mesh, tuple(peak_points), any(pole for _, pole in searches))
+
+
+def _search(function: Restriction, region: Region) -> tuple[list[Peak], bool]:
+    points = extrema(function, region, _OPAQUE_POINTS)
+    return narrow_peaks(function, region, points), bool(singular(function, region, points).any())
+
+
+def _order(peaks: list[Peak], t: float) -> float:
+    return max((_GAP * t / peak.width for peak in peaks), default=0.0)
+
+
+def _cut(peaks: list[tuple[float, float]], uncut: Mesh) -> Mesh:
+    """Panels that shrink towards each peak, in place of a high order."""
+    cuts = tuple(sorted({*uncut.cuts, *graded(peaks)}))
+    return Mesh(cuts) if len(cuts) <= _MOST_CUTS else uncut

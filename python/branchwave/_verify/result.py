@@ -1,0 +1,77 @@
+"""The result of `verify`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .._input.numbers import Complexes
+from .._one_point import complex_text, point_text
+from .._problem import Problem
+
+_IDENTITIES = {1: "d'Alembert", 2: "Poisson", 3: "Kirchhoff"}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Verification:
+    """The two sides of the mild identity at a point, and whether they agree.
+
+    Attributes
+    ----------
+    verdict : {"passed", "failed", "inconclusive"}
+        Inconclusive means that the check could not tell; `doubts` says why.
+    left, right : complex
+        u(z, t), and the integrals of the data and of f(u) over the light cone. If the identity
+        fails only at an earlier point, these and the errors are for that one, which `doubts` names.
+    stderr : float
+        The sampling error of `residual`; 0 for a candidate.
+    quadrature_error : float
+        An estimate, from rules of several orders.
+    tolerance : float
+        The largest ``abs(residual)`` that these errors and rounding can explain.
+    method : str
+        The method that gave u, or ``"candidate"``.
+    seed : int or None
+        Pass it to `verify` to repeat the check. None for a candidate.
+    doubts : tuple of str
+    problem, z, t
+    """
+
+    problem: Problem
+    z: Complexes
+    t: float
+    verdict: Literal["passed", "failed", "inconclusive"]
+    left: complex
+    right: complex
+    stderr: float
+    quadrature_error: float
+    tolerance: float
+    method: str
+    seed: int | None
+    doubts: tuple[str, ...]
+
+    @property
+    def residual(self) -> complex:
+        """The left side minus the right."""
+        return self.left - self.right
+
+    @property
+    def passed(self) -> bool:
+        """Whether the sides agree, in a check that was sharp enough to mean it."""
+        return self.verdict == "passed"
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        rows = {
+            "u": self.method if self.seed is None else f"{self.method}, seed {self.seed}",
+            "left side": complex_text(self.left, 12),
+            "right side": complex_text(self.right, 12),
+            "|residual|": f"{abs(self.residual):.1e}",
+            "tolerance": f"{self.tolerance:.1e}",
+            "standard error": f"{self.stderr:.1e}",
+            "quadrature error": f"{self.quadrature_error:.1e}",
+        }
+        where = f"{point_text(self.z)}, t = {self.t:g}"
+        title = f"{_IDENTITIES[self.problem.dim]} identity at {where}: {self.verdict}"
+        lines = (f"  {name:<18}{text}" for name, text in rows.items())
+        return "\n".join([title, *lines, *self.doubts])

@@ -1,0 +1,127 @@
+"""`verify`: does a solution satisfy the mild identity at a point?"""
+
+import time
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import ProblemError
+from .._input.numbers import Complexes, as_integer, as_positive, show
+from .._input.points import as_seed
+from .._methods import Method, method_settings
+from .._one_point import as_one_point
+from .._problem import Problem
+from .._solution import Solution
+from .fields import Candidate, Sampled, engine, time_left
+from .mild import linear_term
+from .quadrature import Mesh
+from .result import Verification
+from .verifier import Verifier
+
+_DEFAULT_SAMPLES = {"classic": 2**22, "qmc": 2**20}
+_TRIAL_SAMPLES, _TRIAL_ACCURACY = 2**14, 3e-3
+_GUIDED_ACCURACY = 1e-4
+
+
+def verify(
+    problem: Problem,
+    z: ArrayLike,
+    t: float,
+    *,
+    candidate: Any = None,
+    seed: int | None = None,
+    method: Method = "auto",
+    samples: float | None = None,
+    max_time: float = 60,
+) -> Verification:
+    """Check the mild identity at one point. It needs no known solution.
+
+    The Monte Carlo estimate of u is put into the right side of the d'Alembert, Poisson or
+    Kirchhoff identity, integrated by quadrature, and compared with the estimate of u(z, t).
+    A candidate is also checked at earlier points of the light cone, and so is an estimate under
+    damping, since one late point says little about the initial data.
+    If the error bars are honest, sampling noise fails a right solution once in a million calls.
+
+    Parameters
+    ----------
+    problem : Problem
+    z, t
+        One point.
+    candidate : callable or formula, optional
+        A function ``candidate(*coordinates, t)`` of NumPy arrays, or a formula, to check in place
+        of the estimate. It must satisfy the identity to 1e-10, plus the quadrature error.
+    seed : int, optional
+    method : str, Classic, QMC or Guided
+        The estimator to check. ``"auto"`` checks ``"qmc"``, unless that is too noisy at this point.
+    samples : int, optional
+        The number of trees for the left side, and for each rule tried on the right; by default
+        2²² for classic and 2²⁰ for qmc. With guides, the right side works to a tolerance instead.
+    max_time : float
+        Seconds after which work to a tolerance and earlier points are given up, with no pass.
+
+    Returns
+    -------
+    Verification
+
+    Examples
+    --------
+    >>> import branchwave as bw
+    >>> problem = bw.Problem(f="u^2", phi="6/z^2", psi="-12*sqrt(2)/z^3")
+    >>> bw.verify(problem, 3, 1, candidate="6/(z + sqrt(2)*t)^2").passed
+    True
+    >>> bw.verify(problem, 3, 1, candidate="6/(z + 1.41*t)^2").passed
+    False
+    """
+    point, height = as_one_point(problem, z, t)
+    options, seed = method_settings(method, problem), as_seed(seed)
+    deadline = time.monotonic() + as_positive(max_time, "max_time")
+    count = None if samples is None else as_integer(samples, "samples", 32)
+    if candidate is not None:
+        if count is not None or options["method"] != "auto":
+            raise ProblemError(
+                f"a candidate replaces the estimate, so method = {show(method)} and "
+                f"samples = {show(samples)} have no use; leave them out, or the candidate"
+            )
+        u = Candidate(problem, candidate, height)
+        return Verifier(problem, point, height, u, u, "candidate", None, deadline).run()
+
+    return _verify_estimates(problem, point, height, options, count, deadline, seed)
+
+
+def _verify_estimates(
+    problem: Problem,
+    z: Complexes,
+    t: float,
+    options: dict[str, Any],
+    samples: int | None,
+    deadline: float,
+    seed: int,
+) -> Verification:
+    def at_apex(method: str, stopping: dict[str, Any]) -> Solution:
+        return engine(problem, options | {"method": method})(z[None], np.array([t]), stopping, seed)
+
+    def field(method: str, stopping: dict[str, Any], side: int) -> Sampled:
+        estimator = engine(problem, options | {"method": method})
+        return Sampled(estimator, problem.dim, stopping, deadline, (seed, side))
+
+    method = options["method"]
+    if method in ("auto", "guided"):
+        trial = at_apex("qmc", {"samples": _TRIAL_SAMPLES})
+        with np.errstate(all="ignore"):
+            size = linear_term(problem, z, t, Mesh()).size
+        if trial.reliable.all():
+            size = max(size, abs(trial.value.item()))
+        # Guides for all the nodes cost far more than qmc: only if they are needed, and would help.
+        enough = trial.reliable.all() and trial.stderr.item() <= _TRIAL_ACCURACY * size
+        if method == "auto" and (enough or not at_apex("auto", time_left(deadline)).reliable.all()):
+            method = "qmc"
+    inside: dict[str, Any]
+    if method in _DEFAULT_SAMPLES:
+        inside = apex = {"samples": samples or _DEFAULT_SAMPLES[method]}
+    else:
+        accuracy = _GUIDED_ACCURACY / max(1, problem.damping.real * t / 2)  # see `Criteria`
+        inside = {"atol": accuracy * size, "rtol": accuracy}
+        apex = inside if samples is None else {"samples": samples}
+    on_left, on_right = field(method, apex, 0), field(method, inside, 1)
+    return Verifier(problem, z, t, on_left, on_right, method, seed, deadline).run()

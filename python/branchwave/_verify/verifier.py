@@ -1,0 +1,123 @@
+"""One call of `verify`: which checks are made, in what order, and what is reported."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._features import Region
+from .._input.numbers import Complexes
+from .._problem import Problem
+from .checks import Check, candidate_points, check_at, earlier_times
+from .criteria import (
+    CANDIDATE_RESOLUTION,
+    SAMPLED_RESOLUTION,
+    Criteria,
+    Verdict,
+    place,
+    standard_errors,
+)
+from .fields import Candidate, Field, OutOfTime, data_at
+from .growth import growth
+from .meshes import find_meshes, plain_meshes
+from .quadrature import Term
+from .result import Verification
+
+_SIZE_POINTS = 256  # at which the size of u is read
+_FURTHER_CHECKS = 2  # in search of a failure, once a pass is ruled out
+_UNKNOWN = Term(math.nan, math.nan, math.nan, math.nan)
+_LATE = "The check was not finished in time; raise max_time, or try a shorter t."
+
+
+@dataclass(frozen=True)
+class Verifier:
+    """Whether u, given apart for each side of the identity, solves a problem up to (z, t)."""
+
+    problem: Problem
+    z: Complexes
+    t: float
+    on_left: Field
+    on_right: Field
+    method: str
+    seed: int | None
+    deadline: float
+
+    @np.errstate(all="ignore")  # values that are not finite end in the verdict
+    def run(self) -> Verification:
+        problem, z, t = self.problem, self.z, self.t
+        meshes = find_meshes(problem, z, t, self.on_right)
+        try:
+            apex = check_at(problem, z, t, self.on_left, self.on_right, meshes)
+        except OutOfTime:
+            return self._report("inconclusive", Check(z, t, _UNKNOWN, _UNKNOWN), math.nan, [_LATE])
+
+        if isinstance(self.on_left, Candidate):
+            points = list(candidate_points(problem, z, t, meshes))
+            starts = np.array([start for _, start in points])
+            factors = growth(problem, z, t, self.on_left.evaluate, starts)
+            criteria = Criteria(problem.damping, CANDIDATE_RESOLUTION, self._largest(apex))
+        else:
+            points = [(z, earlier) for earlier in earlier_times(problem, t)]
+            factors = np.ones(len(points))  # what errors grow to is in the apex's error bar
+            multiple = standard_errors(1 + len(points))
+            criteria = Criteria(problem.damping, SAMPLED_RESOLUTION, self._largest(apex), multiple)
+
+        doubts = criteria.doubts(apex, 1, apex=True)
+        if criteria.fails(apex, apex=True):
+            return self._report("failed", apex, criteria.tolerance(apex), doubts)
+        further = _FURTHER_CHECKS
+        for (point, earlier), factor in zip(points, factors.tolist(), strict=True):
+            if doubts and earlier:
+                if not further or self.seed is not None:
+                    break
+                further -= 1
+            try:
+                check = self._check_earlier(point, earlier, meshes.featureless)
+            except OutOfTime:
+                doubts.append(_LATE)
+                break
+            if criteria.fails(check, apex=False):
+                where = f"The identity fails at {place(check)}; the sides shown are those there."
+                return self._report("failed", check, criteria.tolerance(check), [where])
+            if earlier or math.isfinite(check.left.size):  # sin(t)/t has only a limit at t = 0
+                doubts = doubts or criteria.doubts(check, factor, apex=False)
+        verdict: Verdict = "inconclusive" if doubts else "passed"
+        return self._report(verdict, apex, criteria.tolerance(apex), doubts)
+
+    def _check_earlier(self, z: Complexes, t: float, featureless: bool) -> Check:
+        if time.monotonic() > self.deadline:
+            raise OutOfTime
+        meshes = (
+            plain_meshes(self.problem, t)
+            if featureless  # what is wide in the apex's cone is wide in a smaller one
+            else find_meshes(self.problem, z, t, self.on_right)
+        )
+        return check_at(self.problem, z, t, self.on_left, self.on_right, meshes)
+
+    def _largest(self, apex: Check) -> float:
+        """The largest |u| seen in the cone: at its apex, on its base and at the nodes."""
+        base = self.z + self.problem.c * Region(self.problem.dim, self.t).scatter(_SIZE_POINTS)
+        sizes = np.abs(data_at(self.problem, "phi", self.t)(base, np.zeros(len(base))))
+        # Without nodes the identity is the linear part, whose terms are as large as u can be.
+        inside = apex.right.size if apex.right.largest is None else apex.right.largest
+        sizes = np.append(sizes, [apex.left.size, inside])
+        return float(sizes[np.isfinite(sizes)].max(initial=0))
+
+    def _report(
+        self, verdict: Verdict, check: Check, tolerance: float, doubts: list[str]
+    ) -> Verification:
+        return Verification(
+            problem=self.problem,
+            z=self.z,
+            t=self.t,
+            verdict=verdict,
+            left=check.left.value,
+            right=check.right.value,
+            stderr=check.both.stderr,
+            quadrature_error=check.both.error,
+            tolerance=tolerance,
+            method=self.method,
+            seed=self.seed,
+            doubts=tuple(doubts),
+        )
