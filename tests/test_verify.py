@@ -55,7 +55,7 @@ def test_a_node_of_the_solution_is_no_obstacle():
     [
         (WAVE, {"method": "classic", "samples": 2000, "seed": 1}, "too noisy"),
         (bw.Problem(f="u^2", phi=6, psi=12), {"method": "classic", "samples": 2**14}, "reliable"),
-        (bw.Problem(psi="1/(z - 0.123)"), {"candidate": 0}, "singular"),
+        (bw.Problem(psi="1/(z - 0.123)"), {"samples": 2**12}, "singular"),
         (bw.Problem(psi="cos(1e7*z^2)"), {"candidate": 0}, "quadrature"),
         (WAVE, {"candidate": "cos(z)*cos(2*t)", "max_time": 1e-9}, "raise max_time"),
         (WAVE, {"method": "guided", "max_time": 1e-6}, "raise max_time"),
@@ -147,6 +147,21 @@ RIGHT_AND_WRONG = {
         "6/(1.0001 - t)^2",
     ),
     "growth": ({"f": "u", "phi": 1}, 40, "cosh(t)", "exp(t)/2"),
+    "growth from nothing": ({"f": "u"}, 40, "0", "exp(t - 40)"),
+    "a jump that damping forgets": ({"phi": 1, "damping": 1e4}, 10, "1", "where(t > 5, 2, 1)"),
+    "a change of equilibrium": (
+        {"f": "u - u^3", "phi": 1, "damping": 1e3},
+        30,
+        "1",
+        untraced(lambda z, t: np.tanh(1e3 * (13 - t))),
+    ),
+    "cancellation in the data": (
+        {"phi": "1 + tanh(z - 12)", "psi": "sech(z - 12)^2"},
+        1,
+        "2/(1 + exp(24 - 2*(z + t)))",
+        "2/(1 + exp(24 - 2*(z - t)))",
+    ),
+    "cancellation in f": ({"f": "1 - exp(u)", "phi": 1e-11}, 1, "1e-11*cos(t)", "1e-11"),
     "a stable kink": (
         {"f": "-sin(u)", "phi": "4*atan(exp(z))"},
         25,
@@ -184,7 +199,6 @@ def test_a_candidate_that_ignores_a_narrow_feature_fails(equation, candidate):
     ("equation", "t", "candidate", "cause"),
     [
         ({"f": "u", "phi": 1, "psi": -1}, 30, "exp(-t) + 1e-13*exp(t)", "errors grow"),
-        ({"f": "u"}, 40, "exp(t - 40)", "errors grow"),
         ({"psi": "exp(-1e8*((x - 0.1)^2 + (y - 0.2)^2 + z^2))", "dim": 3}, 1, "0", "too narrow"),
         ({"f": "exp(-1e8*((z - 0.1)^2 + (t - 0.3)^2))"}, 1, "0", "too narrow"),
         ({"f": "u^2", "phi": 6, "psi": 12}, 1.5, "6/(1 - t)^2", "singular"),

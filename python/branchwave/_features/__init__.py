@@ -7,10 +7,11 @@ from .extrema import extrema
 from .limits import limits, with_limits
 from .nodes import Graph
 from .region import Region
-from .restriction import Evaluate, Restriction
+from .restriction import ROUNDING, Evaluate, Restriction
 from .shapes import Peak, narrow_peaks, singular
 
 __all__ = [
+    "ROUNDING",
     "Evaluate",
     "Graph",
     "Peak",

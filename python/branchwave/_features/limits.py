@@ -17,17 +17,17 @@ def with_limits(evaluate: Evaluate, reach: complex) -> Evaluate:
     def filled(z: Complexes, t: Reals) -> Complexes:
         values = evaluate(z, t)
         if (undefined := np.isnan(values)).any():
-            values[undefined] = limits(evaluate, z[undefined], t[undefined], reach)
+            values[undefined] = limits(evaluate, z[undefined], t[undefined], reach)[0]
         return values
 
     return filled
 
 
 @np.errstate(all="ignore")
-def limits(evaluate: Evaluate, z: Complexes, t: Reals, reach: complex) -> Complexes:
-    """Extrapolated from both sides, within a small part of `reach` in z; NaN if there is none."""
+def limits(evaluate: Evaluate, z: Complexes, t: Reals, reach: complex) -> tuple[Complexes, Reals]:
+    """Limits from both sides, or NaN, and their errors. It looks within a small part of `reach`."""
     if len(t) > _MOST_POINTS:
-        return np.full(len(t), np.nan, complex)
+        return np.full(len(t), np.nan, complex), np.zeros(len(t))
     steps = np.outer([-1, 1], _STEPS)[..., None]
     near = z + reach * steps[..., None] * _DIRECTION[: z.shape[1]]
     sides = evaluate(near.reshape(-1, z.shape[1]), (t * (1 + steps / np.pi)).ravel())
@@ -38,5 +38,6 @@ def limits(evaluate: Evaluate, z: Complexes, t: Reals, reach: complex) -> Comple
     gaps = np.nan_to_num(np.abs(np.diff(means, axis=0)), nan=np.inf)
     sizes = np.abs(sides).max(axis=0)
     bounded = sizes[-1] <= 2 * sizes[:-1].max(axis=0)  # the mean is blind to an odd pole
-    exists = bounded & (gaps.min(axis=0) <= _AGREEMENT * sizes.max(axis=0))
-    return np.where(exists, means[gaps.argmin(axis=0), np.arange(len(t))], np.nan)
+    errors = _AGREEMENT * sizes.max(axis=0)
+    exists = bounded & (gaps.min(axis=0) <= errors)
+    return np.where(exists, means[gaps.argmin(axis=0), np.arange(len(t))], np.nan), errors

@@ -10,7 +10,7 @@ from .nodes import Graph, indicators, node_values
 
 Evaluate = Callable[[Complexes, Reals], Complexes]
 
-_JITTER = 1e-15  # a few units in the last place
+ROUNDING = 1e-15  # relative: a few units in the last place
 _JITTERED_RUNS = 3  # so that the errors of two nodes do not cancel in all
 
 
@@ -43,15 +43,15 @@ class Restriction:
         return np.asarray(np.where(np.isnan(stacked), np.inf, stacked))
 
     def rounding(self, x: Reals) -> Reals:
-        """How far rounding can move the values. Without a formula, all that is known is 0."""
-        spread = np.zeros(x.shape[:-1])
-        if not self.opaque:
-            inputs = self._inputs(x)
-            plain = node_values(self.graph, inputs)[-1]
-            for run in range(1, 1 + _JITTERED_RUNS):
-                jitter = _JITTER * np.sin(run * np.arange(1, 1 + len(self.graph)) ** 2)
-                moved = node_values(self.graph, inputs, jitter)[-1]
-                spread = np.fmax(spread, np.abs(moved - plain).reshape(spread.shape))
+        """How far rounding can move the values. Without a formula, only the last step is known."""
+        if self.opaque:
+            return np.asarray(ROUNDING * np.abs(self.values(x)))
+        spread, inputs = np.zeros(x.shape[:-1]), self._inputs(x)
+        plain = node_values(self.graph, inputs)[-1]
+        for run in range(1, 1 + _JITTERED_RUNS):
+            jitter = ROUNDING * np.sin(run * np.arange(1, 1 + len(self.graph)) ** 2)
+            moved = node_values(self.graph, inputs, jitter)[-1]
+            spread = np.fmax(spread, np.abs(moved - plain).reshape(spread.shape))
         return spread
 
     def _points(self, x: Reals) -> tuple[Complexes, Reals]:
@@ -61,5 +61,6 @@ class Restriction:
 
     def _inputs(self, x: Reals) -> dict[str, Complexes]:
         z, t = self._points(x)
-        inputs = {f"z{axis + 1}": column for axis, column in enumerate(z.T)} | {"t": t + 0j}
+        inputs = {f"z{axis + 1}": column for axis, column in enumerate(z.T)}
+        inputs["t"] = t.astype(complex)
         return inputs if self.u is None else inputs | {"u": self.u(z, t)}

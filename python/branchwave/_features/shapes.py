@@ -19,7 +19,9 @@ _FAINTEST = 1e-11  # peak, relative to the function; below what `verify` allows 
 _FAINTEST_OPAQUE = 1e-6  # the same where rounding is unknown, and may be single precision
 _BATCH = 64  # extrema at a time, which bounds the memory
 
-_RATIO = 2.5
+_RATIO = 2.5  # of successive distances; the farthest must stay inside any peak that can be seen
+_LOGARITHM, _ROOT = 0.02, 0.9  # the largest α taken for 0, and for less than 1
+_ABOVE_NOISE = 10  # since the rounding error is only an estimate
 _APPROACH = 1e-12 * _RATIO ** np.arange(8)  # distances from a singularity, relative to the region
 _POWER_LAW = 1.25  # the most by which the growth may vary from one distance to the next
 _OPAQUE_ROUNDING = 1e-4  # relative, at those distances from a removable singularity
@@ -59,7 +61,8 @@ def narrow_peaks(function: Restriction, region: Region, points: Reals) -> list[P
         error = _CONTRAST * np.abs(outer @ _BACKGROUND_ERROR.T).max(axis=-1, keepdims=True)
         size = np.fmax.reduce(np.abs(inner), axis=(2, 3), keepdims=True)
         shows = height > error + faintest * size
-        shows[shows] = height[shows] > _CONTRAST * function.rounding(probes[shows])
+        if shows.any():
+            shows[shows] = height[shows] > _CONTRAST * function.rounding(probes[shows])
         for row, axis in np.argwhere(shows.any(axis=(2, 3))).tolist():
             level = np.flatnonzero(shows[row, axis].any(axis=1))[-1]
             at = row, axis, level
@@ -87,8 +90,8 @@ def singular(
     noise = _OPAQUE_ROUNDING * np.abs(values) if function.opaque else function.rounding(x)
     growth = changes[..., :-1] / changes[..., 1:]  # the ratio to the power −α
     steady = growth.max(axis=-1) < _POWER_LAW * growth.min(axis=-1)
-    unbounded = np.median(growth, axis=-1) > _RATIO ** -(0.9 if slope else 0.02)
-    found = steady & unbounded & (changes > 10 * noise[..., 1:-1]).all(axis=-1)
+    unbounded = np.median(growth, axis=-1) > _RATIO ** -(_ROOT if slope else _LOGARITHM)
+    found = steady & unbounded & (changes > _ABOVE_NOISE * noise[..., 1:-1]).all(axis=-1)
     return np.asarray((found | np.isinf(values).all(axis=-1)).any(axis=(1, 2)))
 
 

@@ -6,19 +6,21 @@ from typing import Literal
 
 import numpy as np
 
-from .._features import Region, Restriction, extrema, limits, singular
+from .._features import ROUNDING, Region, Restriction, extrema, limits, singular
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
 from .suprema import Objectives
 
-_GRID_POINTS, _ZOOM_POINTS, _ZOOMS = 2000, 64, 4
+_GRID_POINTS, _ZOOM_POINTS, _ZOOMS = 2000, 64, 4  # enough for wide peaks, to about 0.1%
+_ZOOM = 3  # the ratio of successive windows, each of which holds a cell of the last
 _STEP = 1e-6  # of differences, relative to the ball
 _GRIDS_PER_OCTAVE, _SEARCHES_PER_OCTAVE = 1024, 64  # radii are rounded up to these, for reuse
 _OPAQUE_POINTS = 2**15  # for each search; a horizon takes a few dozen
 _SHELL = 16.0  # the ratio of the radii that are always searched, so that no scale is skipped
 _SMALLEST_SHELL = -3  # as a power of that ratio
 _DISTANCES = 0.5 ** np.arange(3, 40)  # from an extremum to the samples on its flanks
-_LOST_DIGITS = 1e-3  # a value or difference with more relative rounding error says nothing
+_FLANK_STEP = 1 / 64  # of differences there, relative to that distance: the feature's own scale
+_POLE_MARGIN = 1e-9  # relative; it exceeds the error in the position of a pole
 _CANCELLATION = 1e-9  # relative rounding error that would spoil a difference
 _ABRUPT = 2  # a modulus this many times that on the grid belongs to a feature
 
@@ -78,11 +80,14 @@ class SampledSuprema:
             joint = moduli[:, 0] + radius * moduli[:, 1:].sum(axis=1)
             peaks = points[np.unique([*moduli.argmax(axis=0), joint.argmax()])]
             points = (peaks[:, None] + reach * self._fine).reshape(-1, region.dim)
-            reach /= 3
+            reach /= _ZOOM
         return np.concatenate(seen)
 
     def _at_features(self, radius: float) -> tuple[Reals, Reals]:
+        """The distances from z of points on and around the features, and the moduli there."""
         region = Region(self._problem.dim, radius)
+        offsets = radius * np.concatenate([[0], _DISTANCES, -_DISTANCES])
+        shifts = (offsets[:, None, None] * np.eye(region.dim)).reshape(-1, region.dim)
         distances, moduli = [np.zeros(0)], [np.zeros((0, 3))]
         for function in self._phi, self._psi:
             points = extrema(function, region, _OPAQUE_POINTS)
@@ -92,19 +97,12 @@ class SampledSuprema:
             poles = np.linalg.norm(points[singular(function, region, points, slope=slope)], axis=1)
             # Nearer the centre, a wide peak can pass for a pole. A smaller shell decides there.
             poles = poles[(poles > radius / (2 * _SHELL)) | (radius <= _SHELL**_SMALLEST_SHELL)]
-            distances.append(poles * (1 - 1e-9))  # short of the error in their position
+            distances.append(poles * (1 - _POLE_MARGIN))
             moduli.append(self._undefined.repeat(len(poles), axis=0))
 
-            offsets = radius * np.concatenate([[0], _DISTANCES, -_DISTANCES])
-            shifts = (offsets[:, None, None] * np.eye(region.dim)).reshape(-1, region.dim)
             near = region.clip(points[:, None] + shifts).reshape(-1, region.dim)
-            steps = np.tile(np.abs(shifts).sum(axis=1) / 64, len(points))
+            steps = np.tile(_FLANK_STEP * np.abs(shifts).sum(axis=1), len(points))
             seen = self._moduli(near, steps, radius)
-            rounding = function.rounding(near)
-            if function.opaque:
-                rounding = 1e-15 * (seen[:, 0] + seen[:, 2] * (radius + np.abs(function.z).max()))
-            seen[~(rounding <= _LOST_DIGITS * steps * seen[:, 2]), 2] = 0
-            seen[rounding > _LOST_DIGITS * np.abs(function.values(near))] = 0
             # At the extremum itself 0/0 or a tiny denominator is no evidence: `singular` is.
             seen[(steps == 0) & ~np.isfinite(seen).all(axis=1)] = 0
             distances.append(np.linalg.norm(near, axis=1))
@@ -112,29 +110,41 @@ class SampledSuprema:
         return np.concatenate(distances), np.concatenate(moduli)
 
     def _moduli(self, y: Reals, steps: Reals, radius: float) -> Reals:
+        """Rows of the three moduli, each less what rounding may have added to it."""
         problem = self._problem
-        phi_at, psi_at = (partial(_values, data, radius) for data in (self._phi, self._psi))
-        phi, slope = phi_at(y), np.zeros(len(y))
-        psi = psi_at(y) + problem.damping / 2 * phi
+        (phi, phi_error), (psi, psi_error) = (_values(f, radius, y) for f in (self._phi, self._psi))
+        slope = np.zeros(len(y))
+        # Rounding moves the points too, which matters to the shortest steps.
+        spans = steps + ROUNDING * (radius + np.abs(self._phi.z / problem.c).max())
         for axis in np.eye(problem.dim) if problem.dim > 1 else ():
-            difference = np.abs(phi_at(y + steps[:, None] * axis) - phi)
-            slope = np.hypot(slope, difference / np.where(steps > 0, steps, 1))
-        moduli = np.column_stack([np.abs(phi), np.abs(psi), slope])
-        return np.where(np.isnan(moduli), np.inf, moduli)
+            ahead = (_values(self._phi, radius, y + k * steps[:, None] * axis) for k in (1, 2))
+            values, errors = (np.array(rows) for rows in zip((phi, phi_error), *ahead, strict=True))
+            # A jump is no gradient, and it spoils only one of two successive differences.
+            rise = _excess(np.diff(values, axis=0), errors[1:] + errors[:-1]).min(axis=0)
+            slope = np.hypot(slope, rise / np.where(steps > 0, spans, 1))
+        half = problem.damping / 2
+        velocity = _excess(psi + half * phi, psi_error + abs(half) * phi_error)
+        return np.column_stack([_excess(phi, phi_error), velocity, slope])
 
 
-def _values(function: Restriction, radius: float, y: Reals) -> Complexes:
-    """The data, with limits at removable singularities, and where these cost them their digits."""
-    values, rounding = function.values(y), function.rounding(y)
-    doubtful = np.isnan(values) | (rounding > _CANCELLATION * np.abs(values))
+def _excess(values: Complexes, errors: Reals) -> Reals:
+    """How far each modulus exceeds its error; infinite where there is no finite value."""
+    return np.where(np.isfinite(values), np.fmax(np.abs(values) - errors, 0), np.inf)
+
+
+def _values(function: Restriction, radius: float, y: Reals) -> tuple[Complexes, Reals]:
+    """The data and their errors. Limits replace what a removable singularity has spoilt."""
+    values, errors = function.values(y), function.rounding(y)
+    doubtful = np.isnan(values) | (errors > _CANCELLATION * np.abs(values))
     for reach in 1, function.c * radius:  # the data's own scale is unknown
         rows = np.flatnonzero(doubtful)
         if len(rows) and reach:
             points = function.z + function.c * y[rows]
-            found = limits(function.evaluate, points, np.zeros(len(rows)), reach)
-            fits = ~np.isnan(found) & ~(np.abs(found - values[rows]) > 10 * rounding[rows])
-            values[rows[fits]], doubtful[rows[fits]] = found[fits], False
-    return values
+            found, gaps = limits(function.evaluate, points, np.zeros(len(rows)), reach)
+            fits = ~np.isnan(found) & ~(np.abs(found - values[rows]) > errors[rows] + gaps)
+            rows = rows[fits]
+            values[rows], errors[rows], doubtful[rows] = found[fits], gaps[fits], False
+    return values, errors
 
 
 def _restricted(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> Restriction:

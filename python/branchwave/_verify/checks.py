@@ -9,16 +9,18 @@ import numpy as np
 from .._features import Region
 from .._input.numbers import Complexes
 from .._problem import Problem
-from .fields import Field
+from .fields import Candidate, Field
 from .meshes import Meshes
 from .mild import duhamel_term, linear_term
 from .quadrature import Term
+from .residuals import after_largest_residuals
+from .rounding import right_side_rounding
 
 _EARLIER = 4  # the ratio of successive times below the apex
-_FEWEST_EARLIER = 2  # for a candidate
+_FEWEST_EARLIER = 2  # for a candidate, whose checks are cheap
 _SCATTERED = 6  # points inside the cone, each with its own integrals
 _INITIAL = 24  # points at t = 0, which need none
-_MOST_PEAKS = 8
+_MOST_PEAKS = 8  # that get a check of their own; a search often meets one peak many times
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class Check:
     left: Term
     right: Term
     doubts: tuple[str, ...] = ()  # of the estimate at this point
-    meshes: Meshes = Meshes()  # noqa: RUF009 (it is frozen)
+    singular: bool = False  # whether its cone holds a singularity
+    nearby: float = 0.0  # |u| around an earlier point, which may be a root of u
 
     @property
     def both(self) -> Term:
@@ -52,25 +55,25 @@ def check_at(
     value = complex(apex.value[0])
     linear = linear_term(problem, z, t, meshes.data)
     right = linear + duhamel_term(problem, z, t, on_right, linear.size, meshes.force)
-    rounding = on_left.rounding(z, t, right.size)
+    rounding = on_left.rounding(z, t, right.size) + right_side_rounding(problem, z, t, on_right)
     left = Term(value, abs(value), stderr=float(apex.stderr[0]), bias=rounding)
     if meshes.singular:
         right = replace(right, error=math.inf)
     # The apex's cone and trees contain those of every node, and it has the samples to judge.
-    return Check(z, t, left, right, apex.doubts, meshes)
+    return Check(z, t, left, right, apex.doubts, meshes.singular)
 
 
 def earlier_times(problem: Problem, t: float, fewest: int = 0) -> list[float]:
     """Times down to one at which damping has not yet hidden the data from the identity."""
     times: list[float] = []
-    while t and (len(times) < fewest or problem.damping.real * t > 2):
+    while t and (len(times) < fewest or problem.damping.real * t / 2 > 1):
         t /= _EARLIER
         times.append(t)
     return times[::-1]
 
 
 def candidate_points(
-    problem: Problem, z: Complexes, t: float, meshes: Meshes
+    problem: Problem, z: Complexes, t: float, u: Candidate, meshes: Meshes
 ) -> Iterator[tuple[Complexes, float]]:
     """Where else a candidate must satisfy the identity, the cheapest points first."""
     if not t:
@@ -80,5 +83,6 @@ def candidate_points(
         yield z + problem.c * y, 0.0
     for time in earlier_times(problem, t, _FEWEST_EARLIER):
         yield z, time
-    for x in *peak_points, *Region(problem.dim, t, timed=True).scatter(_SCATTERED):
+    suspects = after_largest_residuals(problem, u.restricted(z), t)
+    for x in *suspects, *peak_points, *Region(problem.dim, t, timed=True).scatter(_SCATTERED):
         yield z + problem.c * x[:-1], float(x[-1])

@@ -9,8 +9,9 @@ from .checks import Check
 
 FALSE_ALARM_RATE = 1e-6
 _DEGREES_OF_FREEDOM = 31  # the fewest behind an error bar
-_ROUNDING = 1e-10
-_CANCELLATION = 1e-13  # of the largest |u|: what rounding leaves of it where u is nearly 0
+_ROUNDING = 1e-10  # of the size of the terms; differentiating the mean of φ costs five digits
+_CANCELLATION = 1e-13  # of |u| nearby: what rounding leaves of it where u is nearly 0
+_NOTABLE_GROWTH = 10  # from which it is named as the cause of a doubt
 # The largest error, relative to the size of u, that may go unnoticed in a pass.
 SAMPLED_RESOLUTION = 2e-2
 CANDIDATE_RESOLUTION = 5e-3
@@ -39,8 +40,8 @@ class Criteria:
         both = check.both
         return self.standard_errors * both.stderr + both.error + both.bias + _ROUNDING * check.size
 
-    def fails(self, check: Check, *, apex: bool) -> bool:
-        return check.gap > self.tolerance(check) + (0 if apex else _CANCELLATION * self.largest)
+    def fails(self, check: Check) -> bool:
+        return check.gap > self.tolerance(check) + _CANCELLATION * check.nearby
 
     def doubts(self, check: Check, growth: float, *, apex: bool) -> list[str]:
         """Why agreement here is no evidence. `growth` carries an error from here to the apex."""
@@ -50,7 +51,7 @@ class Criteria:
         return doubts if apex else [f"At {place(check)}: {doubt}" for doubt in doubts]
 
     def _weakness(self, check: Check, growth: float, apex: bool) -> str | None:
-        if check.meshes.singular:
+        if check.singular:
             return "The data, u or f(u) are singular in the light cone; try a shorter time."
         if not math.isfinite(check.both.size + check.both.stderr + check.both.bias):
             return "The data, u or f(u) are not finite in the light cone; try a shorter time."
@@ -59,7 +60,7 @@ class Criteria:
                 "The data, u or f have a feature that is too narrow for the quadrature; try a "
                 "shorter time, or a point whose light cone does not hold it."
             )
-        if self.fails(check, apex=apex):
+        if self.fails(check):
             return None
         # Damping leaves the identity a memory of 2/γ, so residuals add up γt/2 times.
         repeats = max(1.0, self.damping.real * check.t / 2)
@@ -69,7 +70,7 @@ class Criteria:
         if not unnoticed or unnoticed * growth <= self.resolution * size:
             return None
         share = min(unnoticed * growth / size, 1) if size else 1
-        if growth > 10 and unnoticed <= self.resolution * size:
+        if growth > _NOTABLE_GROWTH and unnoticed <= self.resolution * size:
             cause = f"errors grow about {growth:.0e}-fold from there on; try a shorter time"
         else:
             cause = self._largest_error(check)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import ProblemError
-from .._features import Evaluate, Graph, Region, Restriction, with_limits
+from .._features import ROUNDING, Evaluate, Graph, Region, Restriction, with_limits
 from .._input.formulas import as_function
 from .._input.numbers import Complexes, Reals
 from .._input.opaque import Batched, check_arity
@@ -27,11 +27,10 @@ from .._solve.job import Job
 
 Estimator = Callable[[Complexes, Reals, dict[str, Any], int], Solution]
 
-_FEWEST_GROUPS, _MOST_GROUPS = 16, 512
+_FEWEST_GROUPS, _MOST_GROUPS = 16, 512  # for errors to average out, at a bounded cost
 _SAMPLES_PER_GROUP = 2048  # which make up for the fixed cost of a run
-_FEWEST_SAMPLES = 64
+_FEWEST_SAMPLES = 64  # at a node, so that it has an error bar
 _ROUNDING_POINTS = 8  # in a cone, enough for the order of magnitude
-_POSITION_ERROR = 1e-15  # relative: a few units in the last place
 
 
 class OutOfTime(Exception):
@@ -70,6 +69,21 @@ def data_at(problem: Problem, part: Literal["phi", "psi"], height: float) -> Eva
     return with_limits(lambda z, t: evaluate_data(problem, part, z), problem.c * (height or 1))
 
 
+def data_in_cone(
+    problem: Problem, part: Literal["phi", "psi"], z: Complexes, t: float
+) -> Restriction:
+    return Restriction(data_at(problem, part, t), problem._compiled.graph(part), z, problem.c)
+
+
+def force_in_cone(problem: Problem, z: Complexes, u: Evaluate) -> Restriction:
+    """f(u), as a function of position and time."""
+
+    def force(z: Complexes, t: Reals) -> Complexes:
+        return problem._compiled.evaluate("f", z, t, u(z, t))
+
+    return Restriction(force, problem._compiled.graph("f"), z, problem.c, u)
+
+
 class Candidate:
     """A formula or a callable in the coordinates and t, for a cone of the given height."""
 
@@ -99,7 +113,7 @@ class Candidate:
         x = np.vstack([np.append(np.zeros(dim), t), Region(dim, t, True).scatter(_ROUNDING_POINTS)])
         values = function.values(x)
         # The identity's nodes are themselves rounded, to the size of z and of c·t.
-        shifts = np.eye(dim, dim + 1) * _POSITION_ERROR * (np.abs(z / c) + t)[:, None]
+        shifts = np.eye(dim, dim + 1) * ROUNDING * (np.abs(z / c) + t)[:, None]
         moved = function.values(x + np.vstack([shifts, -shifts])[:, None])
         errors = np.fmax.reduce(np.abs(moved - values)) + function.rounding(x)
         errors, sizes = (np.where(np.isfinite(a), a, 0) for a in (errors, np.abs(values)))

@@ -37,7 +37,7 @@ def growth(problem: Problem, z: Complexes, t: float, u: Evaluate, starts: Reals)
 def _marched_exponent(problem: Problem, z: Complexes, t: float, u: Evaluate) -> float:
     """By leapfrog. Unlike the local rate, it knows that a narrow hump of a does little."""
     step = t / _CELLS
-    times = step * np.arange(_CELLS)
+    times = np.linspace(0, t, _CELLS, endpoint=False)
     y = np.linspace(-t, t, _CELLS + 1)  # twice the step apart, which is stable
     room = (t - times)[:, None]
     a = _slope(problem, z, np.clip(y, -room, room)[..., None], times, u) * step**2

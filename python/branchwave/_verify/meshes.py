@@ -2,20 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
 from .._features import Peak, Region, Restriction, extrema, narrow_peaks, singular
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
-from .fields import Field, data_at
+from .fields import Field, data_in_cone, force_in_cone
 from .quadrature import Mesh, graded
 
 _OPAQUE_POINTS = 2**18  # at which a callable without a formula is searched
 _GAP = 7  # order × width / t at which the gaps between nodes are under half the width
 _MOST_CUTS = 400  # beyond which even panels are as cheap
 _GENERIC_U = 0.7  # stands for an estimate in the search of f, since 0 or 1 may be a root
+_START = 1e-9  # share of the time within which a singularity counts as one at t = 0
 _LAYER = 8  # decay lengths of e^(−γs/2) that one panel resolves
 
 
@@ -45,23 +45,16 @@ def find_meshes(problem: Problem, z: Complexes, t: float, u: Field) -> Meshes:
     if t == 0:
         return plain
     compiled, base, cone = problem._compiled, Region(problem.dim, t), Region(problem.dim, t, True)
-    function = partial(Restriction, z=z, c=problem.c)
-    phi, psi = (
-        _search(function(data_at(problem, part, t), compiled.graph(part)), base)
-        for part in ("phi", "psi")
-    )
+    phi, psi = (_search(data_in_cone(problem, part, z, t), base) for part in ("phi", "psi"))
     candidate = u.restricted(z)
     guess = candidate.evaluate if candidate else lambda z, t: np.full(len(t), _GENERIC_U, complex)
-
-    def force(z: Complexes, t: Reals) -> Complexes:
-        return compiled.evaluate("f", z, t, guess(z, t))
-
     searches = [phi, psi]
     if candidate:
-        searches.append(_search(candidate, cone))
+        # A fan such as clip(z/t) passes for a pole at its corner. At t = 0 the data decide.
+        searches.append(_search(candidate, cone, poles_after=_START * t))
     # The formula of f is worth a search even where the candidate has none.
     if compiled.coefficients is None or (candidate and not candidate.opaque):
-        searches.append(_search(function(force, compiled.graph("f"), u=guess), cone))
+        searches.append(_search(force_in_cone(problem, z, guess), cone))
     in_data = phi[0] + psi[0]
     in_force = [peak for peaks, _ in searches[2:] for peak in peaks]
     # An estimate has the peaks of the data; but in d = 1 those of psi become steps, which show.
@@ -77,9 +70,13 @@ def find_meshes(problem: Problem, z: Complexes, t: float, u: Field) -> Meshes:
     return Meshes(data, force_mesh, tuple(peak_points), any(pole for _, pole in searches))
 
 
-def _search(function: Restriction, region: Region) -> tuple[list[Peak], bool]:
+def _search(
+    function: Restriction, region: Region, poles_after: float = -math.inf
+) -> tuple[list[Peak], bool]:
+    """The narrow peaks, and whether there is a singularity later than `poles_after`."""
     points = extrema(function, region, _OPAQUE_POINTS)
-    return narrow_peaks(function, region, points), bool(singular(function, region, points).any())
+    poles = singular(function, region, points[points[:, -1] > poles_after])
+    return narrow_peaks(function, region, points), bool(poles.any())
 
 
 def _order(peaks: list[Peak], t: float) -> float:

@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .._features import Evaluate, with_limits
+from .._features import Evaluate, limits
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
 from .fields import Field, Values, data_at
@@ -23,6 +23,8 @@ from .quadrature import Mesh, Term, refine, unit_rule, weighted_sum
 
 _ROUNDING = 1e-14
 _DATA_ORDERS = {1: range(64, 400_000), 2: range(11, 220), 3: range(11, 220)}
+_WIDTHS = (1 / 2, 1 / 8, 1 / 32)  # of the range of radii that is differentiated, relative to t
+_SLOPE_ACCURACY = 1e-11  # at which narrower ranges would only add rounding
 _RADII_PER_ORDER = 8  # the width of the radii, times the order that a peak needs
 # A tilt with no special angle, so that no plane of the data follows a circle of nodes.
 _TILT = np.linalg.qr(np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 29]]))[0]
@@ -81,9 +83,10 @@ def _differentiated_mean(
     if mesh.least_order >= _DATA_ORDERS[problem.dim].stop:
         return replace(mean(t), error=math.inf)
     nodes = chebyshev.chebpts2(17)
+    widest = max(_RADII_PER_ORDER / max(mesh.least_order, 1), _WIDTHS[-1])
     slopes = []
     # Wide is better for rough data, narrow for wavy data. A peak must not fit between the radii.
-    for width in (width for width in (1 / 2, 1 / 8, 1 / 32) if width <= _widest(mesh)):
+    for width in (width for width in _WIDTHS if width <= widest):
         radii = 1 + width * (nodes - 1) / 2
         means = [mean(t * radius) for radius in radii]
         values = radii * np.array([term.value for term in means])
@@ -98,13 +101,9 @@ def _differentiated_mean(
                 slopes.append(Term(slope, size, error))
             coarser = slope
         best = min(slopes, key=lambda term: term.error)
-        if not best.error > 1e-11 * best.size:
+        if not best.error > _SLOPE_ACCURACY * best.size:
             break
     return best
-
-
-def _widest(mesh: Mesh) -> float:
-    return max(_RADII_PER_ORDER / max(mesh.least_order, 1), 1 / 32)
 
 
 def _slope_weights(nodes: Reals) -> Reals:
@@ -147,7 +146,7 @@ def _integrate_force(
             return problem._compiled.evaluate("f", z, t, np.resize(values[rows], len(t)))
 
         if len(rows):
-            forces[rows] = with_limits(near, problem.c * height)(z[rows], t[rows])
+            forces[rows], _ = limits(near, z[rows], t[rows], problem.c * height)
         return forces
 
     def force(values: Complexes) -> Complexes:

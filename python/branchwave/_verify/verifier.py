@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from .quadrature import Term
 from .result import Verification
 
 _SIZE_POINTS = 256  # at which the size of u is read
+_EARLY = 1 / 16  # share of the time in which u shows its size, even if it starts from 0
 _FURTHER_CHECKS = 2  # in search of a failure, once a pass is ruled out
 _UNKNOWN = Term(math.nan, math.nan, math.nan, math.nan)
 _LATE = "The check was not finished in time; raise max_time, or try a shorter t."
@@ -53,7 +54,7 @@ class Verifier:
             return self._report("inconclusive", Check(z, t, _UNKNOWN, _UNKNOWN), math.nan, [_LATE])
 
         if isinstance(self.on_left, Candidate):
-            points = list(candidate_points(problem, z, t, meshes))
+            points = list(candidate_points(problem, z, t, self.on_left, meshes))
             starts = np.array([start for _, start in points])
             factors = growth(problem, z, t, self.on_left.evaluate, starts)
             criteria = Criteria(problem.damping, CANDIDATE_RESOLUTION, self._largest(apex))
@@ -64,7 +65,7 @@ class Verifier:
             criteria = Criteria(problem.damping, SAMPLED_RESOLUTION, self._largest(apex), multiple)
 
         doubts = criteria.doubts(apex, 1, apex=True)
-        if criteria.fails(apex, apex=True):
+        if criteria.fails(apex):
             return self._report("failed", apex, criteria.tolerance(apex), doubts)
         further = _FURTHER_CHECKS
         for (point, earlier), factor in zip(points, factors.tolist(), strict=True):
@@ -77,7 +78,7 @@ class Verifier:
             except OutOfTime:
                 doubts.append(_LATE)
                 break
-            if criteria.fails(check, apex=False):
+            if criteria.fails(check):
                 where = f"The identity fails at {place(check)}; the sides shown are those there."
                 return self._report("failed", check, criteria.tolerance(check), [where])
             if earlier or math.isfinite(check.left.size):  # sin(t)/t has only a limit at t = 0
@@ -93,7 +94,18 @@ class Verifier:
             if featureless  # what is wide in the apex's cone is wide in a smaller one
             else find_meshes(self.problem, z, t, self.on_right)
         )
-        return check_at(self.problem, z, t, self.on_left, self.on_right, meshes)
+        check = check_at(self.problem, z, t, self.on_left, self.on_right, meshes)
+        return replace(check, nearby=self._size_until(max(t, _EARLY * self.t)))
+
+    def _size_until(self, t: float) -> float:
+        """The largest |u| seen in the cone up to a time. Later growth excuses no early error."""
+        candidate = self.on_left.restricted(self.z)
+        if candidate is None:  # an estimate has its rounding in its error bar
+            return 0.0
+        x = Region(self.problem.dim, self.t, timed=True).scatter(_SIZE_POINTS)
+        x[:, -1] *= t / self.t
+        sizes = np.abs(candidate.values(x))
+        return float(sizes[np.isfinite(sizes)].max(initial=0))
 
     def _largest(self, apex: Check) -> float:
         """The largest |u| seen in the cone: at its apex, on its base and at the nodes."""
