@@ -125,6 +125,12 @@ RIGHT_AND_WRONG = {
         FREE,
         lambda z, t: np.cos(z) * np.cos(t) + np.exp(-1e10 * ((z - 0.2) ** 2 + (t - 0.3) ** 2)),
     ),
+    "a source that is switched on": (
+        {"f": "heaviside(t - 0.5)*cos(z)"},
+        1,
+        "heaviside(t - 0.5)*cos(z)*(1 - cos(t - 0.5))",
+        "heaviside(t - 0.5001)*cos(z)*(1 - cos(t - 0.5001))",
+    ),
     "tiny": ({"f": "-3*u", "phi": "1e-200*cos(z)"}, 1, "1e-200*cos(z)*cos(2*t)", "0"),
     "huge": ({"f": "-3*u", "phi": "1e200*cos(z)"}, 1, "1e200*cos(z)*cos(2*t)", "1e200*cos(z)"),
     "far away": ({"f": "-3*u", "phi": "cos(z + 1e9)"}, 1, "cos(z + 1e9)*cos(2*t)", "cos(z + 1e9)"),
@@ -160,6 +166,12 @@ RIGHT_AND_WRONG = {
         1,
         "2/(1 + exp(24 - 2*(z + t)))",
         "2/(1 + exp(24 - 2*(z - t)))",
+    ),
+    "tiny, through a callable": (
+        {"f": lambda u: -np.expm1(u), "phi": 1e-15},
+        1,
+        "1e-15*cos(t)",
+        "1e-15*cos(1.05*t)",
     ),
     "cancellation in f": ({"f": "1 - exp(u)", "phi": 1e-11}, 1, "1e-11*cos(t)", "1e-11"),
     "a stable kink": (

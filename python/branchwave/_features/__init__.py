@@ -8,7 +8,7 @@ from .limits import limits, with_limits
 from .nodes import Graph
 from .region import Region
 from .restriction import ROUNDING, Evaluate, Restriction
-from .shapes import Peak, narrow_peaks, singular
+from .shapes import Peak, jumps, narrow_peaks, singular
 
 __all__ = [
     "ROUNDING",
@@ -18,6 +18,7 @@ __all__ = [
     "Region",
     "Restriction",
     "extrema",
+    "jumps",
     "limits",
     "narrow_peaks",
     "singular",

@@ -84,7 +84,7 @@ def indicators(graph: Graph, nodes: list[Complexes]) -> Iterator[Reals]:
                     yield from (np.abs(x), -np.abs(x))
             case "pow":
                 yield from (np.abs(x), -(y * np.log(x)).real)
-            case "exp" | "expm1":
+            case "exp":
                 yield from (-x.real, np.abs(x.real))
             case "sin" | "cos":
                 yield np.abs(x.imag)
@@ -102,7 +102,7 @@ def indicators(graph: Graph, nodes: list[Complexes]) -> Iterator[Reals]:
                 yield np.abs((x - y).real)
             case "atan" | "asinh":
                 yield from (np.abs(x), np.abs(1 + x * x))
-            case "asin" | "acos" | "acosh" | "atanh" | "log1p":
+            case "asin" | "acos" | "acosh" | "atanh":
                 yield from (np.abs(x), np.abs(1 - x * x))
             case _:
                 yield np.abs(x)

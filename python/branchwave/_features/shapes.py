@@ -1,4 +1,4 @@
-"""What a function does around an extremum: a narrow peak, a singularity, or nothing."""
+"""What a function does around an extremum: a narrow peak, a singularity, or a jump."""
 
 from dataclasses import dataclass
 
@@ -93,6 +93,17 @@ def singular(
     unbounded = np.median(growth, axis=-1) > _RATIO ** -(_ROOT if slope else _LOGARITHM)
     found = steady & unbounded & (changes > _ABOVE_NOISE * noise[..., 1:-1]).all(axis=-1)
     return np.asarray((found | np.isinf(values).all(axis=-1)).any(axis=(1, 2)))
+
+
+@np.errstate(all="ignore")
+def jumps(function: Restriction, region: Region, points: Reals) -> NDArray[np.bool_]:
+    """For each extremum and axis, whether the change across it stays as the distance shrinks."""
+    if not len(points):
+        return np.zeros(points.shape, bool)
+    x = _around(points, region.radius * np.outer(_APPROACH[[0, -1]], [-1, 1]))
+    values = _inside(function, region, x)
+    near, far = np.moveaxis(np.abs(values[..., 1] - values[..., 0]), -1, 0)
+    return np.asarray((near > far / 2) & (near > _FAINTEST_OPAQUE * np.abs(values[..., 0, 0])))
 
 
 def _around(points: Reals, offsets: Reals) -> Reals:

@@ -147,13 +147,14 @@ def _notes(search: Search, problem: Problem, method: Classic, sharp: float) -> l
             "The default law depends on t; these times are for the one at the sharp bound."
         )
     if cone.obstacle < max(1.001 * sharp, 2 / FARTHEST) < math.inf:
-        remedy = (
-            "If the singularity there is only apparent, as in sin(z)/z, rigorous=False samples "
-            "the data instead."
+        cause = (
+            "If the singularity there is in the data and only apparent, as in sin(z)/z, "
+            "rigorous=False samples them instead."
             if cone.rigorous
-            else "They are singular there, overflow, or are not defined."
+            else "The data are singular there, overflow or are not defined; or f, which is never "
+            "sampled, has a singularity, if only an apparent one."
         )
-        notes.append(f"The data or f could not be bounded beyond t = {sharp:.4g}. {remedy}")
+        notes.append(f"The data or f could not be bounded beyond t = {sharp:.4g}. {cause}")
     elif search.exhausted:
         notes.append("Subdivision reached its budget, so the times are safe but may be short.")
     if problem.dim > 1 and any(operation in SWITCHES for operation, _, _ in cone.graphs["phi"]):

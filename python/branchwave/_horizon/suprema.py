@@ -1,4 +1,4 @@
-"""Suprema over a growing light cone: enclosed by subdivision."""
+"""Suprema over a growing light cone, enclosed by subdivision."""
 
 from collections.abc import Callable
 from typing import Protocol

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._features import Peak, Region, Restriction, extrema, narrow_peaks, singular
+from .._features import Peak, Region, Restriction, extrema, jumps, narrow_peaks, singular
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
 from .fields import Field, data_in_cone, force_in_cone
-from .quadrature import Mesh, graded
+from .quadrature import Mesh, graded, merged
 
 _OPAQUE_POINTS = 2**18  # at which a callable without a formula is searched
 _GAP = 7  # order × width / t at which the gaps between nodes are under half the width
@@ -27,10 +27,16 @@ class Meshes:
     force: Mesh = field(default_factory=Mesh)  # cut in the time before the apex
     peak_points: tuple[Reals, ...] = ()  # points (y, time) on the narrow features
     singular: bool = False
+    featureless: bool = True
 
-    @property
-    def featureless(self) -> bool:
-        return not (self.peak_points or self.singular)
+
+@dataclass(frozen=True)
+class _Features:
+    """What a search has found in one function."""
+
+    peaks: list[Peak] = field(default_factory=list)
+    singular: bool = False
+    switch_times: tuple[float, ...] = ()  # at which it jumps everywhere at once
 
 
 def plain_meshes(problem: Problem, t: float) -> Meshes:
@@ -44,39 +50,44 @@ def find_meshes(problem: Problem, z: Complexes, t: float, u: Field) -> Meshes:
     plain = plain_meshes(problem, t)
     if t == 0:
         return plain
-    compiled, base, cone = problem._compiled, Region(problem.dim, t), Region(problem.dim, t, True)
+    base, cone = Region(problem.dim, t), Region(problem.dim, t, timed=True)
     phi, psi = (_search(data_in_cone(problem, part, z, t), base) for part in ("phi", "psi"))
-    candidate = u.restricted(z)
-    guess = candidate.evaluate if candidate else lambda z, t: np.full(len(t), _GENERIC_U, complex)
-    searches = [phi, psi]
-    if candidate:
+    solution = force = _Features()
+    if candidate := u.restricted(z):
         # A fan such as clip(z/t) passes for a pole at its corner. At t = 0 the data decide.
-        searches.append(_search(candidate, cone, poles_after=_START * t))
+        solution = _search(candidate, cone, poles_after=_START * t)
     # The formula of f is worth a search even where the candidate has none.
-    if compiled.coefficients is None or (candidate and not candidate.opaque):
-        searches.append(_search(force_in_cone(problem, z, guess), cone))
-    in_data = phi[0] + psi[0]
-    in_force = [peak for peaks, _ in searches[2:] for peak in peaks]
+    if problem._compiled.coefficients is None or (candidate and not candidate.opaque):
+        guess = candidate.evaluate if candidate else _generic_u
+        force = _search(force_in_cone(problem, z, guess), cone)
+    in_data, in_force = phi.peaks + psi.peaks, solution.peaks + force.peaks
     # An estimate has the peaks of the data; but in d = 1 those of psi become steps, which show.
-    inherited = [] if candidate else phi[0] if problem.dim == 1 else in_data
+    inherited = [] if candidate else phi.peaks if problem.dim == 1 else in_data
 
-    data = Mesh(least_order=_order(in_data, t))
+    data_mesh = Mesh(least_order=_order(in_data, t))
     if problem.dim == 1:
-        data = _cut([((p.centre[0] / t + 1) / 2, p.width / t / 2) for p in in_data], data)
-    force_mesh = Mesh(plain.force.cuts, _order(in_force + inherited, t))
+        data_mesh = _cut([((p.centre[0] / t + 1) / 2, p.width / t / 2) for p in in_data], data_mesh)
+    cuts = merged([*plain.force.cuts, *(1 - time / t for time in force.switch_times)])
+    force_mesh = Mesh(cuts, _order(in_force + inherited, t))
     if not inherited and all(peak.axis == problem.dim for peak in in_force):  # pulses in time
         force_mesh = _cut([(1 - p.centre[-1] / t, p.width / t) for p in in_force], force_mesh)
-    peak_points = [np.append(peak.point, 0) for peak in in_data] + [p.point for p in in_force]
-    return Meshes(data, force_mesh, tuple(peak_points), any(pole for _, pole in searches))
+    points = [np.append(peak.point, 0) for peak in in_data] + [peak.point for peak in in_force]
+    pole = any(found.singular for found in (phi, psi, solution, force))
+    featureless = not (points or pole or force.switch_times)
+    return Meshes(data_mesh, force_mesh, tuple(points), pole, featureless)
 
 
-def _search(
-    function: Restriction, region: Region, poles_after: float = -math.inf
-) -> tuple[list[Peak], bool]:
-    """The narrow peaks, and whether there is a singularity later than `poles_after`."""
+def _generic_u(z: Complexes, t: Reals) -> Complexes:
+    return np.full(len(t), _GENERIC_U, complex)
+
+
+def _search(function: Restriction, region: Region, poles_after: float = -math.inf) -> _Features:
     points = extrema(function, region, _OPAQUE_POINTS)
     poles = singular(function, region, points[points[:, -1] > poles_after])
-    return narrow_peaks(function, region, points), bool(poles.any())
+    across = jumps(function, region, points)
+    switches = points[across[:, -1] & ~across[:, :-1].any(axis=1) & region.timed, -1]
+    peaks = narrow_peaks(function, region, points)
+    return _Features(peaks, bool(poles.any()), tuple(switches.tolist()))
 
 
 def _order(peaks: list[Peak], t: float) -> float:
@@ -85,5 +96,5 @@ def _order(peaks: list[Peak], t: float) -> float:
 
 def _cut(peaks: list[tuple[float, float]], uncut: Mesh) -> Mesh:
     """Panels that shrink towards each peak, in place of a high order."""
-    cuts = tuple(sorted({*uncut.cuts, *graded(peaks)}))
+    cuts = merged([*uncut.cuts, *graded(peaks)])
     return Mesh(cuts) if len(cuts) <= _MOST_CUTS else uncut

@@ -58,6 +58,11 @@ def graded(peaks: Iterable[tuple[float, float]]) -> tuple[float, ...]:
             kept.append((centre, width))
             distances = width * _GRADING ** np.arange(-math.log(width, _GRADING))
             cuts.update((centre + np.outer([-1, 1], distances)).ravel().tolist())
+    return merged(cuts)
+
+
+def merged(cuts: Iterable[float]) -> tuple[float, ...]:
+    """The cuts inside (0, 1) in order, without those that only rounding tells apart."""
     distinct = {round(cut, _SAME_CUT): cut for cut in sorted(cuts)}
     return tuple(cut for rounded, cut in distinct.items() if 0 < rounded < 1)
 
