@@ -173,7 +173,8 @@ impl Surveyor {
 
     /// The error of differences, of limits and of rounded positions, in units of the answer.
     fn data_error(&self, finding: &Finding, sizes: &Sizes, z: &Point) -> f64 {
-        let mut relative = self.difference_error;
+        // The inspection measures the error of differences, except across a kink.
+        let mut relative = if finding.rough { self.difference_error } else { 0.0 };
         if finding.removable {
             relative += LIMIT_ERROR.0 * LIMIT_ERROR.1.powi(self.derivative.len() as i32);
         }
