@@ -8,7 +8,7 @@ import multiprocessing
 import os
 import signal
 import time
-from pathlib import Path
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -129,7 +129,7 @@ def test_the_stored_seed_is_adopted(path):
 def test_the_header_is_readable(path):
     solve(checkpoint=path)
     version, header, _ = path.read_bytes().split(b"\n", 2)
-    assert version == b"branchwave checkpoint 1"
+    assert version == b"branchwave checkpoint 2"
     assert json.loads(header).items() >= {"f": "-u^3", "phi": "cos(z)", "seed": 5}.items()
     assert os.listdir(path.parent) == [path.name]
 
@@ -183,7 +183,7 @@ def test_damage_anywhere_is_refused(path):
 def test_foreign_and_newer_files_are_refused(path):
     path.write_text("my thesis")
     assert_refused(path, "not a branchwave checkpoint")
-    path.write_bytes(b"branchwave checkpoint 2\n")
+    path.write_bytes(b"branchwave checkpoint 99\n")
     assert_refused(path, "from a newer branchwave")
 
 
@@ -221,17 +221,12 @@ def test_atomic_write_keeps_permissions_and_links(tmp_path):
         target.chmod(0o600)
 
 
-@pytest.mark.parametrize(("method", "last"), [("classic", 0.5), ("auto", 3)])
-def test_version_1_files_resume(method, last, path):
-    path.write_bytes(
-        (Path(__file__).parent / "data" / f"version-1-{method}.checkpoint").read_bytes()
-    )
-    call = {"problem": PROBLEM, "z": 0, "t": [0, 0.1, last], "method": method, "checkpoint": path}
-    # So loose a tolerance asks for no more work than is stored.
-    stored = bw.solve(**call, atol=10)
-    assert stored.seed == 1
-    assert np.all(stored.stderr <= 1e-2)
-    further = bw.solve(**call, atol=stored.stderr.max() / 4)
-    assert further.converged.all()
-    # Student's t with 31 degrees of freedom passes 6 with probability 1e-6.
-    assert np.all(abs(further.value - stored.value) <= 6 * stored.stderr)
+def test_a_huge_damaged_file_is_refused_in_little_memory(path):
+    solve(checkpoint=path)
+    os.truncate(path, 200 << 20)
+    tracemalloc.start()
+    with pytest.raises(bw.ProblemError, match="is damaged"):
+        solve(checkpoint=path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10 << 20

@@ -4,7 +4,7 @@
 //! points on a line through it that are just far enough away to be accurate.
 
 use std::array::from_fn;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::{
     Column, Evaluator, Expr, External, Input, Kind, Op, Output, Tape, Variable, differentiate,
@@ -100,53 +100,90 @@ impl Limit {
         Expr::new(Op::Call(Arc::new(Limit { expr: expr.clone(), tape, distances, axes })), args)
     }
 
-    /// The value at `point` and its error, from the step that gives the least; `None` at a pole.
+    /// The value at each point and its error, from the step that gives the least; `None` at a pole.
     fn interpolate(
         &self,
-        point: [Complex; 4],
+        points: &[[Complex; 4]],
         evaluator: &mut Evaluator,
-    ) -> Result<Option<(Complex, f64)>> {
-        let resolution = 1e3 * f64::EPSILON * point.iter().map(|x| x.l1_norm()).sum::<f64>();
-        let distances = self.distances.evaluate_rows(evaluator, 1, |_| point.to_vec())?;
-        let distance = |row: &Vec<Complex>| if row[0].is_nan() { 0.0 } else { row[0].norm() };
-        let first = distances.iter().map(distance).fold(f64::MAX, f64::min).max(resolution);
-        let mut best: Option<(Complex, f64)> = None;
-        let (mut least_noise, mut stalls) = (f64::INFINITY, 0);
-        for step in (0..STEPS).map(|k| first.max(FIRST_STEP) * GROWTH.powi(k as i32)) {
-            let row = |k: usize| (0..4).map(|j| point[j] + step * NODES[k] * SLANT[j]).collect();
-            let found = self.tape.evaluate_rows(evaluator, NODES.len(), row)?;
-            let (values, jittered) = (&found[0], &found[1]);
-            let value = at_zero(values);
-            let noise: f64 = values.iter().zip(jittered).map(|(a, b)| (a - b).l1_norm()).sum();
-            let error = (value - at_zero(&values[..NODES.len() - 2])).l1_norm() + noise;
-            let size = values.iter().map(|value| value.l1_norm()).fold(0.0, f64::max);
-            match best {
-                Some((_, least)) if error.is_nan() || error > least => break,
-                _ if error < ACCURATE * size => return Ok(Some((value, error))),
-                _ if error < CONVERGED * size => best = Some((value, error)),
-                _ => {}
-            }
-            stalls += usize::from(noise > 0.5 * least_noise);
-            least_noise = least_noise.min(noise);
-            if stalls > MOST_STALLS {
+    ) -> Result<Vec<Option<(Complex, f64)>>> {
+        let distances = evaluate(&self.distances, points.iter().copied(), evaluator)?;
+        let first_step = |(row, point): (usize, &[Complex; 4])| {
+            let resolution = 1e3 * f64::EPSILON * point.iter().map(|x| x.l1_norm()).sum::<f64>();
+            let distance = |of: &Vec<Complex>| if of[row].is_nan() { 0.0 } else { of[row].norm() };
+            let nearest = distances.iter().map(distance).fold(f64::MAX, f64::min);
+            Search::new(nearest.max(resolution).max(FIRST_STEP))
+        };
+        let mut searches: Vec<Search> = points.iter().enumerate().map(first_step).collect();
+        let mut open: Vec<usize> = (0..points.len()).collect();
+        for _ in 0..STEPS {
+            let nodes = open.iter().flat_map(|&row| {
+                let (point, step) = (points[row], searches[row].step);
+                NODES.map(|node| from_fn(|axis| point[axis] + step * node * SLANT[axis]))
+            });
+            let found = evaluate(&self.tape, nodes, evaluator)?;
+            let mut lines = found[0].chunks(NODES.len()).zip(found[1].chunks(NODES.len()));
+            open.retain(|&row| lines.next().is_some_and(|line| searches[row].goes_on(line)));
+            if open.is_empty() {
                 break;
             }
         }
-        Ok(best)
+        Ok(searches.into_iter().map(|search| search.best).collect())
     }
 }
 
-/// The value at 0 of the polynomial that has these values at the first [`NODES`].
-fn at_zero(values: &[Complex]) -> Complex {
-    let nodes = &NODES[..values.len()];
-    let weight = |node: &f64| {
+/// The search for the best step at one point.
+struct Search {
+    step: f64,
+    /// A value and its error.
+    best: Option<(Complex, f64)>,
+    least_noise: f64,
+    stalls: usize,
+}
+
+impl Search {
+    fn new(step: f64) -> Search {
+        Search { step, best: None, least_noise: f64::INFINITY, stalls: 0 }
+    }
+
+    /// Takes the values at the nodes, as they are and jittered. Whether a longer step may do better.
+    fn goes_on(&mut self, (values, jittered): (&[Complex], &[Complex])) -> bool {
+        let at_zero = |weights: &[f64]| values.iter().zip(weights).map(|(a, b)| a * b).sum();
+        let [value, coarser]: [Complex; 2] = WEIGHTS.each_ref().map(|weights| at_zero(weights));
+        let noise: f64 = values.iter().zip(jittered).map(|(a, b)| (a - b).l1_norm()).sum();
+        let error = (value - coarser).l1_norm() + noise;
+        let size = values.iter().map(|value| value.l1_norm()).fold(0.0, f64::max);
+        if self.best.is_some_and(|(_, least)| error.is_nan() || error > least) {
+            return false;
+        }
+        if error < CONVERGED * size {
+            self.best = Some((value, error));
+        }
+        self.stalls += usize::from(noise > 0.5 * self.least_noise);
+        self.least_noise = self.least_noise.min(noise);
+        self.step *= GROWTH;
+        let is_accurate = error < ACCURATE * size;
+        !is_accurate && self.stalls <= MOST_STALLS
+    }
+}
+
+/// Lagrange's weights for the value at 0, from all [`NODES`] and from all but the last two.
+static WEIGHTS: LazyLock<[Vec<f64>; 2]> = LazyLock::new(|| {
+    [&NODES[..], &NODES[..NODES.len() - 2]].map(|nodes| {
+        let others = |node: f64| nodes.iter().filter(move |&&other| other != node);
         nodes
             .iter()
-            .filter(|&other| other != node)
-            .map(|other| other / (other - node))
-            .product::<f64>()
-    };
-    values.iter().zip(nodes).map(|(value, node)| value * weight(node)).sum()
+            .map(|&node| others(node).map(|other| other / (other - node)).product())
+            .collect()
+    })
+});
+
+fn evaluate(
+    tape: &Tape,
+    points: impl Iterator<Item = [Complex; 4]>,
+    evaluator: &mut Evaluator,
+) -> Result<Vec<Vec<Complex>>> {
+    let points: Vec<_> = points.collect();
+    tape.evaluate_rows(evaluator, points.len(), |row| points[row])
 }
 
 impl External for Limit {
@@ -159,16 +196,24 @@ impl External for Limit {
         let mut outputs = [out, Output { re: &mut jittered_re, im: &mut jittered_im }];
         self.tape.evaluate(&mut evaluator, &inputs, &mut outputs)?;
         let [out, jittered] = outputs;
+        let mut doubtful = Vec::new();
         for row in 0..out.re.len() {
             let value = Complex::new(out.re[row], out.im[row]);
             let noise = (value - Complex::new(jittered.re[row], jittered.im[row])).l1_norm();
-            if noise <= ACCURATE * value.l1_norm() && value.is_finite() {
-                continue;
+            if !(noise <= ACCURATE * value.l1_norm() && value.is_finite()) {
+                doubtful.push((row, noise));
             }
+        }
+        let point = |&(row, _): &(usize, f64)| {
             let coordinate = |Column { re, im }: Column| Complex::new(re[row], im[row]);
-            let point = from_fn(|axis| column(axis).map_or(Complex::ZERO, coordinate));
-            if let Some((limit, error)) = self.interpolate(point, &mut evaluator)?
-                && (!noise.is_finite() || error < noise)
+            from_fn(|axis| column(axis).map_or(Complex::ZERO, coordinate))
+        };
+        let points: Vec<_> = doubtful.iter().map(point).collect();
+        for ((row, noise), found) in
+            doubtful.into_iter().zip(self.interpolate(&points, &mut evaluator)?)
+        {
+            if let Some((limit, _)) =
+                found.filter(|&(_, error)| !noise.is_finite() || error < noise)
             {
                 (out.re[row], out.im[row]) = (limit.re, limit.im);
             }
@@ -188,6 +233,7 @@ impl External for Limit {
     }
 
     fn cost(&self) -> f64 {
-        self.tape.cost()
+        // A few rows in a hundred are interpolated, each from some 40 values.
+        3.0 * self.tape.cost()
     }
 }

@@ -72,7 +72,7 @@ fn values(expr: &Expr, equation: &Equation, region: &Region) -> Vec<Complex> {
         let t = region.time * (row % 11) as f64 / 10.0;
         let y = |k: usize| (region.spread + region.time - t) * ((row * (k + 2)) as f64).sin();
         let z = (0..3).map(|k| region.centre[k] + equation.c * y(k));
-        z.chain([t.into(), 0.1.into()]).collect()
+        z.chain([t.into(), 0.1.into()]).collect::<Vec<_>>()
     };
     let tape = Tape::compile(std::slice::from_ref(expr), &[Kind::Complex; 5]);
     tape.evaluate_rows(&mut evaluator(), 55, row).unwrap().concat()

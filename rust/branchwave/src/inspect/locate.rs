@@ -22,6 +22,8 @@ const UNDERFLOW: f64 = 750.0;
 const CARRIED: usize = 6;
 /// Places closer than this, in radii of the cone, are one.
 const SAME_PLACE: f64 = 1e-9;
+/// A wider cap, in radii of the cone, is met by samples and by rays from its rim.
+const WIDEST_CAP: f64 = 0.8;
 
 pub struct Locator {
     pub shape: Shape,
@@ -64,13 +66,26 @@ impl Locator {
                 starts.extend(witness.starts(cone, survey)?);
             }
             last = witness.minima(cone, starts)?;
-            for place in &last {
+            for place in last.iter().chain(&self.under_caps(&last)) {
                 if places.iter().all(|known| distance(known, place) > SAME_PLACE) {
                     places.push(*place);
                 }
             }
         }
         Ok(places)
+    }
+
+    /// A thin cap of the cone is found by its rim, where it is too thin to see. Between two places
+    /// on the rim it is thicker.
+    fn under_caps(&self, places: &[Spot]) -> Vec<Spot> {
+        let rim: Vec<&Spot> =
+            places.iter().filter(|place| self.shape.normal(place).is_some()).collect();
+        let middle = |(index, place): (usize, &&Spot)| {
+            let near = rim[..index].iter().filter(|other| distance(other, place) < WIDEST_CAP);
+            let farthest = near.max_by(|a, b| distance(a, place).total_cmp(&distance(b, place)))?;
+            Some(moved(place, farthest, 1.0).map(|sum| sum / 2.0))
+        };
+        rim.iter().enumerate().filter_map(middle).collect()
     }
 }
 

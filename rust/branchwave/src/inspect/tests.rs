@@ -100,7 +100,7 @@ fn hidden(equation: Equation, centre: Point) -> Equation {
     let tape = Tape::compile(std::slice::from_ref(&equation.phi), &kinds[..equation.dim]);
     let function = move |args: Vec<Vec<Complex>>| {
         assert!(!real || args.iter().flatten().all(|z| z.im == 0.0));
-        let row = |k: usize| args.iter().map(|column| column[k]).collect();
+        let row = |k: usize| args.iter().map(|column| column[k]).collect::<Vec<_>>();
         Ok(tape.evaluate_rows(&mut evaluator(), args[0].len(), row)?.remove(0))
     };
     let args = Variable::Z[..equation.dim].iter().map(|z| Expr::from(*z)).collect();

@@ -62,7 +62,9 @@ impl Initial {
         let steps = if self.exact_derivative { &NUDGES[..] } else { &NUDGES[..1] };
         let nudge = 1e-60 + 1e-12 * z.iter().map(|z| z.norm()).sum::<f64>();
         let row = |k: usize| {
-            (0..3).map(|axis| z[axis] + self.unit * (steps[k] * nudge * SLANT[axis])).collect()
+            (0..3)
+                .map(|axis| z[axis] + self.unit * (steps[k] * nudge * SLANT[axis]))
+                .collect::<Vec<_>>()
         };
         let outputs = self.tape.evaluate_rows(evaluator, steps.len(), row)?;
         let close = |a: Complex, b: Complex| (a - b).norm() < 1e-3 * b.norm();

@@ -114,11 +114,11 @@ impl Tape {
 
     /// `result[output][row]`, for code that is not hot. `row(k)` gives every variable;
     /// scalars are read from the first row.
-    pub fn evaluate_rows(
+    pub fn evaluate_rows<Row: IntoIterator<Item = Complex>>(
         &self,
         evaluator: &mut Evaluator,
         rows: usize,
-        mut row: impl FnMut(usize) -> Vec<Complex>,
+        mut row: impl FnMut(usize) -> Row,
     ) -> Result<Vec<Vec<Complex>>> {
         if rows == 0 {
             return Ok(vec![Vec::new(); self.real.len()]);
