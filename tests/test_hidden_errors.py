@@ -108,6 +108,12 @@ HIDDEN = {
         {},
         1e-15 * np.cos(1),
     ),
+    "a formula that cancels": ({"f": "1 - (1 + u)^3", "phi": 2e-19}, {}, 2e-19 * np.cos(3**0.5)),
+    "a sliver at the edge of the cone": (
+        {"psi": "Heaviside(y - 0.9999)", "dim": 2},
+        {"z": [0, 0], "samples": 64},
+        0.5e-4,
+    ),
     "log1p of a tiny value": (
         {"psi": lambda x: np.log1p(1e-17 * np.cos(x))},
         {},

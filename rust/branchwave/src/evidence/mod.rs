@@ -39,7 +39,7 @@ pub struct Evidence {
     pub size: f64,
     /// The error of rounding in the trees' sums.
     pub rounding: f64,
-    /// The error in the data themselves: of differences, of limits, and of rounded positions.
+    /// The error in the data themselves: of differences, of limits, and of their own rounding.
     pub data_error: f64,
     /// Whether the data have a jump or a kink.
     pub rough: bool,

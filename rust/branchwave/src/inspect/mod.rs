@@ -12,6 +12,7 @@ mod cone;
 mod features;
 mod hazards;
 mod locate;
+mod noise;
 mod probe;
 mod subject;
 #[cfg(test)]
@@ -25,6 +26,7 @@ use crate::{Derivative, Result};
 use cone::{Cone, Shape, Spot};
 pub use features::{FeatureMeter, Features, Profile, Profiles, SCALES, radius};
 use locate::Locator;
+pub use noise::NoiseMeter;
 use subject::{Blemishes, Flaw, Subject};
 
 /// A property of the data under which the mean of the trees is not the solution.

@@ -8,7 +8,7 @@ use crate::equation::{Equation, Point};
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
 use crate::formula::{Evaluator, Expr, difference_error};
-use crate::inspect::{Finding, Inspector, Places};
+use crate::inspect::{Finding, Inspector, NoiseMeter, Places};
 use crate::trees::{Law, Offspring, classic, qmc};
 use crate::weights::{Initial, Sizes, Tip};
 use crate::{Complex, Derivative, Estimate, Estimator, Method, Options, Result};
@@ -23,8 +23,8 @@ const WILD_FORCE: f64 = 1e30;
 const MOST_DAMPING: f64 = 1000.0;
 /// The relative error of a limit at a removable singularity, and its growth with each derivative.
 const LIMIT_ERROR: (f64, f64) = (1e-9, 10.0);
-/// A cone this many times smaller than its distance from 0 has coarsely rounded positions.
-const FAR_CONE: f64 = 64.0;
+/// A value that needs no sampling counts as exact while its noise is below this many ulps.
+const ORDINARY_NOISE: f64 = 128.0;
 
 pub struct Surveyor {
     /// For the equation itself, without a guide.
@@ -35,6 +35,7 @@ pub struct Surveyor {
     rate: Option<f64>,
     offspring: Option<Offspring>,
     inspector: Inspector,
+    noise: NoiseMeter,
     initial: OnceLock<Initial>,
     approximation: Option<Tip>,
     /// The relative error of differentiating opaque data; 0 if there is none.
@@ -81,6 +82,7 @@ impl Surveyor {
             rate: classic.rate,
             offspring,
             inspector: Inspector::new(equation, derivative),
+            noise: NoiseMeter::new(equation),
             with_limits: OnceLock::new(),
             initial: OnceLock::new(),
             approximation: approximation.map(|function| Tip::new(function, &setting.model.jets)),
@@ -153,7 +155,7 @@ impl Surveyor {
             constant: model.is_deterministic(),
             size,
             rounding: 2.0 * f64::EPSILON * size,
-            data_error: self.data_error(&finding, &sizes, z),
+            data_error: self.data_error(&finding, &sizes, z, evaluator)?,
             rough: finding.rough,
             unseen: self.unseen(&setting, &sizes, &recipe.law, (z, &finding.places), evaluator)?,
             rarest_root: match &recipe.law {
@@ -171,22 +173,33 @@ impl Surveyor {
         Ok((Surveyed::Ready(Box::new(survey)), finding.places))
     }
 
-    /// The error of differences, of limits and of rounded positions, in units of the answer.
-    fn data_error(&self, finding: &Finding, sizes: &Sizes, z: &Point) -> f64 {
+    /// The error of differences, of limits and of noise in the data, in units of the answer.
+    fn data_error(
+        &self,
+        finding: &Finding,
+        sizes: &Sizes,
+        z: &Point,
+        evaluator: &mut Evaluator,
+    ) -> Result<f64> {
         // The inspection measures the error of differences, except across a kink.
-        let mut relative = if finding.rough { self.difference_error } else { 0.0 };
-        if finding.removable {
-            relative += LIMIT_ERROR.0 * LIMIT_ERROR.1.powi(self.derivative.len() as i32);
+        let mut error = finding.difference_error;
+        if finding.rough {
+            error += self.difference_error * sizes.answer;
         }
-        let farthest = z.iter().map(|z| z.norm()).fold(0.0, f64::max);
-        let distance = farthest / (self.equation.c.norm() * sizes.time);
-        let positions = if distance > FAR_CONE && sizes.variation > 0.0 {
-            sizes.variation * (f64::EPSILON * distance).min(1.0)
+        if finding.removable {
+            error +=
+                LIMIT_ERROR.0 * LIMIT_ERROR.1.powi(self.derivative.len() as i32) * sizes.answer;
         } else {
-            0.0
-        };
-        let error = relative * sizes.answer + finding.difference_error + positions;
-        if error == 0.0 { 0.0 } else { error * self.setting.model.jets.magnification(sizes.time) }
+            let noise =
+                self.noise.measure(evaluator, (z, sizes.time), sizes.answer, finding.rough)?;
+            let is_exact = self.setting.model.is_deterministic()
+                && noise <= ORDINARY_NOISE * f64::EPSILON * sizes.answer;
+            if !is_exact {
+                error += noise;
+            }
+        }
+        let magnification = self.setting.model.jets.magnification(sizes.time);
+        Ok(if error == 0.0 { 0.0 } else { error * magnification })
     }
 
     fn unseen(

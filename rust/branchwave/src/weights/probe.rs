@@ -38,8 +38,6 @@ pub struct Sizes {
     pub amplification: f64,
     /// Whether f changes with time, and so may be at its largest just before t.
     pub driven: bool,
-    /// By how much the data change across the cone.
-    pub variation: f64,
     pub majorant: Majorant,
 }
 
@@ -216,7 +214,6 @@ impl Probe {
             });
         }
         Ok(Sizes {
-            variation,
             majorant,
             time: t,
             degree: self.degree,

@@ -1,0 +1,58 @@
+//! Measures the rounding error in the values of the data themselves.
+//!
+//! It is far above one ulp where a formula cancels, as 1 − eᵘ does for a tiny u, and where the data
+//! change quickly beside the rounding of a position, as on a huge or a distant cone.
+
+use super::cone::{Cone, Field, Shape, Spot, size};
+use crate::Result;
+use crate::equation::{Equation, Point};
+use crate::formula::{Evaluator, Expr, Variable, jittered, substitute};
+
+/// Distances from the axis of the cone and times, both over t. The first two are the ends that
+/// d'Alembert's formula reads; the others are on no round number.
+const PLACES: [(f64, f64); 4] = [(1.0, 0.0), (-1.0, 0.0), (0.382, 0.414), (-0.854, 0.073)];
+/// Jitter is at least this many times the real rounding.
+const EXAGGERATION: f64 = 16.0;
+
+pub struct NoiseMeter {
+    shape: Shape,
+    /// What exaggerated rounding does to φ, ψ and f.
+    changes: Field,
+}
+
+impl NoiseMeter {
+    pub fn new(equation: &Equation) -> NoiseMeter {
+        let Equation { dim, c, f, phi, psi, .. } = equation;
+        let data = [phi, psi, f].map(Expr::clone);
+        let rounded = |axis: usize| {
+            (Variable::Z[axis], Expr::from(Variable::Z[axis]) * (1.0 + EXAGGERATION * f64::EPSILON))
+        };
+        let noisy = substitute(&jittered(&data), &(0..*dim).map(rounded).collect::<Vec<_>>());
+        let changes = Field::new(data.iter().zip(noisy).map(|(a, b)| a - b).collect());
+        NoiseMeter { shape: Shape { dim: *dim, c: *c, solid: true }, changes }
+    }
+
+    /// What the noise adds to u, before the equation amplifies it, where u has about this size.
+    /// For `rough` data the ends are left out, since a jump may sit exactly there.
+    pub fn measure(
+        &self,
+        evaluator: &mut Evaluator,
+        (z, t): (&Point, f64),
+        u: f64,
+        rough: bool,
+    ) -> Result<f64> {
+        let direction = Shape { solid: false, ..self.shape }.generic();
+        let spots = PLACES.map(|(distance, time)| {
+            let mut spot: Spot = direction.map(|y| y * distance);
+            spot[self.shape.dim] = time;
+            spot
+        });
+        let mut cone = Cone::new(self.shape, *z, t, evaluator);
+        cone.u = u;
+        let changes = cone.evaluate(&self.changes, &spots[if rough { 2 } else { 0 }..])?;
+        let largest = |part: usize| {
+            changes[part].iter().copied().map(size).filter(|x| x.is_finite()).fold(0.0, f64::max)
+        };
+        Ok((largest(0) + t * largest(1) + 0.5 * t * t * largest(2)) / EXAGGERATION)
+    }
+}
