@@ -70,7 +70,11 @@ def rows(other: str) -> Iterator[list[object]]:
         for name in workloads():
             pairs = [(seconds(ours, name), seconds(theirs, name)) for _ in range(ROUNDS)]
             ratio = statistics.median(this / that for this, that in pairs)
-            yield [name, *(f"{min(times) * 1e3:.0f}" for times in np.transpose(pairs)), f"{ratio:.3f}"]
+            yield [
+                name,
+                *(f"{min(times) * 1e3:.0f}" for times in np.transpose(pairs)),
+                f"{ratio:.3f}",
+            ]
 
 
 if __name__ == "__main__":

@@ -188,7 +188,9 @@ ORDINARY = {
 def test_an_ordinary_problem_is_solved(name):
     keywords, call, truth, accuracy = ORDINARY[name]
     u = bw.solve(bw.Problem(**keywords), **{"z": 0, "t": 1, "seed": 1} | call)
-    assert u.reliable and u.converged and u.stderr <= accuracy
+    assert u.reliable
+    assert u.converged
+    assert u.stderr <= accuracy
     assert abs(u.value - truth) <= 6 * u.stderr + 1e-9  # the table's own error is less
 
 
@@ -225,7 +227,8 @@ def test_the_method_that_is_advised_works(method):
     problem = bw.Problem(f="-sin(u)", phi=2)
     assert 'With the method "auto"' in advice(problem, 7, method=method, samples=4096)
     u = bw.solve(problem, 0, 7, method="auto", seed=1)
-    assert u.reliable and is_near(u, ode(lambda u, _: -np.sin(u), 7, 2))
+    assert u.reliable
+    assert is_near(u, ode(lambda u, _: -np.sin(u), 7, 2))
 
 
 @pytest.mark.parametrize("method", METHODS)

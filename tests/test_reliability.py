@@ -133,7 +133,9 @@ def test_no_error_bar_is_below_rounding():
 def test_max_time_ends_a_run_with_an_answer_at_every_point(method):
     start = time.monotonic()
     with pytest.warns(bw.ConvergenceWarning):
-        u = bw.solve(CUBIC, np.linspace(0, 1, 600), 1, method=method, atol=1e-12, max_time=0.2, seed=1)
+        u = bw.solve(
+            CUBIC, np.linspace(0, 1, 600), 1, method=method, atol=1e-12, max_time=0.2, seed=1
+        )
     assert time.monotonic() - start > 0.2
     assert np.isfinite(u.value).all()
     assert not u.converged.any()

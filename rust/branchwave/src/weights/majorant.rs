@@ -67,7 +67,8 @@ impl Majorant {
     /// The power of T as which the solution grows near t. Any high power of a saturating one is
     /// as flat as that of a parabola, or flatter.
     pub fn exponent(&self) -> f64 {
-        (self.mean(1.0, self.growth) / self.mean(0.5, self.growth)).log2().min(2.0).max(0.0)
+        let power = (self.mean(1.0, self.growth) / self.mean(0.5, self.growth)).log2();
+        if power.is_nan() { 2.0 } else { power.clamp(0.0, 2.0) }
     }
 
     /// The most by which the equation magnifies a disturbance.
