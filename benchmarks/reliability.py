@@ -12,7 +12,9 @@ import statistics
 import time
 import warnings
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass, replace
+from itertools import repeat
 
 from hard_problems import KINDS, HardProblem, draw
 
@@ -45,7 +47,7 @@ class Outcome:
         return self.status == "reliable" and self.standard_errors_off > LIMIT
 
 
-def attempt(problem: HardProblem) -> Outcome:
+def outcome_of(problem: HardProblem) -> Outcome:
     outcome = Outcome(problem.kind, problem.seed, str(problem), str(problem.truth))
     try:
         with warnings.catch_warnings():
@@ -66,15 +68,19 @@ def attempt(problem: HardProblem) -> Outcome:
     )
 
 
+def timed_outcome(seed: int, kind: str | None) -> Outcome:
+    start = time.process_time()
+    outcome = outcome_of(draw(seed, kind))
+    return replace(outcome, seconds=time.process_time() - start)
+
+
 def run(seeds: range, kind: str | None, path: str) -> list[Outcome]:
     """Each row is written at once, so an interrupted hunt keeps what it found."""
     outcomes = []
-    with open(path, "w", encoding="utf-8") as rows:
-        for seed in seeds:
-            start = time.process_time()
-            outcome = attempt(draw(seed, kind))
-            outcomes.append(replace(outcome, seconds=time.process_time() - start))
-            print(json.dumps(asdict(outcomes[-1]), ensure_ascii=False), file=rows, flush=True)
+    with open(path, "w", encoding="utf-8") as rows, ProcessPoolExecutor() as pool:
+        for outcome in pool.map(timed_outcome, seeds, repeat(kind)):
+            outcomes.append(outcome)
+            print(json.dumps(asdict(outcome), ensure_ascii=False), file=rows, flush=True)
     return outcomes
 
 

@@ -18,6 +18,8 @@ use crate::{Complex, Result};
 const ACCURATE: f64 = 1e-10;
 /// An interpolation is believed if its error is below this share of the values around.
 const CONVERGED: f64 = 1e-4;
+/// Interpolation magnifies noise by less than this.
+const NOISE_GAIN: f64 = 4.0;
 /// In steps from the point. They have no symmetry, so that the two sides of a pole cannot cancel.
 const NODES: [f64; 10] = [1.0, -1.1, 2.05, -2.2, 3.1, -3.3, 4.15, -4.4, 5.2, -5.5];
 /// Steps rise by this factor, from the first.
@@ -162,7 +164,9 @@ impl Search {
         self.least_noise = self.least_noise.min(noise);
         self.step *= GROWTH;
         let is_accurate = error < ACCURATE * size;
-        !is_accurate && self.stalls <= MOST_STALLS
+        // Only noise falls with a longer step.
+        let is_noise = (value - coarser).l1_norm() <= NOISE_GAIN * noise || !error.is_finite();
+        !is_accurate && is_noise && self.stalls <= MOST_STALLS
     }
 }
 
