@@ -13,7 +13,7 @@ from ._solve import solve
 # What `solve` does not need is imported on first use, to keep `import branchwave` quick.
 _LAZY = {
     "grid": "._grid",
-    "load": "._storage",
+    "load": "._load",
     **dict.fromkeys(["Horizon", "horizon"], "._horizon"),
     **dict.fromkeys(["Node", "Tree", "sample_tree"], "._tree"),
     **dict.fromkeys(["Verification", "verify"], "._verify"),
@@ -22,7 +22,7 @@ _LAZY = {
 if _typing.TYPE_CHECKING:
     from ._grid import grid
     from ._horizon import Horizon, horizon
-    from ._storage import load
+    from ._load import load
     from ._tree import Node, Tree, sample_tree
     from ._verify import Verification, verify
 else:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._errors import ProblemError
 from ._input.numbers import as_finite_array
 from ._input.points import coordinate_names
-from ._solution import Solution
+from ._solution_data import SolutionData
 
 
 def grid(*z_axes: ArrayLike, t: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -53,7 +53,7 @@ class Coordinate(NamedTuple):
     values: NDArray[Any]
 
 
-def point_arrays(solution: Solution) -> dict[str, NDArray[Any]]:
+def point_arrays(solution: SolutionData) -> dict[str, NDArray[Any]]:
     """Each coordinate and t, shaped like the solution, and real where it can be."""
     dim = solution.problem.dim
     z = solution.z.reshape(*solution.value.shape, dim)

@@ -1,17 +1,14 @@
 """A solution as a table of text."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ._input.points import coordinate_names
-
-if TYPE_CHECKING:
-    from ._solution import Solution
+from ._solution_data import SolutionData
 
 
-def format_table(solution: "Solution", max_rows: int | None = None) -> str:
+def format_table(solution: SolutionData, max_rows: int | None = None) -> str:
     """One row a point, under a title. Past `max_rows`, the middle rows are left out."""
     count = solution.t.size
     rows = np.arange(count)
@@ -31,11 +28,11 @@ def format_table(solution: "Solution", max_rows: int | None = None) -> str:
     return "\n".join([_title(solution), *(lines if count else [])])
 
 
-def _quantity(solution: "Solution") -> str:
+def _quantity(solution: SolutionData) -> str:
     return "_".join(["u", *solution.derivative])
 
 
-def _title(solution: "Solution") -> str:
+def _title(solution: SolutionData) -> str:
     count = solution.t.size
     title = (
         f"{_quantity(solution)} at {count:,} point{'' if count == 1 else 's'}, "
@@ -47,7 +44,7 @@ def _title(solution: "Solution") -> str:
     return title
 
 
-def _columns(solution: "Solution", rows: np.ndarray) -> dict[str, list[str]]:
+def _columns(solution: SolutionData, rows: np.ndarray) -> dict[str, list[str]]:
     names = coordinate_names(solution.problem.dim)
     points = solution.z.reshape(-1, len(names))[rows]
     errors = solution.stderr.flat[rows].tolist()

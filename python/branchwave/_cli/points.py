@@ -17,10 +17,9 @@ from .text import parse_number, split_list
 _MAX_POINTS = 20_000_000
 
 Array = NDArray[Any]
-Params = Mapping[str, complex]
 
 
-def points(settings: Settings, dim: int, params: Params) -> tuple[Array, Array]:
+def points(settings: Settings, dim: int, params: Mapping[str, complex]) -> tuple[Array, Array]:
     """The `z` and `t` of `solve`. Each z is taken at each t, unless a file pairs them."""
     times = settings.get("t", settings.get("default_t"))
     t = None if times is None else _times(times, params)
@@ -62,14 +61,16 @@ def _check_size(count: int) -> None:
         raise ProblemError(f"z and t make {count:,} points; ask for at most {_MAX_POINTS:,}")
 
 
-def _times(texts: list[str], params: Params) -> Array:
+def _times(texts: list[str], params: Mapping[str, complex]) -> Array:
     t = _joined(texts, "t", params)
     if t.imag.any():
         raise ProblemError(f"t = {','.join(texts)} must be real")
     return t.real
 
 
-def _coordinate_groups(texts: list[str], dim: int, params: Params) -> list[list[Array]]:
+def _coordinate_groups(
+    texts: list[str], dim: int, params: Mapping[str, complex]
+) -> list[list[Array]]:
     """For each point or grid, the values of each of its coordinates."""
     if dim == 1:
         return [[_joined(texts, "z", params)]]
@@ -83,12 +84,12 @@ def _coordinate_groups(texts: list[str], dim: int, params: Params) -> list[list[
     return [[_values(item, "z", params) for item in items] for items in groups]
 
 
-def _joined(texts: list[str], name: str, params: Params) -> Array:
+def _joined(texts: list[str], name: str, params: Mapping[str, complex]) -> Array:
     parts = [_values(item, name, params) for text in texts for item in split_list(text)]
     return parts[0] if len(parts) == 1 else np.hstack(parts)
 
 
-def _values(text: str, name: str, params: Params) -> Array:
+def _values(text: str, name: str, params: Mapping[str, complex]) -> Array:
     """A constant, or the range `start:stop:count` with both its ends."""
     if ":" not in text:
         return np.asarray(_constant(text, name, params))
@@ -108,7 +109,7 @@ def _values(text: str, name: str, params: Params) -> Array:
         return np.append(start + offsets.real / steps + 1j * (offsets.imag / steps), stop)
 
 
-def _constant(text: str, name: str, params: Params) -> complex:
+def _constant(text: str, name: str, params: Mapping[str, complex]) -> complex:
     if not text.strip():
         raise ProblemError(f"{name} has an empty entry; write a list as 0,0.5,1")
     number = parse_number(text)

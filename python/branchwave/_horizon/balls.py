@@ -1,12 +1,13 @@
 """Ball arithmetic on expression graphs, with derivatives in real directions."""
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from flint import acb, acb_poly, arb
 
-Graph = Sequence[tuple[str, list[int], complex]]
+from .._features import Graph
+
 Jet = tuple[Any, list[Any]]  # a value, and its derivative in each direction
 
 _ZERO, _ONE = acb(0), acb(1)

@@ -55,9 +55,9 @@ class Horizon:
 
         For p = 1 every law gives the same, so this returns the best for p = 2.
         """
-        from .search import best_law
+        from .best_law import best_law
 
-        return best_law(self)
+        return best_law(self.problem, self.z, self.p, self.method, self.sharp, self.rigorous)
 
     def __repr__(self) -> str:
         rows = {

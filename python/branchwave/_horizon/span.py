@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from .balls import Graph
+from .._features import Graph
 
 # An affine function of z has two rows of exact coefficients: their real and imaginary parts.
 _Form = np.ndarray

@@ -50,7 +50,7 @@ def horizon(
     >>> round(bw.horizon(problem, 0, p=1).sharp, 1)
     1.0
     """
-    from .search import find_horizon  # imports flint
+    from .report import find_horizon  # imports flint
 
     point, _ = as_one_point(problem, z, 0)
     power = as_positive(p, "p")

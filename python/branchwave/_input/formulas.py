@@ -51,7 +51,7 @@ def as_function(
         except UnicodeError:
             raise ProblemError(f"{argument} is not valid text: {show(given)}; retype it") from None
     if _is_sympy(given):
-        from .._sympy import from_sympy
+        from .symbolic import from_sympy
 
         spellings = {name: variables[axis] for name, axis in coordinate_axes(dim).items()}
         spellings |= {name: name for name in others}

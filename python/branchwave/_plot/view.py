@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._grid import Coordinate, coordinates, point_arrays
 from .._input.numbers import Complexes, Reals
-from .._solution import Solution
+from .._solution_data import SolutionData
 
 Flags = NDArray[np.bool_]
 
@@ -43,7 +43,7 @@ class View:
     reliable: Flags
 
 
-def view_of(solution: Solution) -> View:
+def view_of(solution: SolutionData) -> View:
     arrays = _real_coordinates(solution)
     rows = np.arange(solution.t.size).reshape(solution.t.shape).squeeze()
     found = coordinates({name: array.reshape(rows.shape) for name, array in arrays.items()})
@@ -96,7 +96,7 @@ def limits(values: Reals, reliable: Flags) -> tuple[float, float]:
     return float(near.min()), float(near.max())
 
 
-def _real_coordinates(solution: Solution) -> dict[str, Reals]:
+def _real_coordinates(solution: SolutionData) -> dict[str, Reals]:
     arrays: dict[str, Reals] = {}
     for name, array in point_arrays(solution).items():
         if np.iscomplexobj(array):

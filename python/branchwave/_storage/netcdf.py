@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._extras import require
 from .._grid import Coordinate, coordinates, point_arrays
-from .._solution import Solution
+from .._solution_data import SolutionData
 from .record import ARRAYS, HEADER, METHODS, to_record
 from .spreadsheet import description
 
@@ -25,7 +25,7 @@ def check_packages() -> None:
         require(module, "netcdf")
 
 
-def to_xarray(solution: Solution) -> Any:
+def to_xarray(solution: SolutionData) -> Any:
     xarray = require("xarray", "netcdf")
     found = coordinates(point_arrays(solution))
     dims = _dimension_names(found, solution.t.ndim)
@@ -48,7 +48,7 @@ def _dimension_names(found: list[Coordinate], count: int) -> list[str]:
     return ["point" if [name] == unnamed else name for name in names]
 
 
-def write(solution: Solution, path: Path) -> None:
+def write(solution: SolutionData, path: Path) -> None:
     header, arrays = to_record(solution)
     dataset = to_xarray(solution)
     dims = dataset["value"].dims

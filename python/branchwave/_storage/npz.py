@@ -7,13 +7,13 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._solution import Solution
+from .._solution_data import SolutionData
 from .record import HEADER, to_record
 
 SIGNATURE = b"PK"
 
 
-def write(solution: Solution, path: Path) -> None:
+def write(solution: SolutionData, path: Path) -> None:
     header, arrays = to_record(solution)
     members: dict[str, Any] = {HEADER: np.bytes_(header), **arrays}
     with path.open("wb") as file:  # given a name, NumPy would add .npz to .NPZ

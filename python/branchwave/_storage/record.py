@@ -13,7 +13,7 @@ from .._core import __version__
 from .._errors import ProblemError
 from .._input.opaque import describe
 from .._problem import Problem
-from .._solution import Solution
+from .._solution_data import SolutionData
 
 FORMAT_VERSION = 1
 HEADER = "branchwave"
@@ -36,7 +36,7 @@ ARRAYS = {
 Arrays = dict[str, NDArray[Any]]
 
 
-def to_record(solution: Solution) -> tuple[str, Arrays]:
+def to_record(solution: SolutionData) -> tuple[str, Arrays]:
     arrays = {name: getattr(solution, name) for name in ARRAYS}
     arrays["methods"] = np.argmax(solution.methods[..., None] == np.array(METHODS), axis=-1)
     arrays = {name: np.asarray(arrays[name], dtype) for name, dtype in ARRAYS.items()}
@@ -53,7 +53,7 @@ def to_record(solution: Solution) -> tuple[str, Arrays]:
     return json.dumps(header | {"checksum": _checksum(header, arrays)}, allow_nan=False), arrays
 
 
-def from_record(text: str | None, read: Callable[[str], NDArray[Any]]) -> Solution:
+def from_record(text: str | None, read: Callable[[str], NDArray[Any]]) -> SolutionData:
     """The inverse of `to_record`. No array is read before the version has been checked."""
     if text is None:
         raise ProblemError("it was not written by Solution.save")
@@ -70,7 +70,7 @@ def from_record(text: str | None, read: Callable[[str], NDArray[Any]]) -> Soluti
     if header.pop("checksum") != _checksum(header, arrays):
         raise ProblemError("its checksum is wrong, so it was damaged or edited after saving")
     arrays["methods"] = np.array(METHODS)[arrays["methods"].ravel()].reshape(arrays["t"].shape)
-    return Solution(
+    return SolutionData(
         problem=_problem(header["problem"]),
         seed=int(header["seed"]),
         method=header["method"],

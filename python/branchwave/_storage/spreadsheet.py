@@ -10,7 +10,7 @@ import numpy as np
 
 from .._grid import point_arrays
 from .._input.numbers import number_text
-from .._solution import Solution
+from .._solution_data import SolutionData
 from .record import FORMAT_VERSION, problem_record
 
 _FIELDS = (
@@ -28,7 +28,7 @@ _FIELDS = (
 _CHUNK = 10_000
 
 
-def description(solution: Solution) -> dict[str, Any]:
+def description(solution: SolutionData) -> dict[str, Any]:
     """What all points share, as text and small integers."""
     problem = solution.problem
     return problem_record(problem) | {
@@ -42,7 +42,7 @@ def description(solution: Solution) -> dict[str, Any]:
     }
 
 
-def write(solution: Solution, path: Path) -> None:
+def write(solution: SolutionData, path: Path) -> None:
     arrays = point_arrays(solution) | {name: getattr(solution, name) for name in _FIELDS}
     columns: dict[str, Any] = {}
     for name, array in (arrays | {"method": solution.methods}).items():

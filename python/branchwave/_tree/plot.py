@@ -8,13 +8,13 @@ from .._errors import ProblemError
 from .._extras import require
 from .._input.numbers import Reals, show
 from .._one_point import complex_text, point_text
-from . import Node, Tree, label_text
+from .data import Node, TreeData, label_text
 
 _MOST_LABELS = 40
 _INTERIOR, _BOUNDARY, _CONE = "tab:blue", "tab:orange", "0.55"
 
 
-def plot_tree(tree: Tree, view: str, ax: Any) -> Any:
+def plot_tree(tree: TreeData, view: str, ax: Any) -> Any:
     drawings = {"tree": [_draw_labelled], "cone": [_draw_cone]}
     drawings["both"] = drawings["tree"] + drawings["cone"]
     if not isinstance(view, str) or view not in drawings:
@@ -36,7 +36,7 @@ def plot_tree(tree: Tree, view: str, ax: Any) -> Any:
     return figure
 
 
-def _draw_labelled(tree: Tree, ax: Any) -> None:
+def _draw_labelled(tree: TreeData, ax: Any) -> None:
     """Time runs to the right, and each node is drawn where its life ends."""
     heights = _heights(tree)
     for nodes, colour, name in _kinds(tree):
@@ -61,7 +61,7 @@ def _draw_labelled(tree: Tree, ax: Any) -> None:
     ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
 
 
-def _heights(tree: Tree) -> dict[tuple[int, ...], float]:
+def _heights(tree: TreeData) -> dict[tuple[int, ...], float]:
     """Childless nodes are evenly spaced, and a parent lies midway between its outer children."""
     tips = (node.label for node in tree if not node.offspring)
     heights = {label: -float(rank) for rank, label in enumerate(tips)}
@@ -72,7 +72,7 @@ def _heights(tree: Tree) -> dict[tuple[int, ...], float]:
     return heights
 
 
-def _draw_cone(tree: Tree, ax: Any) -> None:
+def _draw_cone(tree: TreeData, ax: Any) -> None:
     """The paths run from the tip (z, t) down to the data, seen along any axes that do not fit."""
     shown = 2 if ax.name == "3d" else 1
 
@@ -108,11 +108,11 @@ def _draw_cone(tree: Tree, ax: Any) -> None:
     )
 
 
-def _kinds(tree: Tree) -> list[tuple[tuple[Node, ...], str, str]]:
+def _kinds(tree: TreeData) -> list[tuple[tuple[Node, ...], str, str]]:
     return [(tree.interior, _INTERIOR, "interior"), (tree.boundary, _BOUNDARY, "boundary")]
 
 
-def _death(tree: Tree, node: Node) -> float:
+def _death(tree: TreeData, node: Node) -> float:
     return tree.t - node.time_left + node.truncated_lifetime
 
 

@@ -1,0 +1,110 @@
+"""`sample_tree`: one tree of the production sampler, labelled as in the paper."""
+
+import math
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._input.points import as_seed
+from .._methods import Classic, Method, compile_settings, method_settings
+from .._one_point import as_one_point
+from .._problem import Problem
+from .data import Node
+from .result import Tree
+
+if TYPE_CHECKING:
+    from .._core import Nodes
+
+_RUN = 32  # trees grow together, so the first depends on how many there are
+
+
+def sample_tree(
+    problem: Problem, z: ArrayLike, t: float, *, method: Method = "classic", seed: int | None = None
+) -> Tree:
+    """The first tree that ``solve(samples=32)`` draws with this seed, with all that it carries.
+
+    Parameters
+    ----------
+    problem : Problem
+    z, t
+        One point.
+    method : str, Classic, QMC or Guided
+        Only classic trees follow the paper's law; ``"auto"`` gives the ``"qmc"`` tree.
+    seed : int, optional
+
+    Returns
+    -------
+    Tree
+
+    Examples
+    --------
+    >>> import branchwave as bw
+    >>> problem = bw.Problem(f="u^2", phi="cos(z)")
+    >>> tree = bw.sample_tree(problem, 0, 1, method=bw.Classic(rate=2), seed=1)
+    >>> len(tree.boundary) - len(tree.interior)
+    1
+    """
+    point, time = as_one_point(problem, z, t)
+    settings, seed = method_settings(method, problem), as_seed(seed)
+    if settings["method"] == "auto":
+        settings["method"] = "qmc"
+    compiled = compile_settings(settings, problem.dim)
+    record = problem._compiled.sample_trees(compiled, point, time, seed, _RUN)
+    rows = np.flatnonzero(record["tree"] == 0).tolist()
+    law = None
+    if settings["method"] == "classic" and problem._compiled.degree is not None and time > 0:
+        rate, offspring = problem._compiled.classic_law(compiled, point, time)
+        law = Classic(rate, offspring) if rate else None
+    has_weights = settings["method"] == "classic" and not problem.damping
+    coefficients = problem._compiled.coefficients if has_weights else None
+
+    labels: dict[int, tuple[int, ...]] = {}
+    born: Counter[int] = Counter()
+    for row, parent in zip(rows, record["parent"][rows].tolist(), strict=True):
+        born[parent] += 1
+        labels[row] = (*labels.get(parent, ()), born[parent])
+    nodes = (_node(record, row, label, law, coefficients) for row, label in labels.items())
+    return Tree(
+        problem=problem,
+        z=point,
+        t=time,
+        nodes=tuple(sorted(nodes, key=lambda node: node.label)),
+        estimate=complex(record["estimate"][0]),
+        method=settings["method"],
+        law=law,
+        seed=seed,
+    )
+
+
+def _node(
+    record: "Nodes",
+    row: int,
+    label: tuple[int, ...],
+    law: Classic | None,
+    coefficients: list[complex] | None,
+) -> Node:
+    children, position = int(record["offspring"][row]), record["position"][row]
+    time_left, lifetime = float(record["time"][row]), float(record["lifetime"][row])
+    leaf_mark = record["leaf_mark"][row]
+    mark = leaf_mark if children < 0 else record["branch_mark"][row]
+    rate, q = (law.rate or 0.0, law.offspring or {}) if law else (0.0, {})
+    weight = None
+    if coefficients is not None and children < 0:
+        weight = complex(record["leaf_term"][row]) * math.exp(-rate * time_left)
+    elif coefficients is not None:
+        coefficient = coefficients[children] if children < len(coefficients) else 0j
+        weight = lifetime / rate * coefficient / q[children]
+    return Node(
+        label=label,
+        time_left=time_left,
+        lifetime=lifetime,
+        offspring=None if children < 0 else children,
+        position=position,
+        mark=mark,
+        displacement=position if len(position) == 1 else position + mark,
+        leaf_mark=None if math.isnan(leaf_mark[0]) else leaf_mark,
+        weight=weight,
+        value=complex(record["value"][row]),
+    )
