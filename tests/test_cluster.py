@@ -54,10 +54,10 @@ def assert_falls_idle(client):
         time.sleep(0.05)
 
 
-@pytest.mark.parametrize("goal", [{"samples": 100_001}, {"atol": 5e-4}], ids=str)
+@pytest.mark.parametrize("stopping", [{"samples": 100_001}, {"atol": 5e-4}], ids=str)
 @pytest.mark.parametrize("method", ["classic", "qmc", "guided", "auto"])
-def test_same_bits_as_a_local_run(client, method, goal):
-    assert bits(client=client, method=method, **goal) == bits(method=method, **goal)
+def test_same_bits_as_a_local_run(client, method, stopping):
+    assert bits(client=client, method=method, **stopping) == bits(method=method, **stopping)
     assert_falls_idle(client)
 
 

@@ -194,8 +194,8 @@ def test_an_ordinary_problem_is_solved(name):
     assert abs(u.value - truth) <= 6 * u.stderr + 1e-9  # the table's own error is less
 
 
-@pytest.mark.parametrize("goal", [{"atol": 1e-13}, {"samples": 4096}])
-def test_building_a_guide_stops_at_the_time_limit(goal):
+@pytest.mark.parametrize("stopping", [{"atol": 1e-13}, {"samples": 4096}])
+def test_building_a_guide_stops_at_the_time_limit(stopping):
     calls = []
 
     def slow_cosine(x, y, z):
@@ -204,15 +204,15 @@ def test_building_a_guide_stops_at_the_time_limit(goal):
         return np.cos(x) * special.j0(y) * np.cos(z)
 
     problem = bw.Problem(f="-sin(u)", psi=slow_cosine, dim=3)
-    u = quietly(problem, [0, 0, 0], 2.5, method="guided", max_time=0.7, **goal)
+    u = quietly(problem, [0, 0, 0], 2.5, method="guided", max_time=0.7, **stopping)
     assert u.samples > 0
     assert calls[-1] - calls[0] < 15
 
 
-@pytest.mark.parametrize("goal", [{"atol": 1e-12}, {"samples": 1e11}])
-def test_a_goal_missed_for_lack_of_time_is_reported(goal):
+@pytest.mark.parametrize("stopping", [{"atol": 1e-12}, {"samples": 1e11}])
+def test_a_stopping_rule_missed_for_lack_of_time_is_reported(stopping):
     with pytest.warns(bw.ConvergenceWarning, match="1 of 1 points"):
-        u = bw.solve(BLOW_UP, 0, 0.2, method="classic", max_time=0.1, **goal)
+        u = bw.solve(BLOW_UP, 0, 0.2, method="classic", max_time=0.1, **stopping)
     assert not u.converged
 
 

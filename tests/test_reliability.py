@@ -160,7 +160,7 @@ def test_data_that_are_not_finite_are_named(method, data, message):
         bw.solve(bw.Problem(**data), 0.1, 1, method=method, samples=1000, seed=1)
 
 
-def test_derivatives_at_the_start_are_limits_at_the_tip_of_a_root():
+def test_derivatives_at_the_start_are_limits_at_the_branch_point_of_a_root():
     radial = bw.Problem(phi="cos(sqrt(x^2 + (y - 1)^2))", dim=2)
     assert bw.solve(radial, [0, 1], 0, derivative=("t", "t")).value == pytest.approx(-2)
     assert bw.solve(radial, [0, 1], 0, derivative=("x",)).value == 0

@@ -23,10 +23,10 @@ def bits(problem=WAVE, **options):
 
 
 @pytest.mark.parametrize("problem", [WAVE, OPAQUE], ids=["formula", "callable"])
-@pytest.mark.parametrize("goal", [{"samples": 40_000}, {"atol": 2e-3}], ids=str)
+@pytest.mark.parametrize("stopping", [{"samples": 40_000}, {"atol": 2e-3}], ids=str)
 @pytest.mark.parametrize("method", ["classic", "qmc", "guided", "auto"])
-def test_same_bits_on_any_number_of_threads(problem, goal, method):
-    assert len({bits(problem, method=method, threads=n, **goal) for n in (1, 2, 7)}) == 1
+def test_same_bits_on_any_number_of_threads(problem, stopping, method):
+    assert len({bits(problem, method=method, threads=n, **stopping) for n in (1, 2, 7)}) == 1
 
 
 def test_calls_from_several_threads_at_once():

@@ -96,8 +96,8 @@ def trees(case, count, fault):
 def estimator(case, fault):
     """A stand-in for the engine inside `verify`."""
 
-    def estimate(z, t, goal, seed):
-        count, random = goal["samples"], np.random.default_rng(seed)
+    def estimate(z, t, stopping, seed):
+        count, random = stopping["samples"], np.random.default_rng(seed)
         z = np.repeat(z, count, axis=0)
         roots = grow(case, z, np.zeros(z.shape), np.repeat(t, count), random, fault)[0]
         samples = roots["value"].reshape(len(t), count)

@@ -11,7 +11,7 @@ from scipy import stats
 import branchwave as bw
 
 CASES = [TRAVELLING[0], TRAVELLING[2], TRAVELLING[1].at(0.01), KLEIN_GORDON, POLYNOMIAL[2]]
-SETTINGS = [
+RUNS = [
     *((case, {"method": "classic", "samples": 2000}) for case in CASES),
     *((case, {"method": "qmc", "samples": 256}) for case in CASES),
     (TRAVELLING[0], {"method": "classic", "atol": 0.01}),
@@ -22,7 +22,7 @@ SETTINGS = [
 
 
 @pytest.mark.false_alarm(1e-5)
-@pytest.mark.parametrize(("case", "options"), SETTINGS, ids=str)
+@pytest.mark.parametrize(("case", "options"), RUNS, ids=str)
 def test_intervals_cover_and_errors_are_the_stated_size(case, options, alpha):
     found = calibrate(case, range(300), **options)
     assert found.reliable >= 0.8 * found.runs

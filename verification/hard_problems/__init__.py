@@ -49,6 +49,6 @@ def draw(seed: int, kind: str | None = None) -> HardProblem:
     rng = Sampler(f"{kind} {seed}")
     solved = KINDS[kind](rng)
     options = draw_options(rng, solved, easy=kind == "mild") | {"seed": seed}
-    setting = solved.setting
-    z = setting.z[0] if setting.dim == 1 else setting.z
-    return HardProblem(kind, seed, solved.keywords(), z, setting.t, options, solved.truth)
+    scenario = solved.scenario
+    z = scenario.z[0] if scenario.dim == 1 else scenario.z
+    return HardProblem(kind, seed, solved.keywords(), z, scenario.t, options, solved.truth)

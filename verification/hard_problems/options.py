@@ -32,15 +32,15 @@ def draw_options(rng: Sampler, solved: Solved, easy: bool) -> dict[str, Any]:
     if method == "guided" and rng.chance(0.4):
         options["method"] = Code(f"bw.Guided({_guide(rng, solved)!r})")
         method = "qmc"  # a bad guide is no better than none
-    if solved.setting.derivative:
-        options["derivative"] = solved.setting.derivative
+    if solved.scenario.derivative:
+        options["derivative"] = solved.scenario.derivative
     return options | _effort(rng, method, abs(solved.truth.value or 1), easy)
 
 
 def _guide_is_costly(solved: Solved) -> bool:
-    setting = solved.setting
-    late = setting.t > LONG_TIME or abs(setting.damping) * setting.t > STRONG_DAMPING
-    return setting.dim > 2 or (setting.dim == 2 and (late or solved.truth.value is None))
+    scenario = solved.scenario
+    late = scenario.t > LONG_TIME or abs(scenario.damping) * scenario.t > STRONG_DAMPING
+    return scenario.dim > 2 or (scenario.dim == 2 and (late or solved.truth.value is None))
 
 
 def _effort(rng: Sampler, method: str, size: float, easy: bool) -> dict[str, Any]:
@@ -50,8 +50,8 @@ def _effort(rng: Sampler, method: str, size: float, easy: bool) -> dict[str, Any
         tolerance = rng.log_between(TIGHTEST[method], 1e-2)
         if easy:
             return {"atol": tolerance}
-        goal = rng.pick({"rtol": tolerance}, {"atol": short(tolerance * size) or tolerance})
-        return goal | {"max_time": MAX_TIME}
+        stopping = rng.pick({"rtol": tolerance}, {"atol": short(tolerance * size) or tolerance})
+        return stopping | {"max_time": MAX_TIME}
     samples = 2 ** rng.randint(*SAMPLES[method])
     return {"samples": samples if rng.chance(0.8) else rng.randint(samples, 2 * samples)}
 

@@ -13,7 +13,7 @@ from .oracles import Truth
 
 
 @dataclass(frozen=True)
-class Setting:
+class Scenario:
     """The left side of the equation, and what is asked of its solution."""
 
     z: tuple[complex, ...]
@@ -41,7 +41,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class Solved:
-    setting: Setting
+    scenario: Scenario
     truth: Truth
     f: str = "0"
     phi: str = "0"
@@ -54,9 +54,9 @@ class Solved:
         data = {"f": self.f, "phi": self.phi, "psi": self.psi}
         defaults = {"c": 1, "dim": 1, "damping": 0}
         return {name: text for name, text in data.items() if text != "0"} | {
-            name: getattr(self.setting, name)
+            name: getattr(self.scenario, name)
             for name, default in defaults.items()
-            if getattr(self.setting, name) != default
+            if getattr(self.scenario, name) != default
         }
 
 

@@ -5,7 +5,7 @@ import math
 import random
 from typing import TypeVar
 
-from .problem import Setting
+from .problem import Scenario
 
 Item = TypeVar("Item")
 
@@ -41,8 +41,8 @@ class Sampler(random.Random):
             return tuple(int(k == axis) for k in range(dim))
         return tuple(self.signed(0.3, 0.8) for _ in range(dim))
 
-    def setting(self, **fixed: object) -> Setting:
-        """An ordinary setting, but for the fields given. Users favour z = 0, t = 1 and c = 1."""
+    def scenario(self, **fixed: object) -> Scenario:
+        """An ordinary scenario, but for the fields given. Users favour z = 0, t = 1 and c = 1."""
         dim = self.pick(1, 1, 2, 3)
         drawn = {
             "z": (0,) * dim if self.chance(0.2) else tuple(self.signed(0, 1) for _ in range(dim)),
@@ -50,11 +50,11 @@ class Sampler(random.Random):
             "c": self.pick(1, self.between(0.3, 1.5)),
             "damping": self.between(0.1, 1.5) if self.chance(0.2) else 0,
         }
-        return Setting(**drawn | fixed)
+        return Scenario(**drawn | fixed)
 
-    def derivative(self, setting: Setting) -> tuple[str, ...]:
+    def derivative(self, scenario: Scenario) -> tuple[str, ...]:
         return tuple(
-            self.pick("t", self.choice(setting.coordinates)) for _ in range(self.pick(1, 2))
+            self.pick("t", self.choice(scenario.coordinates)) for _ in range(self.pick(1, 2))
         )
 
     def background(self) -> str:

@@ -15,11 +15,11 @@ from .experiment import PAPER_OFFSPRING, PAPER_SAMPLES, Experiment
 # The rates of the authors' runs: the times up to which their theorem proves E|H| finite.
 _RATES = {1: 0.4185722, 2: 0.3495487, 3: 0.3038419}
 _COLOURS = {"classic": "C0", "qmc": "C1", "guided": "C2"}
-_GOALS: dict[str, dict[str, dict[str, float]]] = {
+_STOPPING_RULES: dict[str, dict[str, dict[str, float]]] = {
     "coarse": {"classic": {"samples": 4096}, "qmc": {"samples": 1024}, "guided": {"atol": 1e-2}},
     "full": {"classic": {"samples": 10**6}, "qmc": {"samples": 2**15}, "guided": {"atol": 1e-4}},
 }
-_GOALS["paper"] = _GOALS["full"] | {"classic": {"samples": PAPER_SAMPLES}}
+_STOPPING_RULES["paper"] = _STOPPING_RULES["full"] | {"classic": {"samples": PAPER_SAMPLES}}
 
 
 class _Wave(NamedTuple):
@@ -60,10 +60,10 @@ def _solve(experiment: Experiment, dim: int, times: Reals) -> _Wave:
     rigorous = not experiment.coarse
     horizons = {p: bw.horizon(problem, z, p=p, method=classic, rigorous=rigorous) for p in (1, 2)}
     wave = _Wave(dim, {}, {}, horizons)
-    for name, goal in _GOALS[experiment.effort].items():
+    for name, stopping in _STOPPING_RULES[experiment.effort].items():
         method = classic if name == "classic" else name
         wave.solutions[name], wave.seconds[name] = experiment.solve(
-            f"{dim}d-{name}", problem, z, times, method=method, **goal
+            f"{dim}d-{name}", problem, z, times, method=method, **stopping
         )
     return wave
 

@@ -14,8 +14,8 @@ from .._atomic import atomic_write
 from .._errors import ProblemError
 from .._input.numbers import as_integer
 from .._input.paths import as_path
+from .call import Call
 from .fingerprint import first_difference, identify
-from .job import Job
 
 _VERSION = 2
 _FIRST_LINE = re.compile(rb"branchwave checkpoint (\d{1,9})\n")
@@ -41,9 +41,9 @@ class Checkpoint:
         """The stored run's seed; None if there is no file yet."""
         return self._header.get("seed")
 
-    def attach(self, job: Job, run: _core.Run) -> None:
+    def attach(self, call: Call, run: _core.Run) -> None:
         """Restore `run` from the file if there is one, and make sure that it can be saved."""
-        identity = identify(job)
+        identity = identify(call)
         if self._header:
             if difference := first_difference(self._header, identity):
                 raise self._refusal(f"belongs to another run: {difference}")

@@ -17,7 +17,7 @@ from .._errors import ProblemError
 from .._extras import require
 from .._input.numbers import show
 from .._methods import compile_settings
-from .job import Job
+from .call import Call
 
 _TASK_SECONDS = 0.5
 _TASKS_A_SECOND = 100  # on a large cluster tasks grow, lest the client become the bottleneck
@@ -35,9 +35,9 @@ _CLOSED = "the Dask cluster was closed or restarted during the run, or its sched
 
 
 class Cluster:
-    """A checked client, and a job packed for its workers."""
+    """A checked client, and a call packed for its workers."""
 
-    def __init__(self, client: Any, job: Job) -> None:
+    def __init__(self, client: Any, call: Call) -> None:
         if not isinstance(client, require("distributed", "dask").Client):
             raise ProblemError(
                 f"client must be a dask.distributed.Client, not {show(client)}; "
@@ -47,17 +47,17 @@ class Cluster:
             state = "asynchronous" if client.asynchronous else client.status
             raise ProblemError(f"client is {state}; pass an open, synchronous Client")
         self._client = client
-        self._recipe = _pack(job)
+        self._packed_call = _pack(call)
         self._threads = 0
         self._counted = -math.inf
         self._last_staffed = time.monotonic()
 
     def drive(self, run: _core.Run, tick: Callable[[], None]) -> None:
         """Work to the end, like `Run.drive`. Dask itself repeats the tasks of a dead worker."""
-        recipe, work = self._recipe, _version_checked()
-        if len(recipe) > _INLINE_BYTES:  # unlike scattered data, a task survives its worker
+        packed_call, work = self._packed_call, _version_checked()
+        if len(packed_call) > _INLINE_BYTES:  # unlike scattered data, a task survives its worker
             with self._explaining_failures():
-                recipe = self._client.submit(bytes, recipe, pure=False)
+                packed_call = self._client.submit(bytes, packed_call, pure=False)
         pending: dict[Future[bytes | str], Any] = {}  # each result to come, and Dask's future
         try:
             while not run.finished():
@@ -66,7 +66,7 @@ class Cluster:
                 backlog = threads * max(_FEWEST_TASKS, _BACKLOG_SECONDS / seconds)
                 while len(pending) < backlog and (task := run.take(seconds)):
                     with self._explaining_failures():
-                        remote = self._client.submit(work, recipe, task, pure=False)
+                        remote = self._client.submit(work, packed_call, task, pure=False)
                         pending[self._fetch(remote)] = remote
                 for fetched in wait(pending, _TICK_SECONDS, FIRST_COMPLETED).done:
                     run.give(self._result(fetched, pending[fetched]))
@@ -144,17 +144,17 @@ def _failure(cause: str) -> ConnectionError:
     )
 
 
-def _pack(job: Job) -> bytes:
+def _pack(call: Call) -> bytes:
     run_id = os.urandom(16)  # so that no run meets another's sampler in a worker's cache
     try:
-        parts = (run_id, job.problem, job.settings, job.axes, job.seed)
-        recipe: bytes = require("cloudpickle", "dask").dumps(parts)
+        parts = (run_id, call.problem, call.settings, call.axes, call.seed)
+        packed_call: bytes = require("cloudpickle", "dask").dumps(parts)
     except (pickle.PicklingError, TypeError, AttributeError) as error:
         raise ProblemError(
             f"the problem's callables cannot be sent to the workers ({error}); "
             "keep open files, locks and the like out of them"
         ) from error
-    return recipe
+    return packed_call
 
 
 def _version_checked() -> Callable[[bytes, bytes], bytes | str]:
@@ -165,7 +165,7 @@ def _version_checked() -> Callable[[bytes, bytes], bytes | str]:
     """
     version = _core.__version__
 
-    def branchwave_task(recipe: bytes, task: bytes) -> bytes | str:
+    def branchwave_task(packed_call: bytes, task: bytes) -> bytes | str:
         from importlib import import_module
         from platform import node
 
@@ -175,19 +175,19 @@ def _version_checked() -> Callable[[bytes, bytes], bytes | str]:
             return f"on {node()} cannot import branchwave ({error})"
         if found != version:
             return f"on {node()} has branchwave {found}"
-        result: bytes = import_module("branchwave._solve.cluster").execute(recipe, task)
+        result: bytes = import_module("branchwave._solve.cluster").execute(packed_call, task)
         return result
 
     return branchwave_task
 
 
-def execute(recipe: bytes, task: bytes) -> bytes:
+def execute(packed_call: bytes, task: bytes) -> bytes:
     """What a worker runs, on one thread."""
-    return _sampler(recipe).execute(task)
+    return _sampler(packed_call).execute(task)
 
 
 @lru_cache(maxsize=4)
-def _sampler(recipe: bytes) -> _core.Sampler:
-    _, problem, settings, axes, seed = pickle.loads(recipe)
+def _sampler(packed_call: bytes) -> _core.Sampler:
+    _, problem, settings, axes, seed = pickle.loads(packed_call)
     method = compile_settings(settings, problem.dim)
     return _core.Sampler(problem._compiled, method, derivative=axes, seed=seed)

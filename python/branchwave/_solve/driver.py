@@ -15,7 +15,7 @@ from .._input.points import as_derivative, as_points, as_seed
 from .._methods import Method, method_settings
 from .._problem import Problem, check_problem
 from .._solution import Solution
-from .job import Job
+from .call import Call
 from .progress import Progress
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def solve(
         raise ProblemError(f"progress must be True, False or None, not {show(progress)}")
     if threads is not None:
         threads = as_integer(threads, "threads", 1, 1024)
-    goal = {
+    stopping = {
         "samples": None if samples is None else as_integer(samples, "samples", 1),
         "atol": None if atol is None else as_positive(atol, "atol", or_zero=True),
         "rtol": None if rtol is None else as_positive(rtol, "rtol", or_zero=True),
@@ -122,27 +122,27 @@ def solve(
 
         store = Checkpoint(checkpoint)
         seed = store.seed if seed is None else seed
-    job = Job(
+    call = Call(
         problem,
         method_settings(method, problem),
         *as_points(z, t, problem.dim),
         *as_derivative(derivative, problem.dim),
         as_seed(seed),
     )
-    run = job.start(goal, resumable=store is not None)
+    run = call.start(stopping, resumable=store is not None)
     drive: Driver = partial(run.drive, threads)
     if client is not None:
         from .cluster import Cluster
 
-        drive = partial(Cluster(client, job).drive, run)
+        drive = partial(Cluster(client, call).drive, run)
     if store is not None:
-        store.attach(job, run)
+        store.attach(call, run)
 
     try:
         _watch(drive, Progress(run, progress), store)
         estimates = run.estimates(remedies=True)
     except (KeyboardInterrupt, ConnectionError) as stop:
-        stop.solution = job.solution(run.estimates(), goal)  # type: ignore[union-attr]
+        stop.solution = call.solution(run.estimates(), stopping)  # type: ignore[union-attr]
         raise
     if store is not None:
         store.report_restarts()
@@ -150,7 +150,7 @@ def solve(
         warnings.warn("\n".join(estimates["doubts"]), ReliabilityWarning, stacklevel=2)
     if estimates["shortfall"]:
         warnings.warn(estimates["shortfall"], ConvergenceWarning, stacklevel=2)
-    return job.solution(estimates, goal)
+    return call.solution(estimates, stopping)
 
 
 def _watch(drive: Driver, bar: Progress, store: "Checkpoint | None") -> None:

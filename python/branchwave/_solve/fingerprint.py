@@ -9,18 +9,18 @@ from .._input.numbers import Complexes, Reals, number_text, show
 from .._input.opaque import Batched, batched_gradient
 from .._input.points import coordinate_names
 from .._methods import record_settings
-from .job import Job
+from .call import Call
 
 _PROBES = 512
 _SUMS = 4
 _TOLERANCE = 1e-11  # another CPU may round a callable's values differently
 
 
-def identify(job: Job) -> dict[str, Any]:
+def identify(call: Call) -> dict[str, Any]:
     """Everything that fixes the samples. Callables are known by their values in the cones."""
-    problem = job.problem
-    points = hashlib.sha256((job.z + 0).astype("<c16").tobytes())
-    points.update(job.t.astype("<f8").tobytes())
+    problem = call.problem
+    points = hashlib.sha256((call.z + 0).astype("<c16").tobytes())
+    points.update(call.t.astype("<f8").tobytes())
     identity = {
         "dim": problem.dim,
         "f": problem.f,
@@ -30,27 +30,27 @@ def identify(job: Job) -> dict[str, Any]:
         "damping": number_text(problem.damping),
         "params": {name: number_text(value) for name, value in problem.params.items()},
         "grad_phi": None,
-        "points": f"{job.t.size} with SHA-256 {points.hexdigest()}",
-        **record_settings(job.settings),
-        "derivative": list(job.derivative),
-        "seed": job.seed,
+        "points": f"{call.t.size} with SHA-256 {points.hexdigest()}",
+        **record_settings(call.settings),
+        "derivative": list(call.derivative),
+        "seed": call.seed,
     }
     variables = coordinate_names(problem.dim)
     for name, data in ("phi", problem.phi), ("psi", problem.psi):
         if callable(data):
-            identity[name] = _fingerprint([Batched(data, name, variables)], job)
+            identity[name] = _fingerprint([Batched(data, name, variables)], call)
     if problem.grad_phi is not None:
-        identity["grad_phi"] = _fingerprint(batched_gradient(problem.grad_phi, variables), job)
-    if callable(guide := job.settings["guide"]):
-        identity["guide"] = _fingerprint([Batched(guide, "guide", (*variables, "t"))], job, True)
+        identity["grad_phi"] = _fingerprint(batched_gradient(problem.grad_phi, variables), call)
+    if callable(guide := call.settings["guide"]):
+        identity["guide"] = _fingerprint([Batched(guide, "guide", (*variables, "t"))], call, True)
     return identity
 
 
-def _fingerprint(functions: list[Batched], job: Job, takes_time: bool = False) -> dict[str, Any]:
+def _fingerprint(functions: list[Batched], call: Call, takes_time: bool = False) -> dict[str, Any]:
     """A few weighted means of the values, and the scale to compare them on."""
-    if not job.t.size:
+    if not call.t.size:
         return {"size": 0.0, "means": []}
-    z, t = _probes(job, takes_time)
+    z, t = _probes(call, takes_time)
     columns = [*z.T, t.astype(np.complex128)] if takes_time else list(z.T)
     values = np.concatenate([function(*columns) for function in functions]).view(np.float64)
     values = np.nan_to_num(values, posinf=0, neginf=0) / len(values)
@@ -58,17 +58,17 @@ def _fingerprint(functions: list[Batched], job: Job, takes_time: bool = False) -
     return {"size": float(np.abs(values).sum()), "means": (values @ weights).tolist()}
 
 
-def _probes(job: Job, above_base: bool) -> tuple[Complexes, Reals]:
+def _probes(call: Call, above_base: bool) -> tuple[Complexes, Reals]:
     """Fixed points on the bases of the run's light cones, or inside them."""
-    dim = job.problem.dim
-    rows = np.linspace(0, job.t.size - 1, _PROBES).round().astype(int)
-    tips, heights = job.z.reshape(-1, dim)[rows], job.t.reshape(-1)[rows]
+    dim = call.problem.dim
+    rows = np.linspace(0, call.t.size - 1, _PROBES).round().astype(int)
+    apexes, heights = call.z.reshape(-1, dim)[rows], call.t.reshape(-1)[rows]
     uniform = _scattered(_PROBES, dim + 2)
     direction = uniform[:, 2:] - 0.5
     direction /= np.linalg.norm(direction, axis=1, keepdims=True)
     times = heights * uniform[:, 0] * above_base
     radii = (heights - times) * uniform[:, 1] ** (1 / dim)
-    return tips + job.problem.c * radii[:, None] * direction, times
+    return apexes + call.problem.c * radii[:, None] * direction, times
 
 
 def _scattered(count: int, columns: int) -> Reals:

@@ -63,8 +63,8 @@ def _draw_labelled(tree: TreeData, ax: Any) -> None:
 
 def _heights(tree: TreeData) -> dict[tuple[int, ...], float]:
     """Childless nodes are evenly spaced, and a parent lies midway between its outer children."""
-    tips = (node.label for node in tree if not node.offspring)
-    heights = {label: -float(rank) for rank, label in enumerate(tips)}
+    childless = (node.label for node in tree if not node.offspring)
+    heights = {label: -float(rank) for rank, label in enumerate(childless)}
     for node in reversed(tree.nodes):
         if node.offspring:
             first, last = (heights[(*node.label, rank)] for rank in (1, node.offspring))
@@ -73,7 +73,7 @@ def _heights(tree: TreeData) -> dict[tuple[int, ...], float]:
 
 
 def _draw_cone(tree: TreeData, ax: Any) -> None:
-    """The paths run from the tip (z, t) down to the data, seen along any axes that do not fit."""
+    """The paths run from the apex (z, t) down to the data, seen along any axes that do not fit."""
     shown = 2 if ax.name == "3d" else 1
 
     def path(node: Node, move: Reals, duration: float) -> Reals:

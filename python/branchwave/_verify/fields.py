@@ -23,7 +23,7 @@ from .._input.trace import trace
 from .._one_point import evaluate_data
 from .._problem import Problem
 from .._solution import Solution
-from .._solve.job import Job
+from .._solve.call import Call
 
 Estimator = Callable[[Complexes, Reals, dict[str, Any], int], Solution]
 
@@ -162,10 +162,10 @@ def engine(problem: Problem, options: dict[str, Any]) -> Estimator:
 
     def estimate(z: Complexes, t: Reals, stopping: dict[str, Any], seed: int) -> Solution:
         stopping = dict.fromkeys(("samples", "atol", "rtol", "max_time")) | stopping
-        job = Job(problem, options, z, t, (), [], seed)
-        run = job.start(stopping, resumable=False)
+        call = Call(problem, options, z, t, (), [], seed)
+        run = call.start(stopping, resumable=False)
         run.drive(None, lambda: None)
-        return job.solution(run.estimates(), stopping)
+        return call.solution(run.estimates(), stopping)
 
     return estimate
 
@@ -195,7 +195,7 @@ class Sampled:
         self._deadline = deadline
         self._estimator = estimator
         self._dim = dim
-        self._goal = stopping
+        self._stopping = stopping
         self._seeds = np.random.default_rng(seed)
 
     def orders(self) -> range:
@@ -208,7 +208,7 @@ class Sampled:
         return 0.0  # it is in the error bar
 
     def __call__(self, z: Complexes, t: Reals) -> Values:
-        stopping, groups = self._goal, 1
+        stopping, groups = self._stopping, 1
         if "samples" in stopping:
             wanted = max(stopping["samples"] // _SAMPLES_PER_GROUP, _FEWEST_GROUPS)
             groups = min(wanted, _MOST_GROUPS, len(t))

@@ -1,1 +1,1 @@
-"""Classes of equations that the oracles solve, each in any `Setting` and dimension."""
+"""Classes of equations that the oracles solve, each in any `Scenario` and dimension."""

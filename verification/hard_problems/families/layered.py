@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..formulas import dot, plus, substitute, times
 from ..oracles import ROUNDING, Truth
 from ..oracles.riemann import Telegraph
-from ..problem import Setting, Solved
+from ..problem import Scenario, Solved
 
 
 @dataclass(frozen=True)
@@ -21,39 +21,41 @@ class Layers:
     breakpoints: Sequence[float] = ()
     cancels: bool = False
 
-    def solved(self, setting: Setting, truth: Truth, s: str) -> Solved:
+    def solved(self, scenario: Scenario, truth: Truth, s: str) -> Solved:
         f = plus(times(-self.mass, "u"), self.source)
-        return Solved(setting, truth, *(substitute(text, s=s) for text in (f, self.phi, self.psi)))
+        return Solved(scenario, truth, *(substitute(text, s=s) for text in (f, self.phi, self.psi)))
 
 
-def extent(setting: Setting, normal: Sequence[float]) -> tuple[float, float]:
+def extent(scenario: Scenario, normal: Sequence[float]) -> tuple[float, float]:
     """The middle and the half width of the values that s = normal·x takes on the cone."""
-    middle = sum(n * x for n, x in zip(normal, setting.z, strict=True))
-    return middle, setting.c * math.hypot(*normal) * setting.t
+    middle = sum(n * x for n, x in zip(normal, scenario.z, strict=True))
+    return middle, scenario.c * math.hypot(*normal) * scenario.t
 
 
-def planar(setting: Setting, normal: Sequence[float], layers: Layers) -> Solved:
+def planar(scenario: Scenario, normal: Sequence[float], layers: Layers) -> Solved:
     """s = normal·x."""
     data = layers.phi, layers.psi, layers.source, layers.mass
-    speed = setting.c * math.hypot(*normal)
-    equation = Telegraph(*data, speed, setting.damping, layers.breakpoints, layers.cancels)
+    speed = scenario.c * math.hypot(*normal)
+    equation = Telegraph(*data, speed, scenario.damping, layers.breakpoints, layers.cancels)
     factor = 1.0
-    for variable in setting.derivative:
+    for variable in scenario.derivative:
         equation = equation.differentiated("t" if variable == "t" else "s")
-        factor *= 1 if variable == "t" else normal[setting.coordinates.index(variable)]
-    truth = Truth(factor) * equation.at(extent(setting, normal)[0], setting.t)
-    return layers.solved(setting, truth, dot(normal, setting.coordinates))
+        factor *= 1 if variable == "t" else normal[scenario.coordinates.index(variable)]
+    truth = Truth(factor) * equation.at(extent(scenario, normal)[0], scenario.t)
+    return layers.solved(scenario, truth, dot(normal, scenario.coordinates))
 
 
-def spherical(setting: Setting, layers: Layers) -> Solved:
+def spherical(scenario: Scenario, layers: Layers) -> Solved:
     """s = |x| > 0 in three dimensions, where s·u is odd in s and solves the equation in one."""
-    assert setting.dim == 3
-    assert not setting.derivative
+    assert scenario.dim == 3
+    assert not scenario.derivative
     odd = (
         times("s", substitute(text, s="abs(s)")) for text in (layers.phi, layers.psi, layers.source)
     )
     breakpoints = [0, *layers.breakpoints, *(-s for s in layers.breakpoints)]
-    equation = Telegraph(*odd, layers.mass, setting.c, setting.damping, breakpoints, layers.cancels)
-    radius = math.hypot(*setting.z)
-    truth = Truth(1 / radius, ROUNDING / radius) * equation.at(radius, setting.t)
-    return layers.solved(setting, truth, f"sqrt{setting.radius_squared}")
+    equation = Telegraph(
+        *odd, layers.mass, scenario.c, scenario.damping, breakpoints, layers.cancels
+    )
+    radius = math.hypot(*scenario.z)
+    truth = Truth(1 / radius, ROUNDING / radius) * equation.at(radius, scenario.t)
+    return layers.solved(scenario, truth, f"sqrt{scenario.radius_squared}")

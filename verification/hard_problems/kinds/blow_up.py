@@ -30,28 +30,28 @@ def blow_up(rng: Sampler) -> Solved:
 
 
 def _everywhere(rng: Sampler, share: float) -> Solved:
-    setting, f = rng.setting(), rng.choice(FORCES)
+    scenario, f = rng.scenario(), rng.choice(FORCES)
     phi, psi = rng.log_between(0.05, 3), rng.pick(0, rng.between(0.1, 2))
-    if setting.damping:
+    if scenario.damping:
         phi = max(phi, 1)  # small data would creep for ages
-    end = Oscillator(f, phi, psi, setting.damping).blow_up_time()
-    setting = replace(setting, t=short(share * end, digits=5))
+    end = Oscillator(f, phi, psi, scenario.damping).blow_up_time()
+    scenario = replace(scenario, t=short(share * end, digits=5))
     if share > 1:
-        return Solved(setting, NO_FINITE_VALUE, f, str(phi), str(psi))
-    return uniform(setting, f, phi, psi)
+        return Solved(scenario, NO_FINITE_VALUE, f, str(phi), str(psi))
+    return uniform(scenario, f, phi, psi)
 
 
 def _along_a_front(rng: Sampler, share: float) -> Solved:
     """U(end − t + k·x). The front is faster than light, so it meets a cone first at the apex."""
-    setting = rng.setting(damping=0)
-    slope = rng.uniform(0.05, 0.65) / setting.c
-    k = [round(slope * n, 2) for n in rng.direction(setting.dim)]
-    assert setting.c * math.hypot(*k) < 1
-    height = sum(n * x for n, x in zip(k, setting.z, strict=True))
+    scenario = rng.scenario(damping=0)
+    slope = rng.uniform(0.05, 0.65) / scenario.c
+    k = [round(slope * n, 2) for n in rng.direction(scenario.dim)]
+    assert scenario.c * math.hypot(*k) < 1
+    height = sum(n * x for n, x in zip(k, scenario.z, strict=True))
     end = round(rng.uniform(0.5, 2) - height, 2)
-    setting = replace(setting, t=short(share * (end + height), digits=5))
+    scenario = replace(scenario, t=short(share * (end + height), digits=5))
     profile, force = rng.choice(POLES)
-    factor = f"(1 - {setting.c}**2*({' + '.join(f'({n})**2' for n in k)}))"
-    solution = substitute(profile, s=plus(f"{end} - t", dot(k, setting.coordinates)))
-    solved = exact(setting, f"{factor}*({force})", solution)
+    factor = f"(1 - {scenario.c}**2*({' + '.join(f'({n})**2' for n in k)}))"
+    solution = substitute(profile, s=plus(f"{end} - t", dot(k, scenario.coordinates)))
+    solved = exact(scenario, f"{factor}*({force})", solution)
     return replace(solved, truth=NO_FINITE_VALUE) if share > 1 else solved

@@ -10,7 +10,7 @@ import numpy as np
 from ..families.layered import Layers, extent, planar
 from ..families.separable import Mode, amplitudes, fourier_mode, free_mode
 from ..formulas import Code, as_lambda, dot, substitute, times
-from ..problem import Setting, Solved
+from ..problem import Scenario, Solved
 from ..sampler import Sampler
 from .mild import ordinary
 
@@ -29,67 +29,67 @@ TABLE_MARGIN = 1.03
 
 
 def callables(rng: Sampler) -> Solved:
-    setting = rng.setting()
+    scenario = rng.scenario()
     if rng.chance(0.4):
-        setting = replace(setting, t=rng.log_between(1e-7, 1e-1))
+        scenario = replace(scenario, t=rng.log_between(1e-7, 1e-1))
     if rng.chance(0.6):
-        setting = replace(setting, derivative=rng.derivative(setting))
-    return rng.pick(_special, _special, _table, _drum, _hidden, _fast)(rng, setting)
+        scenario = replace(scenario, derivative=rng.derivative(scenario))
+    return rng.pick(_special, _special, _table, _drum, _hidden, _fast)(rng, scenario)
 
 
-def _of_height(body: str, setting: Setting, normal: tuple[float, ...]) -> Code:
-    height = dot(normal, setting.coordinates)
-    return Code(f"lambda {', '.join(setting.coordinates)}: {substitute(body, s=height)}")
+def _of_height(body: str, scenario: Scenario, normal: tuple[float, ...]) -> Code:
+    height = dot(normal, scenario.coordinates)
+    return Code(f"lambda {', '.join(scenario.coordinates)}: {substitute(body, s=height)}")
 
 
-def _special(rng: Sampler, setting: Setting) -> Solved:
+def _special(rng: Sampler, scenario: Scenario) -> Solved:
     body, formula = rng.choice(SPECIAL)
-    name, normal = rng.pick("phi", "phi", "psi"), rng.direction(setting.dim)
-    solved = planar(setting, normal, Layers(**{name: formula}, mass=rng.pick(0, 1)))
-    return replace(solved, **{name: _of_height(body, setting, normal)})
+    name, normal = rng.pick("phi", "phi", "psi"), rng.direction(scenario.dim)
+    solved = planar(scenario, normal, Layers(**{name: formula}, mass=rng.pick(0, 1)))
+    return replace(solved, **{name: _of_height(body, scenario, normal)})
 
 
-def _table(rng: Sampler, setting: Setting) -> Solved:
+def _table(rng: Sampler, scenario: Scenario) -> Solved:
     """A table that barely covers the cone. The truth is that of the interpolant, kinks and all."""
     name = rng.pick("phi", "psi", "psi")
-    derivative = ("t",) if setting.derivative and name == "psi" else ()
-    setting = replace(setting, t=rng.between(0.2, 1.2), derivative=derivative)
-    normal = rng.direction(setting.dim)
-    middle, reach = extent(setting, normal)
+    derivative = ("t",) if scenario.derivative and name == "psi" else ()
+    scenario = replace(scenario, t=rng.between(0.2, 1.2), derivative=derivative)
+    normal = rng.direction(scenario.dim)
+    middle, reach = extent(scenario, normal)
     low, high = (round(middle + side * TABLE_MARGIN * reach, 5) for side in (-1, 1))
     count = rng.pick(5, 12, 40, 200)
     knots = f"np.linspace({low}, {high}, {count})"
     values = f"np.cos({rng.between(1, 6)}*{knots} + 1)"
     body = f"scipy.interpolate.{rng.choice(INTERPOLATORS)}({knots}, {values})(s)"
     layers = Layers(**{name: body}, mass=rng.pick(0, 1), breakpoints=np.linspace(low, high, count))
-    return replace(planar(setting, normal, layers), **{name: _of_height(body, setting, normal)})
+    return replace(planar(scenario, normal, layers), **{name: _of_height(body, scenario, normal)})
 
 
-def _drum(rng: Sampler, setting: Setting) -> Solved:
+def _drum(rng: Sampler, scenario: Scenario) -> Solved:
     """J₀(kr), which is an eigenfunction of Δ in two dimensions."""
-    setting = replace(setting, z=(rng.signed(0, 1), rng.signed(0, 1)))
-    setting = replace(setting, derivative=setting.derivative and rng.derivative(setting))
+    scenario = replace(scenario, z=(rng.signed(0, 1), rng.signed(0, 1)))
+    scenario = replace(scenario, derivative=scenario.derivative and rng.derivative(scenario))
     k = rng.pick(1, 2, 5)
     mode = Mode(f"besselj(0, {k}*sqrt(x**2 + y**2))", k * k)
-    solved = free_mode(setting, mode, rng.pick(0, 1), 1, 0)
+    solved = free_mode(scenario, mode, rng.pick(0, 1), 1, 0)
     phi = Code(f"lambda x, y: scipy.special.j0({k}*np.hypot(x, y))")
     return replace(solved, phi=phi, solution=None)
 
 
-def _hidden(rng: Sampler, setting: Setting) -> Solved:
-    return _untraced(ordinary(rng, setting))
+def _hidden(rng: Sampler, scenario: Scenario) -> Solved:
+    return _untraced(ordinary(rng, scenario))
 
 
-def _fast(rng: Sampler, setting: Setting) -> Solved:
+def _fast(rng: Sampler, scenario: Scenario) -> Solved:
     """Oscillation that is fast for the step of the differences."""
-    mode = fourier_mode(rng, setting, rng.log_between(3, 3000))
-    return _untraced(free_mode(setting, mode, rng.pick(0, 1), *amplitudes(rng)))
+    mode = fourier_mode(rng, scenario, rng.log_between(3, 3000))
+    return _untraced(free_mode(scenario, mode, rng.pick(0, 1), *amplitudes(rng)))
 
 
 def _untraced(solved: Solved) -> Solved:
     """The data as callables that ask for the length of their argument, which ends the tracing."""
     data = {
-        name: as_lambda(times(formula, "np.ones(len(x))"), solved.setting.coordinates)
+        name: as_lambda(times(formula, "np.ones(len(x))"), solved.scenario.coordinates)
         for name, formula in {"phi": solved.phi, "psi": solved.psi}.items()
         if formula != "0"
     }

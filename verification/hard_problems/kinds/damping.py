@@ -18,15 +18,15 @@ def damping(rng: Sampler) -> Solved:
     if rng.chance(0.35):
         modulus = short(rng.log_between(1, STRONGEST_GROWTH) / t)
         gamma = rng.pick(-modulus, modulus * 1j, rng.rotated(modulus))
-        return any_mode(rng, rng.setting(t=t, damping=gamma))
-    setting = rng.setting(t=t, damping=gamma)
+        return any_mode(rng, rng.scenario(t=t, damping=gamma))
+    scenario = rng.scenario(t=t, damping=gamma)
     match rng.randrange(5):
         case 0:
             f = rng.pick("-u**3", "u - u**3", "-sin(u)", "1 - u", "cos(t) - u**3", "1")
-            return uniform(setting, f, *amplitudes(rng))
+            return uniform(scenario, f, *amplitudes(rng))
         case 1:
             layers = Layers(phi="exp(-s**2)", mass=rng.pick(0, 1), breakpoints=range(-7, 8))
-            return planar(setting, rng.direction(setting.dim), layers)
+            return planar(scenario, rng.direction(scenario.dim), layers)
         case 2:
-            return any_manufactured(rng, setting)
-    return any_mode(rng, setting)
+            return any_manufactured(rng, scenario)
+    return any_mode(rng, scenario)

@@ -7,7 +7,7 @@ from ..families.exact import exact, manufactured, wave_operator
 from ..families.layered import Layers, extent, planar, spherical
 from ..families.separable import amplitudes, driven_mode, fourier_mode, uniform
 from ..formulas import dot, plus, substitute, times
-from ..problem import Setting, Solved
+from ..problem import Scenario, Solved
 from ..sampler import Sampler, short
 
 WIDTHS = 1e-7, 1e-2
@@ -75,7 +75,7 @@ def _feature(rng: Sampler, middle: float, reach: float) -> Feature:
 
 
 def narrow_in_space(rng: Sampler) -> Solved:
-    return rng.pick(*[_layer] * 5, _ball, _coefficient, _moving)(rng, rng.setting())
+    return rng.pick(*[_layer] * 5, _ball, _coefficient, _moving)(rng, rng.scenario())
 
 
 def _layers(rng: Sampler, feature: Feature) -> Layers:
@@ -84,52 +84,52 @@ def _layers(rng: Sampler, feature: Feature) -> Layers:
     return Layers(**data, mass=rng.pick(0, rng.between(-1, 2)), breakpoints=feature.breakpoints)
 
 
-def _layer(rng: Sampler, setting: Setting) -> Solved:
-    normal = rng.direction(setting.dim)
+def _layer(rng: Sampler, scenario: Scenario) -> Solved:
+    normal = rng.direction(scenario.dim)
     if rng.chance(0.15):
-        setting = replace(setting, derivative=rng.derivative(setting)[:1])
-    return planar(setting, normal, _layers(rng, _feature(rng, *extent(setting, normal))))
+        scenario = replace(scenario, derivative=rng.derivative(scenario)[:1])
+    return planar(scenario, normal, _layers(rng, _feature(rng, *extent(scenario, normal))))
 
 
-def _ball(rng: Sampler, setting: Setting) -> Solved:
+def _ball(rng: Sampler, scenario: Scenario) -> Solved:
     """A thin shell or a small ball, in three dimensions."""
-    setting = replace(setting, z=tuple(rng.signed(0.05, 0.4) for _ in range(3)))
-    feature = _feature(rng, math.hypot(*setting.z), setting.c * setting.t)
+    scenario = replace(scenario, z=tuple(rng.signed(0.05, 0.4) for _ in range(3)))
+    feature = _feature(rng, math.hypot(*scenario.z), scenario.c * scenario.t)
     feature = replace(feature, centre=rng.pick(0, abs(feature.centre), abs(feature.centre)))
-    return spherical(setting, _layers(rng, feature))
+    return spherical(scenario, _layers(rng, feature))
 
 
-def _coefficient(rng: Sampler, setting: Setting) -> Solved:
+def _coefficient(rng: Sampler, scenario: Scenario) -> Solved:
     """f = a(x)·u^k, where a thin wall in a(x) holds up a rounded corner in u."""
-    normal = rng.direction(setting.dim)
-    feature = _feature(rng, *extent(setting, normal))
-    height = f"{dot(normal, setting.coordinates)} - {feature.centre}"
+    normal = rng.direction(scenario.dim)
+    feature = _feature(rng, *extent(scenario, normal))
+    height = f"{dot(normal, scenario.coordinates)} - {feature.centre}"
     corner = rng.pick(f"s*tanh(s/{feature.width})", f"sqrt(s**2 + {feature.width}**2)")
     solution = f"1 + {rng.between(0.1, 0.6)}*{substitute(corner, s=height)}"
-    f = f"({wave_operator(setting, solution)})*(u/({solution}))**{rng.pick(1, 1, 2, 3)}"
-    return exact(setting, f, solution)
+    f = f"({wave_operator(scenario, solution)})*(u/({solution}))**{rng.pick(1, 1, 2, 3)}"
+    return exact(scenario, f, solution)
 
 
-def _moving(rng: Sampler, setting: Setting) -> Solved:
+def _moving(rng: Sampler, scenario: Scenario) -> Solved:
     """A thin pulse that travels at the wave speed, or is dragged along by a source."""
-    feature = _feature(rng, setting.z[0], setting.c * setting.t)
-    speed = rng.pick(setting.c, rng.signed(0.1, 2))
+    feature = _feature(rng, scenario.z[0], scenario.c * scenario.t)
+    speed = rng.pick(scenario.c, rng.signed(0.1, 2))
     pulse = substitute(rng.choice(SHAPES), q=f"(x - {speed}*t - {feature.centre})/{feature.width}")
-    return manufactured(setting, rng.force(), f"cos(x - t)/2 + {feature.width}*{pulse}")
+    return manufactured(scenario, rng.force(), f"cos(x - t)/2 + {feature.width}*{pulse}")
 
 
 def narrow_in_time(rng: Sampler) -> Solved:
     """A short pulse in a source, or in a coefficient of f."""
-    setting = rng.setting()
-    feature = _feature(rng, setting.t / 2, setting.t / 2)
+    scenario = rng.scenario()
+    feature = _feature(rng, scenario.t / 2, scenario.t / 2)
     pulse = substitute(feature.formula(rng), s="t")
     if rng.chance(0.2):
-        setting = replace(setting, derivative=("t",))
+        scenario = replace(scenario, derivative=("t",))
     if rng.chance(0.4):
         f = plus(rng.pick("0", "-u", "-u**3"), times(pulse, rng.pick("1", "-u**3", "cos(u)")))
         # A coefficient of −u³ that is negative could make u blow up; small data keep it from that.
         phi, psi = (amplitude / 4 for amplitude in amplitudes(rng))
-        return uniform(setting, f, phi, psi, feature.breakpoints)
+        return uniform(scenario, f, phi, psi, feature.breakpoints)
     terms = rng.pick((pulse, "0"), ("0", pulse), ("-1", pulse))
-    mode = fourier_mode(rng, setting)
-    return driven_mode(setting, mode, *terms, amplitudes(rng), feature.breakpoints)
+    mode = fourier_mode(rng, scenario)
+    return driven_mode(scenario, mode, *terms, amplitudes(rng), feature.breakpoints)

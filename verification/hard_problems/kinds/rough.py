@@ -30,17 +30,17 @@ GRADING = [4.0**-k for k in range(25)]
 
 
 def rough(rng: Sampler) -> Solved:
-    setting = rng.setting()
-    normal = rng.direction(setting.dim)
-    radial = setting.dim == 3 and any(setting.z) and rng.chance(0.4)
-    middle, reach = extent(setting, normal)
+    scenario = rng.scenario()
+    normal = rng.direction(scenario.dim)
+    radial = scenario.dim == 3 and any(scenario.z) and rng.chance(0.4)
+    middle, reach = extent(scenario, normal)
     if radial:
-        middle, reach = math.hypot(*setting.z), setting.c * setting.t
+        middle, reach = math.hypot(*scenario.z), scenario.c * scenario.t
     depth = rng.pick(rng.uniform(0.01, 1), rng.uniform(0.01, 1), rng.log_between(1e-6, 1e-2))
     place = round(middle + rng.pick(-1, 1) * reach * (1 - depth), 9)
     if not radial and rng.chance(0.05):
         pole = Layers(psi=f"1/(s - {place})**2")  # its integral over the cone diverges
-        return pole.solved(setting, NO_FINITE_VALUE, dot(normal, setting.coordinates))
+        return pole.solved(scenario, NO_FINITE_VALUE, dot(normal, scenario.coordinates))
 
     width = rng.log_between(1e-5, 0.5)
     profile = substitute(rng.choice(PROFILES), s=f"s - {place}", w=width)
@@ -49,7 +49,7 @@ def rough(rng: Sampler) -> Solved:
     breakpoints = [place, place + width, *(place + side * q for q in GRADING for side in (-1, 1))]
     layers = Layers(**data, mass=rng.pick(0, rng.between(-1, 2)), breakpoints=breakpoints)
     if radial:
-        return spherical(setting, layers)
+        return spherical(scenario, layers)
     if name == "psi" and rng.chance(0.3):
-        setting = replace(setting, derivative=("t",))
-    return planar(setting, normal, layers)
+        scenario = replace(scenario, derivative=("t",))
+    return planar(scenario, normal, layers)

@@ -27,16 +27,16 @@ def scales(rng: Sampler) -> Solved:
 
 def _other_units(rng: Sampler) -> Solved:
     """An ordinary problem, in other units of u, length and time."""
-    setting = rng.setting()
+    scenario = rng.scenario()
     if rng.chance(0.25):
-        setting = replace(setting, derivative=rng.derivative(setting))
-    solved = ordinary(rng, setting)
-    setting = solved.setting
+        scenario = replace(scenario, derivative=rng.derivative(scenario))
+    solved = ordinary(rng, scenario)
+    scenario = solved.scenario
     height, length, duration = (
         float(f"1e{rng.pick(0, rng.randint(-digits, digits), rng.randint(-digits, digits))}")
         for digits in (rng.pick(20, 200), 20, 20)
     )
-    variables = {x: f"{x}/{length}" for x in setting.coordinates}
+    variables = {x: f"{x}/{length}" for x in scenario.coordinates}
     variables |= {"t": f"t/{duration}", "u": f"u/{height}"}
 
     def converted(formula: str, order: int) -> str:
@@ -46,19 +46,19 @@ def _other_units(rng: Sampler) -> Solved:
         return short(number, digits=12)
 
     unit = height
-    for variable in setting.derivative:
+    for variable in scenario.derivative:
         unit /= duration if variable == "t" else length
     # Converting rounds every input once more.
     truth = replace(solved.truth, accuracy=solved.truth.accuracy + ROUNDING) * Truth(unit)
-    setting = replace(
-        setting,
-        z=tuple(exactly(x * length) for x in setting.z),
-        t=exactly(setting.t * duration),
-        c=exactly(setting.c * length / duration),
-        damping=exactly(setting.damping / duration),
+    scenario = replace(
+        scenario,
+        z=tuple(exactly(x * length) for x in scenario.z),
+        t=exactly(scenario.t * duration),
+        c=exactly(scenario.c * length / duration),
+        damping=exactly(scenario.damping / duration),
     )
     data = converted(solved.f, 2), converted(solved.phi, 0), converted(solved.psi, 1)
-    return Solved(setting, truth, *data, solved.solution and converted(solved.solution, 0))
+    return Solved(scenario, truth, *data, solved.solution and converted(solved.solution, 0))
 
 
 def _faint(rng: Sampler) -> Solved:
@@ -66,26 +66,26 @@ def _faint(rng: Sampler) -> Solved:
     written, stable = rng.choice(CANCELLING)
     size = rng.log_between(1e-20, 1e-5)
     data = (short(size * amplitude) for amplitude in amplitudes(rng))
-    return replace(uniform(rng.setting(), stable, *data), f=written)
+    return replace(uniform(rng.scenario(), stable, *data), f=written)
 
 
 def _lopsided(rng: Sampler) -> Solved:
     """One quantity is extreme, and the others are not."""
-    setting = rng.setting()
+    scenario = rng.scenario()
     if rng.chance(0.4):
-        setting = replace(setting, derivative=rng.derivative(setting))
+        scenario = replace(scenario, derivative=rng.derivative(scenario))
     family = rng.pick(any_mode, any_manufactured)
     match rng.randrange(5):
         case 0:
-            return family(rng, replace(setting, t=rng.log_between(1e-14, 1e-3)))
+            return family(rng, replace(scenario, t=rng.log_between(1e-14, 1e-3)))
         case 1:
-            return family(rng, replace(setting, c=rng.log_between(1e-12, 1e-2)))
+            return family(rng, replace(scenario, c=rng.log_between(1e-12, 1e-2)))
         case 2:
-            far = tuple(rng.log_between(1e2, 1e12) for _ in setting.z)
-            return any_mode(rng, replace(setting, z=far))
+            far = tuple(rng.log_between(1e2, 1e12) for _ in scenario.z)
+            return any_mode(rng, replace(scenario, z=far))
         case 3:
-            setting = replace(setting, c=rng.log_between(10, 1e6))
-            mode = fourier_mode(rng, setting, 3)
+            scenario = replace(scenario, c=rng.log_between(10, 1e6))
+            mode = fourier_mode(rng, scenario, 3)
         case _:
-            mode = fourier_mode(rng, setting, rng.log_between(10, 1e6))
-    return free_mode(setting, mode, rng.pick(0, 1), *amplitudes(rng))
+            mode = fourier_mode(rng, scenario, rng.log_between(10, 1e6))
+    return free_mode(scenario, mode, rng.pick(0, 1), *amplitudes(rng))

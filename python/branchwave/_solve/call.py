@@ -18,7 +18,7 @@ _METHOD_NAMES = np.array(["classic", "qmc", "guided"])
 
 
 @dataclass(frozen=True)
-class Job:
+class Call:
     """Everything that fixes the samples of a run, but not how many are drawn."""
 
     problem: Problem
@@ -29,8 +29,8 @@ class Job:
     axes: list[int]  # the derivative, as the engine numbers it
     seed: int
 
-    def start(self, goal: dict[str, Any], *, resumable: bool) -> _core.Run:
-        """A run towards `goal`: samples, atol, rtol and max_time."""
+    def start(self, stopping: dict[str, Any], *, resumable: bool) -> _core.Run:
+        """A run under the stopping rule: samples, atol, rtol and max_time."""
         return _core.Run(
             self.problem._compiled,
             compile_settings(self.settings, self.problem.dim),
@@ -39,10 +39,10 @@ class Job:
             derivative=self.axes,
             seed=self.seed,
             resumable=resumable,
-            **goal,
+            **stopping,
         )
 
-    def solution(self, estimates: "Estimates", goal: dict[str, Any]) -> Solution:
+    def solution(self, estimates: "Estimates", stopping: dict[str, Any]) -> Solution:
         shape, served = self.t.shape, estimates["method"]
         if served.size and (served == served[0]).all():
             method = str(_METHOD_NAMES[served[0]])
@@ -67,7 +67,7 @@ class Job:
             methods=methods,
             seed=self.seed,
             method=method,
-            options=record_settings(self.settings) | goal,
+            options=record_settings(self.settings) | stopping,
             derivative=self.derivative,
             doubts=tuple(estimates["doubts"]),
         )
