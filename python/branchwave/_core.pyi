@@ -113,7 +113,7 @@ class Estimates(TypedDict):
     method: NDArray[np.uint8]  # 0 classic, 1 qmc, 2 guided
     guide_error: _Complexes  # guide − value; NaN where no guide served
     doubts: list[str]  # cause and remedy, once for each kind of unreliable point
-    shortfall: str | None  # what an unmet tolerance would take; None if met or out of time
+    shortfall: str | None  # what an unmet tolerance would take; None if it was met
 
 @final
 class Run:
@@ -126,7 +126,7 @@ class Run:
         z: _Complexes,
         t: _Reals,
         *,
-        derivative: Sequence[int],  # 0 to 2 for a coordinate, 3 for t
+        derivative: Sequence[int | None],  # the index of a coordinate, or None for t
         seed: int,
         samples: int | None,
         atol: float | None,
@@ -142,7 +142,7 @@ class Run:
         """
 
     def take(self, seconds: float) -> bytes | None:
-        """The next task for `Sampler.execute`, of about that much counted work on one core.
+        """The next task for `Worker.execute`, of about that much counted work on one core.
 
         None if the run is finished, or must first be given the results of tasks handed out.
         """
@@ -151,7 +151,7 @@ class Run:
         """Accept the result of a task, once, in any order."""
 
     def finished(self) -> bool:
-        """Whether the run is over, by its goal or by `max_time`. Tasks still out can be dropped."""
+        """Whether the run is over, by its stopping rule or by `max_time`. Tasks still out can be dropped."""
 
     def progress(self) -> float:
         """The estimated fraction done."""
@@ -167,11 +167,11 @@ class Run:
         """
 
 @final
-class Sampler:
+class Worker:
     """Executes a run's tasks in any process. Keep it between tasks: it caches tapes and guides."""
 
     def __new__(
-        cls, problem: Problem, method: Method, *, derivative: Sequence[int], seed: int
-    ) -> Sampler: ...
+        cls, problem: Problem, method: Method, *, derivative: Sequence[int | None], seed: int
+    ) -> Worker: ...
     def execute(self, task: bytes) -> bytes:
         """On the calling thread alone, without the GIL."""

@@ -8,8 +8,6 @@ import numpy as np
 from .._errors import ProblemError
 from .numbers import Complexes, Reals, as_finite_array, as_integer, first_of, show
 
-TIME_AXIS = 3
-
 
 def as_points(z: object, t: object, dim: int) -> tuple[Complexes, Reals]:
     """Fresh contiguous arrays, broadcast together: z with shape + (dim,), t with shape."""
@@ -73,8 +71,8 @@ def coordinate_axes(dim: int) -> dict[str, int]:
     return {f"{letter}{axis + 1}": axis for letter in "zx" for axis in range(dim)} | letters
 
 
-def as_derivative(derivative: object, dim: int) -> tuple[tuple[str, ...], list[int]]:
-    """The variables of a derivative, as standard names and as the engine's axes."""
+def as_derivative(derivative: object, dim: int) -> tuple[tuple[str, ...], list[int | None]]:
+    """The variables of a derivative, as standard names and as axes, with None for the time."""
     names = (derivative,) if isinstance(derivative, str) else derivative
     if names is None:
         return (), []
@@ -83,7 +81,7 @@ def as_derivative(derivative: object, dim: int) -> tuple[tuple[str, ...], list[i
             f"derivative must be a tuple of up to two names, such as ('t', 't'), "
             f"not {show(derivative)}"
         )
-    known = coordinate_axes(dim) | {"t": TIME_AXIS}
+    known: dict[str, int | None] = {**coordinate_axes(dim), "t": None}
     for name in names:
         if not isinstance(name, str) or name not in known:
             raise ProblemError(
@@ -91,4 +89,4 @@ def as_derivative(derivative: object, dim: int) -> tuple[tuple[str, ...], list[i
                 f"choose from {', '.join(known)}, one name for each order"
             )
     axes = [known[name] for name in names]
-    return tuple("t" if axis == TIME_AXIS else coordinate_names(dim)[axis] for axis in axes), axes
+    return tuple("t" if axis is None else coordinate_names(dim)[axis] for axis in axes), axes

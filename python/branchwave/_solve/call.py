@@ -26,7 +26,7 @@ class Call:
     z: Complexes  # from `as_points`
     t: Reals
     derivative: tuple[str, ...]
-    axes: list[int]  # the derivative, as the engine numbers it
+    axes: list[int | None]  # the derivative, with None for the time
     seed: int
 
     def start(self, stopping: dict[str, Any], *, resumable: bool) -> _core.Run:

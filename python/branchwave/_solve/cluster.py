@@ -145,7 +145,7 @@ def _failure(cause: str) -> ConnectionError:
 
 
 def _pack(call: Call) -> bytes:
-    run_id = os.urandom(16)  # so that no run meets another's sampler in a worker's cache
+    run_id = os.urandom(16)  # so that no run meets another's state in a worker's cache
     try:
         parts = (run_id, call.problem, call.settings, call.axes, call.seed)
         packed_call: bytes = require("cloudpickle", "dask").dumps(parts)
@@ -183,11 +183,11 @@ def _version_checked() -> Callable[[bytes, bytes], bytes | str]:
 
 def execute(packed_call: bytes, task: bytes) -> bytes:
     """What a worker runs, on one thread."""
-    return _sampler(packed_call).execute(task)
+    return _worker(packed_call).execute(task)
 
 
 @lru_cache(maxsize=4)
-def _sampler(packed_call: bytes) -> _core.Sampler:
+def _worker(packed_call: bytes) -> _core.Worker:
     _, problem, settings, axes, seed = pickle.loads(packed_call)
     method = compile_settings(settings, problem.dim)
-    return _core.Sampler(problem._compiled, method, derivative=axes, seed=seed)
+    return _core.Worker(problem._compiled, method, derivative=axes, seed=seed)

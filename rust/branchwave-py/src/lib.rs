@@ -15,8 +15,7 @@ use pyo3::prelude::*;
 mod _core {
     use std::collections::BTreeMap;
 
-    use branchwave::Complex;
-    use branchwave::internal::{Scope, Simd, check_params, parse};
+    use branchwave::{Complex, internal};
     use pyo3::prelude::*;
 
     #[pymodule_export]
@@ -27,7 +26,7 @@ mod _core {
     #[pymodule_export]
     use crate::problem::Problem;
     #[pymodule_export]
-    use crate::run::{Run, Sampler};
+    use crate::run::{Run, Worker};
 
     #[pymodule_export]
     #[allow(non_upper_case_globals)]
@@ -40,7 +39,7 @@ mod _core {
 
     #[pyfunction]
     fn simd() -> PyResult<&'static str> {
-        Ok(Simd::chosen().or_raise()?.name())
+        internal::simd_name().or_raise()
     }
 
     #[pyfunction]
@@ -49,10 +48,6 @@ mod _core {
         argument: &str,
         params: BTreeMap<String, Complex>,
     ) -> PyResult<Complex> {
-        let params: Vec<_> = params.into_iter().collect();
-        check_params(&params, 0).or_raise()?;
-        let expr =
-            parse(text, Scope { argument, dim: 0, variables: &[], params: &params }).or_raise()?;
-        Ok(expr.as_constant().expect("a formula without variables folds"))
+        internal::constant(text, argument, &Vec::from_iter(params)).or_raise()
     }
 }

@@ -39,10 +39,10 @@ impl Method {
 }
 
 impl Method {
-    /// `derivative` has 0 to 2 for a coordinate, and 3 for the time.
-    pub fn options(&self, derivative: &[usize], seed: u64) -> Options {
+    /// `derivative` has the index of a coordinate, or `None` for the time.
+    pub fn options(&self, derivative: &[Option<usize>], seed: u64) -> Options {
         let direction =
-            |&axis: &usize| if axis == 3 { Derivative::Time } else { Derivative::Coordinate(axis) };
+            |axis: &Option<usize>| axis.map_or(Derivative::Time, Derivative::Coordinate);
         let directions: Vec<_> = derivative.iter().map(direction).collect();
         Options::new().method(self.0.clone()).derivative(&directions).seed(seed)
     }

@@ -1,9 +1,9 @@
-//! A run and its sampler. The GIL is released for all of their work.
+//! A run and its workers. The GIL is released for all of their work.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use branchwave::internal::{self, checked_point, drive};
+use branchwave::internal::{self, Points, drive};
 use branchwave::{Complex, Options};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -29,7 +29,7 @@ impl Run {
         method: &Method,
         z: PyReadonlyArray2<Complex>,
         t: PyReadonlyArray1<f64>,
-        derivative: Vec<usize>,
+        derivative: Vec<Option<usize>>,
         seed: u64,
         samples: Option<u64>,
         atol: Option<f64>,
@@ -45,9 +45,9 @@ impl Run {
             max_time.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
         options = limit.into_iter().fold(options, Options::max_time);
 
-        let mut points = Vec::with_capacity(t.as_array().len());
+        let mut points = Points::new(problem.0.dim());
         for (z, &t) in z.as_array().rows().into_iter().zip(t.as_array()) {
-            points.push(checked_point(&problem.0, &z.to_vec(), t).or_raise()?);
+            points.push(&z.to_vec(), t).or_raise()?;
         }
         let run =
             py.detach(|| internal::Run::new(&problem.0, points, &options, resumable)).or_raise()?;
@@ -104,24 +104,24 @@ impl Run {
 }
 
 #[pyclass(frozen, module = "branchwave._core")]
-pub struct Sampler(internal::Sampler);
+pub struct Worker(internal::RemoteWorker);
 
 #[pymethods]
-impl Sampler {
+impl Worker {
     #[new]
     #[pyo3(signature = (problem, method, *, derivative, seed))]
     fn new(
         problem: &Problem,
         method: &Method,
-        derivative: Vec<usize>,
+        derivative: Vec<Option<usize>>,
         seed: u64,
-    ) -> PyResult<Sampler> {
-        internal::Sampler::new(&problem.0, &method.options(&derivative, seed))
-            .map(Sampler)
+    ) -> PyResult<Worker> {
+        internal::RemoteWorker::new(&problem.0, &method.options(&derivative, seed))
+            .map(Worker)
             .or_raise()
     }
 
     fn execute(&self, py: Python, task: &[u8]) -> PyResult<Vec<u8>> {
-        py.detach(|| self.0.execute_task(task)).or_raise()
+        py.detach(|| self.0.execute(task)).or_raise()
     }
 }

@@ -1,6 +1,6 @@
 //! The engine's results as dictionaries of NumPy columns.
 
-use branchwave::internal::{Node, Record, Run};
+use branchwave::internal::{Record, RecordedNode, Run};
 use branchwave::{Complex, Estimator, Result};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
@@ -69,11 +69,11 @@ pub fn nodes(
     dim: usize,
 ) -> PyResult<Bound<'_, PyDict>> {
     let dict = PyDict::new(py);
-    let index = |of: fn(&Node) -> Option<usize>| {
+    let index = |of: fn(&RecordedNode) -> Option<usize>| {
         PyArray1::from_iter(py, nodes.iter().map(|node| of(node).map_or(-1, |k| k as i64)))
     };
-    let vectors = |of: fn(&Node) -> &[f64; 3]| {
-        PyArray1::from_iter(py, nodes.iter().flat_map(|node| of(node)[..dim].iter().copied()))
+    let vectors = |of: fn(&RecordedNode) -> &[f64]| {
+        PyArray1::from_iter(py, nodes.iter().flat_map(|node| of(node).iter().copied()))
             .reshape([nodes.len(), dim])
     };
     dict.set_item("tree", index(|node| Some(node.tree)))?;

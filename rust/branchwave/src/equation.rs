@@ -1,22 +1,19 @@
-//! An equation as expression graphs: the form that estimators, guides and inspections share.
+//! An equation as expression graphs: the form that every method and inspection shares.
 
 use crate::Complex;
-use crate::formula::{Expr, with_limits};
-
-/// A point of ℂ^d. Coordinates past the dimension are zero.
-pub type Point = [Complex; 3];
+use crate::formula::{Expr, Variable, substitute, with_limits};
 
 /// u_tt + damping·u_t − c²Δu = f, with u = phi and u_t = psi at t = 0.
+///
+/// `phi` and `psi` read the coordinates; `f` may also read [`Variable::Time`], the physical time,
+/// and [`Variable::U`].
 #[derive(Clone, Debug)]
 pub struct Equation {
     pub dim: usize,
     pub c: Complex,
     pub damping: Complex,
-    /// In the coordinates, the time and u. Entire in u.
     pub f: Expr,
-    /// In the coordinates.
     pub phi: Expr,
-    /// In the coordinates.
     pub psi: Expr,
 }
 
@@ -24,21 +21,26 @@ impl Equation {
     /// The same, but finite and accurate at removable singularities, and slower to evaluate.
     pub fn with_limits(&self) -> Equation {
         let [f, phi, psi] = [&self.f, &self.phi, &self.psi].map(with_limits);
-        Equation { f, phi, psi, ..*self }
+        Equation { f, phi, psi, ..self.clone() }
+    }
+
+    /// Each coordinate, with z + c·y to put in its place: the point that the real displacement
+    /// `y` stands for, seen from `z`.
+    pub fn displaced(
+        &self,
+        z: impl Fn(usize) -> Expr,
+        y: impl Fn(usize) -> Expr,
+    ) -> Vec<(Variable, Expr)> {
+        (0..self.dim).map(|k| (Variable::Coordinate(k), y(k) * self.c + z(k))).collect()
+    }
+
+    /// `expr` with its coordinates standing for displacements from `centre`.
+    pub fn about(&self, centre: &[Complex], expr: &Expr) -> Expr {
+        let places = self.displaced(|k| centre[k].into(), coordinate);
+        substitute(std::slice::from_ref(expr), &places).remove(0)
     }
 }
 
-/// A number as a message shows it: "2", "0.25" or "1e300".
-pub fn short(number: f64) -> String {
-    format!("{number:?}").trim_end_matches(".0").to_owned()
-}
-
-/// Coordinates as a message shows them: "0.5", or "(1, 2-3i)".
-pub fn show(z: &[Complex]) -> String {
-    let number = |z: &Complex| match z.im {
-        0.0 => short(z.re),
-        im => format!("{}{}{}i", short(z.re), if im < 0.0 { "" } else { "+" }, short(im)),
-    };
-    let list = z.iter().map(number).collect::<Vec<_>>().join(", ");
-    if z.len() == 1 { list } else { format!("({list})") }
+pub fn coordinate(axis: usize) -> Expr {
+    Variable::Coordinate(axis).into()
 }

@@ -10,16 +10,25 @@ mod error;
 mod estimate;
 mod evidence;
 mod formula;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod guide;
 mod inspect;
+#[doc(hidden)]
+pub mod internal;
+mod methods;
 #[warn(missing_docs)]
 mod options;
+mod points;
+mod pool;
 mod problem;
 mod run;
 mod simd;
 #[warn(missing_docs)]
 mod solve;
 mod stats;
+mod text;
 mod trees;
 mod weights;
 
@@ -31,17 +40,3 @@ pub use solve::{remedy, solve, solve_many};
 
 /// The complex numbers used throughout.
 pub type Complex = num_complex::Complex64;
-
-/// What the Python bindings need. No part of the crate's interface: it changes without notice.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::cancel::Cancel;
-    pub use crate::equation::{Equation, Point};
-    pub use crate::formula::*;
-    pub use crate::inspect::Inspector;
-    pub use crate::problem::{batch_data, checked_point, equation_of};
-    pub use crate::run::{Run, Sampler, drive, record_trees};
-    pub use crate::simd::Simd;
-    pub use crate::trees::Law;
-    pub use crate::weights::{Node, Record};
-}

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::equation::{Equation, Point};
+use crate::equation::Equation;
 use crate::error::invalid;
 use crate::formula::{BatchFunction, Expr, Scope, Variable, check_params, degree, opaque, parse};
 use crate::{Complex, Result};
@@ -63,10 +63,9 @@ impl Data {
                 Err(invalid!("f must be a formula, not a closure: the trees need its series in u"))
             }
             Source::Function(function, gradient) => {
-                let args: Vec<Expr> = Variable::Z[..scope.dim]
-                    .iter()
-                    .chain(scope.variables)
-                    .map(|&variable| variable.into())
+                let args: Vec<Expr> = Variable::coordinates(scope.dim)
+                    .chain(scope.variables.iter().copied())
+                    .map(Expr::from)
                     .collect();
                 let gradient =
                     gradient.as_ref().map(|along| (0..args.len()).map(along.as_ref()).collect());
@@ -173,38 +172,19 @@ impl Problem {
         self.equation.dim
     }
 
+    pub(crate) fn equation(&self) -> &Equation {
+        &self.equation
+    }
+
     /// A guide is a function of the coordinates and the time.
     pub(crate) fn compile_guide(&self, guide: &Data) -> Result<Expr> {
         guide.compile(Scope {
             argument: "guide",
             dim: self.dim(),
-            variables: &[Variable::TIME],
+            variables: &[Variable::Time],
             params: &self.params,
         })
     }
-}
-
-pub fn equation_of(problem: &Problem) -> &Equation {
-    &problem.equation
-}
-
-/// A point to solve at, checked.
-pub fn checked_point(problem: &Problem, z: &[Complex], t: f64) -> Result<(Point, f64)> {
-    if z.len() != problem.dim() {
-        return Err(invalid!(
-            "z has {} coordinates, but the problem has dim = {}",
-            z.len(),
-            problem.dim()
-        ));
-    }
-    if !(t >= 0.0 && t.is_finite()) {
-        return Err(invalid!("t must be finite and at least 0, not {t}"));
-    }
-    let mut point = Point::default();
-    for (slot, &coordinate) in point.iter_mut().zip(z) {
-        *slot = finite("z", coordinate)?;
-    }
-    Ok((point, t + 0.0))
 }
 
 fn finite(argument: &str, value: Complex) -> Result<Complex> {
@@ -286,7 +266,7 @@ impl ProblemBuilder {
         }
         check_params(&params, dim)?;
         let scope = |argument, variables| Scope { argument, dim, variables, params: &params };
-        let f = self.f.compile(scope("f", &[Variable::TIME, Variable::U]))?;
+        let f = self.f.compile(scope("f", &[Variable::Time, Variable::U]))?;
         degree(&f)?;
         let (phi, psi) =
             (self.phi.compile(scope("phi", &[]))?, self.psi.compile(scope("psi", &[]))?);

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use crate::problem::checked_point;
+use crate::points::Points;
 use crate::run::{Run, drive, find_remedy};
 use crate::{Complex, Doubt, Estimate, Options, Problem, Result};
 
@@ -43,11 +43,11 @@ pub fn solve_many<Number: Into<Complex> + Copy>(
     points: impl IntoIterator<Item = (impl AsRef<[Number]>, f64)>,
     options: &Options,
 ) -> Result<Vec<Estimate>> {
-    let checked = points.into_iter().map(|(z, t)| {
-        let z: Vec<Complex> = z.as_ref().iter().map(|&coordinate| coordinate.into()).collect();
-        checked_point(problem, &z, t)
-    });
-    let run = Mutex::new(Run::new(problem, checked.collect::<Result<_>>()?, options, false)?);
+    let mut checked = Points::new(problem.dim());
+    for (z, t) in points {
+        checked.push(&complex(z.as_ref()), t)?;
+    }
+    let run = Mutex::new(Run::new(problem, checked, options, false)?);
     drive(&run, options.threads, || Ok(()))?;
     Ok(run.into_inner().expect("the threads have ended without a panic").estimates().collect())
 }
@@ -74,6 +74,10 @@ pub fn remedy(
     options: &Options,
     doubt: &Doubt,
 ) -> Result<Option<String>> {
-    let z: Vec<Complex> = z.iter().map(|&coordinate| coordinate.into()).collect();
-    find_remedy(problem, checked_point(problem, &z, t)?, options, doubt, &mut || Ok(()))
+    let point = Points::one(problem.dim(), &complex(z), t)?;
+    find_remedy(problem, (point.z(0), t), options, doubt, &mut || Ok(()))
+}
+
+fn complex(z: &[impl Into<Complex> + Copy]) -> Vec<Complex> {
+    z.iter().map(|&coordinate| coordinate.into()).collect()
 }

@@ -22,18 +22,18 @@ impl format::Answer {
             samples: estimate.samples,
             converged: estimate.converged,
             doubt: estimate.doubt.map(|doubt| match doubt {
-                Doubt::Data(explanation) => format::Doubt::Data(explanation),
-                Doubt::HeavyTails => format::Doubt::HeavyTails,
-                Doubt::TooFewSamples => format::Doubt::TooFewSamples,
-                Doubt::Overflow => format::Doubt::Overflow,
-                Doubt::RareTrees => format::Doubt::RareTrees,
-                Doubt::Disagreement => format::Doubt::Disagreement,
+                Doubt::Data(explanation) => format::StoredDoubt::Data(explanation),
+                Doubt::HeavyTails => format::StoredDoubt::HeavyTails,
+                Doubt::TooFewSamples => format::StoredDoubt::TooFewSamples,
+                Doubt::Overflow => format::StoredDoubt::Overflow,
+                Doubt::RareTrees => format::StoredDoubt::RareTrees,
+                Doubt::Disagreement => format::StoredDoubt::Disagreement,
             }),
             tail_index: estimate.tail_index,
             method: match estimate.estimator {
-                Estimator::Classic => format::Method::Classic,
-                Estimator::Qmc => format::Method::Qmc,
-                Estimator::Guided => format::Method::Guided,
+                Estimator::Classic => format::StoredMethod::Classic,
+                Estimator::Qmc => format::StoredMethod::Qmc,
+                Estimator::Guided => format::StoredMethod::Guided,
             },
             guide_error: estimate.guide_error.map(parts),
         }
@@ -48,28 +48,28 @@ impl format::Answer {
             samples: self.samples,
             converged: self.converged,
             doubt: self.doubt.clone().map(|doubt| match doubt {
-                format::Doubt::Data(explanation) => Doubt::Data(explanation),
-                format::Doubt::HeavyTails => Doubt::HeavyTails,
-                format::Doubt::TooFewSamples => Doubt::TooFewSamples,
-                format::Doubt::Overflow => Doubt::Overflow,
-                format::Doubt::RareTrees => Doubt::RareTrees,
-                format::Doubt::Disagreement => Doubt::Disagreement,
+                format::StoredDoubt::Data(explanation) => Doubt::Data(explanation),
+                format::StoredDoubt::HeavyTails => Doubt::HeavyTails,
+                format::StoredDoubt::TooFewSamples => Doubt::TooFewSamples,
+                format::StoredDoubt::Overflow => Doubt::Overflow,
+                format::StoredDoubt::RareTrees => Doubt::RareTrees,
+                format::StoredDoubt::Disagreement => Doubt::Disagreement,
             }),
             tail_index: self.tail_index,
             estimator: match self.method {
-                format::Method::Classic => Estimator::Classic,
-                format::Method::Qmc => Estimator::Qmc,
-                format::Method::Guided => Estimator::Guided,
+                format::StoredMethod::Classic => Estimator::Classic,
+                format::StoredMethod::Qmc => Estimator::Qmc,
+                format::StoredMethod::Guided => Estimator::Guided,
             },
             guide_error: self.guide_error.map(complex),
         }
     }
 }
 
-impl format::Law {
+impl format::StoredLaw {
     pub fn of(law: &Law) -> Self {
         let Offspring { survival, ratio, most } = law.offspring();
-        let offspring = format::Offspring {
+        let offspring = format::StoredOffspring {
             at_least: survival.clone(),
             tail_ratio: *ratio,
             most: (*most != usize::MAX).then_some(*most as u64),
@@ -99,11 +99,11 @@ impl format::Law {
         };
         match *self {
             Self::Classic { rate, rate_times_t, .. } => {
-                Law::Classic(classic::Law { rate, offspring, events: rate_times_t })
+                Law::Classic(classic::ClassicLaw { rate, offspring, events: rate_times_t })
             }
             Self::Qmc { eagerness, haste, certain_children, .. } => {
                 let timing = haste.map_or(qmc::Timing::Ends, qmc::Timing::Haste);
-                Law::Qmc(qmc::Law::new(eagerness, timing, certain_children, offspring))
+                Law::Qmc(qmc::QmcLaw::new(eagerness, timing, certain_children, offspring))
             }
         }
     }

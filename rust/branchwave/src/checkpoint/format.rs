@@ -38,14 +38,14 @@ pub struct Answer {
     pub degrees_of_freedom: f64,
     pub samples: u64,
     pub converged: bool,
-    pub doubt: Option<Doubt>,
+    pub doubt: Option<StoredDoubt>,
     pub tail_index: f64,
-    pub method: Method,
+    pub method: StoredMethod,
     pub guide_error: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Doubt {
+pub enum StoredDoubt {
     Data(String),
     HeavyTails,
     TooFewSamples,
@@ -55,7 +55,7 @@ pub enum Doubt {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub enum Method {
+pub enum StoredMethod {
     Classic,
     Qmc,
     Guided,
@@ -65,7 +65,7 @@ pub enum Method {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Progress {
     pub samples: Vec<Samples>,
-    pub guide_search: GuideSearch,
+    pub guide_search: StoredSearch,
     /// In multiply-adds.
     pub work: f64,
     /// The value and the standard error of the last guide that was given up.
@@ -73,7 +73,7 @@ pub struct Progress {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct GuideSearch {
+pub struct StoredSearch {
     pub degrees_tried: usize,
     pub on_own_region: bool,
     pub least_remainder: Option<f64>,
@@ -83,17 +83,17 @@ pub struct GuideSearch {
 /// The samples of one law, with one guide or none.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Samples {
-    pub guide: Option<Guide>,
+    pub guide: Option<StoredGuide>,
     /// Whether the guide has yet to be compared with the one before.
     pub is_pilot: bool,
-    pub law: Law,
+    pub law: StoredLaw,
     /// Of whole jobs, and of a last job that a fixed number of samples cut short.
     pub sums: Sums,
     pub partial_sums: Option<Sums>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Guide {
+pub struct StoredGuide {
     pub centre: Vec<[f64; 2]>,
     pub spread: f64,
     pub time: f64,
@@ -101,23 +101,23 @@ pub struct Guide {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Law {
+pub enum StoredLaw {
     Classic {
         rate: f64,
         rate_times_t: f64,
-        offspring: Offspring,
+        offspring: StoredOffspring,
     },
     /// No `haste` stands for the lifetimes of guided trees.
     Qmc {
         eagerness: f64,
         haste: Option<f64>,
         certain_children: usize,
-        offspring: Offspring,
+        offspring: StoredOffspring,
     },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Offspring {
+pub struct StoredOffspring {
     /// P(J ≥ k) for k = 1, 2, …, and its ratio from there on.
     pub at_least: Vec<f64>,
     pub tail_ratio: f64,

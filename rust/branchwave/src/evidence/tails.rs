@@ -52,6 +52,6 @@ impl Tails {
             (Tails::Heavy, _) => 24.0,
             (Tails::NoMean, _) => f64::INFINITY,
         };
-        tally.carriers() >= needed
+        tally.effective_size() >= needed
     }
 }

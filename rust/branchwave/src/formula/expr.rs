@@ -8,15 +8,23 @@ use std::{fmt, ops};
 use super::{External, scalar};
 use crate::Complex;
 
-/// An input of an expression. The engine numbers its own inputs from [`Variable::FIRST_FREE`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Variable(pub usize);
+/// An input of an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Variable {
+    Coordinate(usize),
+    Time,
+    Unknown(usize),
+    /// One that a method brings in, by its name and an index.
+    Auxiliary(&'static str, usize),
+}
 
 impl Variable {
-    pub const Z: [Variable; 3] = [Variable(0), Variable(1), Variable(2)];
-    pub const TIME: Variable = Variable(3);
-    pub const U: Variable = Variable(4);
-    pub const FIRST_FREE: usize = 5;
+    /// The first unknown.
+    pub const U: Variable = Variable::Unknown(0);
+
+    pub fn coordinates(dim: usize) -> impl Iterator<Item = Variable> + Clone {
+        (0..dim).map(Variable::Coordinate)
+    }
 }
 
 /// A function of one complex argument, on NumPy's principal branch.
@@ -37,6 +45,22 @@ pub enum Function {
 }
 
 impl Function {
+    /// As formulas spell it.
+    #[rustfmt::skip]
+    pub fn name(self) -> &'static str {
+        use Function::*;
+        match self {
+            Sin => "sin", Cos => "cos", Tan => "tan", Cot => "cot", Sec => "sec", Csc => "csc",
+            Sinh => "sinh", Cosh => "cosh", Tanh => "tanh",
+            Coth => "coth", Sech => "sech", Csch => "csch",
+            Asin => "asin", Acos => "acos", Atan => "atan",
+            Asinh => "asinh", Acosh => "acosh", Atanh => "atanh",
+            Exp => "exp", Log => "log", Sqrt => "sqrt",
+            Abs => "abs", Re => "re", Im => "im", Conj => "conj",
+            Sign => "sign", Heaviside => "heaviside",
+        }
+    }
+
     pub fn has_poles(self) -> bool {
         use Function::*;
         matches!(self, Tan | Cot | Sec | Csc | Tanh | Coth | Sech | Csch)

@@ -1,8 +1,10 @@
 //! The formula compiler: text → expression graph → tape → values on batches of points.
 
 mod calculus;
+pub mod enclosure;
 mod expr;
 mod external;
+pub mod hazards;
 pub mod math;
 mod parse;
 mod removable;
@@ -16,4 +18,4 @@ pub use external::{BatchFunction, Column, External, difference_error, difference
 pub use parse::{Scope, check_params, parse};
 pub use removable::with_limits;
 pub use rounding::jittered;
-pub use tape::{Evaluator, Input, Kind, Output, Tape};
+pub use tape::{Evaluator, Input, Kind, Output, Signature, Tape};

@@ -3,12 +3,11 @@
 //! There (1 − cos z)/z² is 0/0, or rounding error. Such a value is interpolated instead, from
 //! points on a line through it that are just far enough away to be accurate.
 
-use std::array::from_fn;
 use std::sync::{Arc, LazyLock};
 
 use super::{
-    Column, Evaluator, Expr, External, Input, Kind, Op, Output, Tape, Variable, differentiate,
-    fold_graph, jittered, post_order,
+    Column, Evaluator, Expr, External, Input, Kind, Op, Output, Signature, Tape, Variable,
+    differentiate, fold_graph, jittered, post_order,
 };
 use crate::cancel::Cancel;
 use crate::simd::Simd;
@@ -28,10 +27,15 @@ const FIRST_STEP: f64 = 1e-30;
 const STEPS: usize = 150;
 /// Noise that fails to fall with the step this often does not come from a denominator.
 const MOST_STALLS: usize = 3;
-/// The line's direction in z and t: along no axis or diagonal.
-const SLANT: [f64; 4] = [1.0, 0.618, 0.414, 0.732];
-/// The coordinates and the time.
-const VARIABLES: [Variable; 4] = [Variable::Z[0], Variable::Z[1], Variable::Z[2], Variable::TIME];
+/// The line's direction in the first coordinates, and in t: along no axis or diagonal.
+const SLANT: ([f64; 3], f64) = ([1.0, 0.618, 0.414], 0.732);
+
+fn slant(variable: Variable) -> f64 {
+    match variable {
+        Variable::Coordinate(axis) => SLANT.0[axis % 3] / (1.0 + (axis / 3) as f64).sqrt(),
+        _ => SLANT.1,
+    }
+}
 
 /// `expr`, with its limit wherever a quotient of functions of z and t is 0/0 or nearly so.
 pub fn with_limits(expr: &Expr) -> Expr {
@@ -74,8 +78,8 @@ struct Limit {
     tape: Tape,
     /// Newton's estimate of how far along the line each denominator vanishes.
     distances: Tape,
-    /// Which of [`VARIABLES`] its arguments are.
-    axes: Vec<usize>,
+    /// The variables that its arguments stand for.
+    variables: Vec<Variable>,
 }
 
 impl Limit {
@@ -92,37 +96,47 @@ impl Limit {
         if denominators.is_empty() || nodes.iter().any(|node| matches!(node.op(), Op::Call(_))) {
             return expr.clone();
         }
-        let along_line: [_; 4] = from_fn(|axis| (VARIABLES[axis], SLANT[axis].into()));
+        let read =
+            |node: &&Expr| if let Op::Variable(found) = node.op() { Some(*found) } else { None };
+        let mut variables: Vec<Variable> = nodes.iter().filter_map(read).collect();
+        variables.sort_unstable();
+        variables.dedup();
+        let along_line: Vec<_> = variables.iter().map(|&v| (v, slant(v).into())).collect();
         let slopes = differentiate(&denominators, &along_line);
         let distances: Vec<Expr> = denominators.iter().zip(slopes).map(|(a, da)| a / da).collect();
-        let axes: Vec<usize> = (0..4).filter(|&axis| expr.depends_on(VARIABLES[axis])).collect();
-        let args = axes.iter().map(|&axis| VARIABLES[axis].into()).collect();
-        let tape = Tape::compile(&[roots, &jittered(roots)].concat(), &[Kind::Complex; 4]);
-        let distances = Tape::compile(&distances, &[Kind::Complex; 4]);
-        Expr::new(Op::Call(Arc::new(Limit { expr: expr.clone(), tape, distances, axes })), args)
+        let args = variables.iter().map(|&variable| variable.into()).collect();
+        let signature = Signature::default().with(variables.iter().copied(), Kind::Complex);
+        let tape = Tape::compile(&[roots, &jittered(roots)].concat(), &signature);
+        let distances = Tape::compile(&distances, &signature);
+        Expr::new(
+            Op::Call(Arc::new(Limit { expr: expr.clone(), tape, distances, variables })),
+            args,
+        )
     }
 
     /// The value at each point and its error, from the step that gives the least; `None` at a pole.
     fn interpolate(
         &self,
-        points: &[[Complex; 4]],
+        points: &[Vec<Complex>],
         evaluator: &mut Evaluator,
     ) -> Result<Vec<Option<(Complex, f64)>>> {
-        let distances = evaluate(&self.distances, points.iter().copied(), evaluator)?;
-        let first_step = |(row, point): (usize, &[Complex; 4])| {
+        let distances =
+            self.distances.evaluate_rows(evaluator, points.len(), |row| points[row].clone())?;
+        let first_step = |(row, point): (usize, &Vec<Complex>)| {
             let resolution = 1e3 * f64::EPSILON * point.iter().map(|x| x.l1_norm()).sum::<f64>();
             let distance = |of: &Vec<Complex>| if of[row].is_nan() { 0.0 } else { of[row].norm() };
             let nearest = distances.iter().map(distance).fold(f64::MAX, f64::min);
-            Search::new(nearest.max(resolution).max(FIRST_STEP))
+            StepSearch::new(nearest.max(resolution).max(FIRST_STEP))
         };
-        let mut searches: Vec<Search> = points.iter().enumerate().map(first_step).collect();
+        let mut searches: Vec<StepSearch> = points.iter().enumerate().map(first_step).collect();
         let mut open: Vec<usize> = (0..points.len()).collect();
         for _ in 0..STEPS {
-            let nodes = open.iter().flat_map(|&row| {
-                let (point, step) = (points[row], searches[row].step);
-                NODES.map(|node| from_fn(|axis| point[axis] + step * node * SLANT[axis]))
-            });
-            let found = evaluate(&self.tape, nodes, evaluator)?;
+            let node = |index: usize| {
+                let row = open[index / NODES.len()];
+                let distance = searches[row].step * NODES[index % NODES.len()];
+                points[row].iter().zip(&self.variables).map(move |(x, &v)| x + distance * slant(v))
+            };
+            let found = self.tape.evaluate_rows(evaluator, open.len() * NODES.len(), node)?;
             let mut lines = found[0].chunks(NODES.len()).zip(found[1].chunks(NODES.len()));
             open.retain(|&row| lines.next().is_some_and(|line| searches[row].goes_on(line)));
             if open.is_empty() {
@@ -134,7 +148,7 @@ impl Limit {
 }
 
 /// The search for the best step at one point.
-struct Search {
+struct StepSearch {
     step: f64,
     /// A value and its error.
     best: Option<(Complex, f64)>,
@@ -142,9 +156,9 @@ struct Search {
     stalls: usize,
 }
 
-impl Search {
-    fn new(step: f64) -> Search {
-        Search { step, best: None, least_noise: f64::INFINITY, stalls: 0 }
+impl StepSearch {
+    fn new(step: f64) -> StepSearch {
+        StepSearch { step, best: None, least_noise: f64::INFINITY, stalls: 0 }
     }
 
     /// Takes the values at the nodes, as they are and jittered. Whether a longer step may do better.
@@ -181,21 +195,10 @@ static WEIGHTS: LazyLock<[Vec<f64>; 2]> = LazyLock::new(|| {
     })
 });
 
-fn evaluate(
-    tape: &Tape,
-    points: impl Iterator<Item = [Complex; 4]>,
-    evaluator: &mut Evaluator,
-) -> Result<Vec<Vec<Complex>>> {
-    let points: Vec<_> = points.collect();
-    tape.evaluate_rows(evaluator, points.len(), |row| points[row])
-}
-
 impl External for Limit {
     fn evaluate(&self, simd: Simd, args: &[Column], out: Output) -> Result<()> {
         let mut evaluator = Evaluator::new(simd, Cancel::default());
-        let column = |axis: usize| Some(args[self.axes.iter().position(|&own| own == axis)?]);
-        let inputs: [Input; 4] =
-            from_fn(|axis| column(axis).map_or(Input::Scalar(Complex::ZERO), Input::Complex));
+        let inputs: Vec<Input> = args.iter().copied().map(Input::Complex).collect();
         let (mut jittered_re, mut jittered_im) = (out.re.to_vec(), out.im.to_vec());
         let mut outputs = [out, Output { re: &mut jittered_re, im: &mut jittered_im }];
         self.tape.evaluate(&mut evaluator, &inputs, &mut outputs)?;
@@ -209,8 +212,7 @@ impl External for Limit {
             }
         }
         let point = |&(row, _): &(usize, f64)| {
-            let coordinate = |Column { re, im }: Column| Complex::new(re[row], im[row]);
-            from_fn(|axis| column(axis).map_or(Complex::ZERO, coordinate))
+            args.iter().map(|Column { re, im }| Complex::new(re[row], im[row])).collect()
         };
         let points: Vec<_> = doubtful.iter().map(point).collect();
         for ((row, noise), found) in
@@ -226,7 +228,7 @@ impl External for Limit {
     }
 
     fn derivative(self: Arc<Self>, args: &[Expr], tangents: &[Expr]) -> Expr {
-        let variables = self.axes.iter().map(|&axis| VARIABLES[axis]);
+        let variables = self.variables.iter().copied();
         let placed: Vec<_> = variables.clone().zip(args.iter().cloned()).collect();
         let term = |(variable, tangent): (Variable, &Expr)| {
             let partial =

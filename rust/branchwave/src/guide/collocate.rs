@@ -1,6 +1,6 @@
 //! Solves the nonlinear equation in the cube: adaptive implicit steps, each by Picard iteration.
 
-use super::grid::{Field, Grid, Sampler, is_zero};
+use super::grid::{Field, Grid, GridFunction, is_zero};
 use super::lanes::{add_scaled, largest};
 use super::linear::{LinearStep, Pair};
 use super::radau::{RADAU, STAGES};
@@ -12,7 +12,7 @@ use crate::{Complex, Result};
 /// A step whose iteration takes longer than this is cheaper in two halves.
 const MOST_ITERATIONS: usize = 20;
 
-/// A margin m divides errors at the tip by m², and multiplies the others by about e^(m·degree).
+/// A margin m divides errors at the apex by m², and multiplies the others by about e^(m·degree).
 pub fn margin(degree: usize) -> f64 {
     (0.75 / degree as f64).clamp(1.0 / 40.0, 1.0 / 16.0)
 }
@@ -34,11 +34,11 @@ pub fn solve(
         let length = (end - now) / steps_left;
         let step = LinearStep::new(grid, equation.damping.re, now, length, evaluator.simd);
         let last_resort = wanted <= shortest;
-        let outcome = march.attempt(&step, last_resort, evaluator)?;
-        match outcome {
-            Outcome::Rejected { .. } if last_resort => return Ok(None),
-            Outcome::Rejected { resize } => wanted = shortest.max(length * resize),
-            Outcome::Accepted { resize } => {
+        let verdict = march.try_step(&step, last_resort, evaluator)?;
+        match verdict {
+            Verdict::Rejected { .. } if last_resort => return Ok(None),
+            Verdict::Rejected { resize } => wanted = shortest.max(length * resize),
+            Verdict::Accepted { resize } => {
                 let next = if steps_left > 1.0 { now + length } else { end };
                 let inside = |t: f64| now <= t && t < next;
                 let weights = |_, t| inside(t).then(|| RADAU.interpolation((t - now) / length));
@@ -54,7 +54,7 @@ pub fn solve(
 }
 
 /// What became of a step, and by what factor to change its length.
-enum Outcome {
+enum Verdict {
     Accepted { resize: f64 },
     Rejected { resize: f64 },
 }
@@ -62,7 +62,7 @@ enum Outcome {
 /// The coefficients of w, of v = L·w_t and of the source, at the start and the stages of a step.
 struct March<'a> {
     grid: &'a Grid,
-    f: Sampler,
+    f: GridFunction,
     damping: Complex,
     start: Pair<Field<1>>,
     start_source: Field<1>,
@@ -80,11 +80,11 @@ impl<'a> March<'a> {
         let mut start = [grid.zeros(), grid.zeros()];
         let data = [equation.phi.clone(), &equation.psi * grid.cube.apex];
         for (field, data) in start.iter_mut().zip(&data) {
-            grid.apply(&grid.sampler(data), &[0.0], field, evaluator)?;
+            grid.apply(&grid.function(equation, data), &[0.0], field, evaluator)?;
         }
         Ok(March {
             grid,
-            f: grid.sampler(&equation.f),
+            f: grid.function(equation, &equation.f),
             damping: equation.damping,
             start,
             start_source: grid.zeros(),
@@ -97,12 +97,12 @@ impl<'a> March<'a> {
     }
 
     /// As a `last_resort` any step is accepted whose iteration converges.
-    fn attempt(
+    fn try_step(
         &mut self,
         step: &LinearStep,
         last_resort: bool,
         evaluator: &mut Evaluator,
-    ) -> Result<Outcome> {
+    ) -> Result<Verdict> {
         for (source, start) in self.source.iter_mut().zip(&self.start_source) {
             source.iter_mut().zip(start).for_each(|(source, start)| *source = [start[0]; STAGES]);
         }
@@ -121,17 +121,17 @@ impl<'a> March<'a> {
             // The error grows about as the 16th power of the length.
             let resize = 0.9 * (tolerance / error).sqrt().sqrt().sqrt().sqrt();
             if error > 4.0 * tolerance.max(change) && !last_resort {
-                return Ok(Outcome::Rejected { resize: resize.max(0.25) });
+                return Ok(Verdict::Rejected { resize: resize.max(0.25) });
             }
             let contraction = if iteration == 0 { 1.0 } else { (change / last_change).min(1.0) };
             if change * contraction <= tolerance {
                 (self.scale, self.tail) = (scale, tail);
                 let limit = if 2 * iteration < MOST_ITERATIONS { 2.0 } else { 1.0 };
-                return Ok(Outcome::Accepted { resize: resize.min(limit) });
+                return Ok(Verdict::Accepted { resize: resize.min(limit) });
             }
             last_change = change;
         }
-        Ok(Outcome::Rejected { resize: 0.4 })
+        Ok(Verdict::Rejected { resize: 0.4 })
     }
 
     /// Solves the linear equation with the present source.

@@ -7,7 +7,7 @@
 use super::Region;
 use crate::Complex;
 use crate::equation::Equation;
-use crate::formula::{Expr, Function, Kind, Tape, Variable, substitute};
+use crate::formula::{Expr, Function, Kind, Signature, Tape, Variable};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cube {
@@ -40,19 +40,13 @@ impl Cube {
     /// ξ, in terms of z, where the cube has this half-width.
     pub fn coordinates(&self, half_width: &Expr) -> Vec<Expr> {
         let (inverse_c, shrink) = (Expr::from(1.0) / self.c, Expr::from(1.0) / half_width);
-        let y = |k: usize| (Expr::from(Variable::Z[k]) - self.region.centre[k]) * &inverse_c;
+        let y =
+            |k: usize| (Expr::from(Variable::Coordinate(k)) - self.region.centre[k]) * &inverse_c;
         (0..self.dim).map(|k| y(k).apply(Function::Re) * &shrink).collect()
-    }
-
-    /// `expr` with its coordinates standing for y in place of z.
-    pub fn in_offsets(&self, expr: &Expr) -> Expr {
-        let z = |k: usize| Expr::from(Variable::Z[k]) * self.c + self.region.centre[k];
-        let replacements: Vec<_> = (0..self.dim).map(|k| (Variable::Z[k], z(k))).collect();
-        substitute(std::slice::from_ref(expr), &replacements).remove(0)
     }
 }
 
 /// A tape whose inputs are the three real offsets y, the time and u.
 pub fn compile(outputs: &[Expr]) -> Tape {
-    Tape::compile(outputs, &[Kind::Real, Kind::Real, Kind::Real, Kind::Real, Kind::Complex])
+    Tape::compile(outputs, &Signature::of_field(3, Kind::Real, Kind::Real, Kind::Complex))
 }

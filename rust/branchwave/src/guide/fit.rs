@@ -4,6 +4,7 @@ use super::grid::Grid;
 use super::radau::STAGES;
 use super::spectrum::Spectrum;
 use crate::Result;
+use crate::equation::Equation;
 use crate::formula::{Evaluator, Expr};
 
 /// Wider than for collocation: the last cube must span enough of a rough approximation, such as
@@ -13,16 +14,17 @@ pub const MARGIN: f64 = 1.0 / 8.0;
 /// The coefficients of `approximation`, which is evaluated only strictly between the first and
 /// the last time of the region.
 pub fn interpolate(
+    equation: &Equation,
     approximation: &Expr,
     grid: &Grid,
     evaluator: &mut Evaluator,
 ) -> Result<Spectrum> {
-    let sampler = grid.sampler(approximation);
+    let function = grid.function(equation, approximation);
     let mut spectrum = Spectrum::new(grid);
     let times = spectrum.times().to_vec();
     for (batch, times) in times.as_chunks::<STAGES>().0.iter().enumerate() {
         let mut field = grid.zeros();
-        grid.apply(&sampler, times, &mut field, evaluator)?;
+        grid.apply(&function, times, &mut field, evaluator)?;
         let pick = |node: usize| std::array::from_fn(|stage| f64::from(stage == node % STAGES));
         spectrum.absorb(
             &field,

@@ -3,6 +3,7 @@
 use super::cube::{Cube, compile};
 use super::{chebyshev, lanes};
 use crate::Result;
+use crate::equation::Equation;
 use crate::formula::{Column, Evaluator, Expr, Input, Output, Tape};
 use crate::simd::vectorised;
 
@@ -23,7 +24,7 @@ pub struct Grid {
 }
 
 /// An expression in z, t and u, ready to be sampled.
-pub struct Sampler(Tape);
+pub struct GridFunction(Tape);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
@@ -79,26 +80,26 @@ impl Grid {
         [(); 2].map(|()| vec![[0.0; N]; self.size()])
     }
 
-    pub fn sampler(&self, expr: &Expr) -> Sampler {
-        Sampler(compile(&[self.cube.in_offsets(expr)]))
+    pub fn function(&self, equation: &Equation, expr: &Expr) -> GridFunction {
+        GridFunction(compile(&[equation.about(&self.cube.region.centre, expr)]))
     }
 
-    /// Replaces the coefficients of u at `times` by those of the sampler's expression.
+    /// Replaces the coefficients of u at `times` by those of the function's expression.
     pub fn apply<const N: usize>(
         &self,
-        sampler: &Sampler,
+        function: &GridFunction,
         times: &[f64; N],
         field: &mut Field<N>,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
         self.transform(Direction::ToValues, field, evaluator)?;
-        self.sample(sampler, times, field, evaluator)?;
+        self.sample(function, times, field, evaluator)?;
         self.transform(Direction::ToCoefficients, field, evaluator)
     }
 
     fn sample<const N: usize>(
         &self,
-        Sampler(tape): &Sampler,
+        GridFunction(tape): &GridFunction,
         times: &[f64; N],
         [re, im]: &mut Field<N>,
         evaluator: &mut Evaluator,

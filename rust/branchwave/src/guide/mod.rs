@@ -25,16 +25,25 @@ use serde::{Deserialize, Serialize};
 
 use self::cube::Cube;
 use self::grid::Grid;
-use crate::equation::{Equation, Point};
+use crate::equation::Equation;
 use crate::formula::{Evaluator, Expr};
-use crate::{Error, Result};
+use crate::{Complex, Error, Result};
 
 /// The points z = centre + c·y, y real, with every |y_k| ≤ spread + (time − t), for 0 ≤ t ≤ time.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Region {
-    pub centre: Point,
+    /// Guides serve d ≤ 3. Coordinates past the dimension are zero.
+    pub centre: [Complex; 3],
     pub spread: f64,
     pub time: f64,
+}
+
+impl Region {
+    /// The light cone of one point.
+    pub fn cone(z: &[Complex], t: f64) -> Region {
+        let centre = std::array::from_fn(|axis| z.get(axis).copied().unwrap_or_default());
+        Region { centre, spread: 0.0, time: t }
+    }
 }
 
 /// A smooth function g on a region, and the equation of the error v = u − g.
@@ -64,7 +73,9 @@ impl Guide {
             let Some(cube) = Cube::around(equation, region, margin) else { return Ok(None) };
             let grid = Grid::new(cube, degree);
             let spectrum = match approximation {
-                Some(approximation) => Some(fit::interpolate(approximation, &grid, evaluator)?),
+                Some(approximation) => {
+                    Some(fit::interpolate(equation, approximation, &grid, evaluator)?)
+                }
                 None => collocate::solve(equation, &grid, evaluator)?,
             };
             let Some(spectrum) = spectrum else { return Ok(None) };

@@ -11,12 +11,12 @@ pub type Polynomial = Vec<Vec<Vec<Vec<f64>>>>;
 /// The number of points that are evaluated together. Their sums fill eight AVX2 registers.
 pub const BLOCK: usize = 32;
 
-pub type Block = [f64; BLOCK];
+pub type BlockValues = [f64; BLOCK];
 
 /// One T_k on a block of points. Loading these is what limits the speed, hence the alignment.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Basis(pub Block);
+pub struct Basis(pub BlockValues);
 
 /// A linear map that acts on one variable x.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ pub trait Terms: Clone + Default {
     fn measure(&self, lengths: &mut [usize]);
 
     /// The value of `series` on a block of points, where `bases[axis][k]` holds T_k.
-    fn sum(series: &[Self], bases: &[Vec<Basis>]) -> Block;
+    fn sum(series: &[Self], bases: &[Vec<Basis>]) -> BlockValues;
 
     fn plus(mut self, factor: f64, other: &Self) -> Self {
         self.add_scaled(factor, other);
@@ -66,8 +66,8 @@ impl Terms for f64 {
     fn measure(&self, _: &mut [usize]) {}
 
     #[inline(always)]
-    fn sum(series: &[f64], bases: &[Vec<Basis>]) -> Block {
-        let mut total = Block::default();
+    fn sum(series: &[f64], bases: &[Vec<Basis>]) -> BlockValues {
+        let mut total = BlockValues::default();
         for (&term, Basis(basis)) in series.iter().zip(&bases[0]) {
             lanes::add_scaled(&mut total, term, basis);
         }
@@ -101,8 +101,8 @@ impl<Inner: Terms> Terms for Vec<Inner> {
     }
 
     #[inline(always)]
-    fn sum(series: &[Self], bases: &[Vec<Basis>]) -> Block {
-        let mut total = Block::default();
+    fn sum(series: &[Self], bases: &[Vec<Basis>]) -> BlockValues {
+        let mut total = BlockValues::default();
         for (inner, Basis(basis)) in series.iter().zip(&bases[0]) {
             let factor = Inner::sum(inner, &bases[1..]);
             for lane in 0..BLOCK {

@@ -73,11 +73,13 @@ fn thresholds(scale: f64, tail: f64) -> impl Iterator<Item = f64> {
 /// The root mean square of what the first node of a tree for the remainder contributes.
 fn defect(remainder: &Equation, cube: &Cube, evaluator: &mut Evaluator) -> Result<f64> {
     let time = cube.region.time;
-    let [f, phi, psi] = [&remainder.f, &remainder.phi, &remainder.psi].map(|e| cube.in_offsets(e));
+    let [f, phi, psi] = [&remainder.f, &remainder.phi, &remainder.psi]
+        .map(|e| remainder.about(&cube.region.centre, e));
     let mut at_leaves = vec![phi.clone(), psi * time];
     if cube.dim > 1 {
         let reach = time / (time + cube.region.spread);
-        at_leaves.extend(differentiate(&[phi], &Variable::Z.map(|y| (y, Expr::from(y) * reach))));
+        let outwards = Variable::coordinates(cube.dim).map(|y| (y, Expr::from(y) * reach));
+        at_leaves.extend(differentiate(&[phi], &outwards.collect::<Vec<_>>()));
     }
     let leaves = sample(&at_leaves, cube, &[0.0; PROBES], evaluator)?;
 
@@ -113,7 +115,7 @@ fn sample(
 /// The offset y of a point at time t, from a Kronecker sequence.
 fn probe(cube: &Cube, index: usize, t: f64) -> [f64; 3] {
     let uniform = |prime: f64| 2.0 * ((index + 1) as f64 * prime.sqrt()).fract() - 1.0;
-    let (tip, step) = ([2.0, 3.0, 5.0].map(uniform), [7.0, 11.0, 13.0].map(uniform));
+    let (apex, step) = ([2.0, 3.0, 5.0].map(uniform), [7.0, 11.0, 13.0].map(uniform));
     let length = step[..cube.dim].iter().map(|x| x * x).sum::<f64>().sqrt().max(1.0);
-    [0, 1, 2].map(|k| cube.region.spread * tip[k] + (cube.region.time - t) * step[k] / length)
+    [0, 1, 2].map(|k| cube.region.spread * apex[k] + (cube.region.time - t) * step[k] / length)
 }

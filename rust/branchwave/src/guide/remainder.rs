@@ -28,9 +28,9 @@ pub fn guide(equation: &Equation, cube: &Cube, g: [Polynomial; 2]) -> Guide {
     let (start, start_rate) = (g.each_ref().map(at_start), rate.each_ref().map(at_start));
     let bytes = [&g, &wave, &start, &start_rate].into_iter().flatten().map(bytes).sum();
 
-    let half_width = Expr::from(cube.apex) - Variable::TIME;
+    let half_width = Expr::from(cube.apex) - Variable::Time;
     let mut inside = cube.coordinates(&half_width);
-    inside.push(Expr::from(Variable::TIME) * (2.0 / cube.region.time) - 1.0);
+    inside.push(Expr::from(Variable::Time) * (2.0 / cube.region.time) - 1.0);
     let base = cube.coordinates(&cube.apex.into());
     let value = call(g, &inside);
     let f = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, &value + Variable::U)]);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::lanes;
-use super::polynomial::{AXES, BLOCK, Basis, Block, Map, Polynomial, Terms};
+use super::polynomial::{AXES, BLOCK, Basis, BlockValues, Map, Polynomial, Terms};
 use crate::Result;
 use crate::formula::{Column, Expr, External, Function, Op, Output};
 use crate::simd::{Simd, vectorised};
@@ -64,7 +64,7 @@ impl Series {
         let mut bases = self.lengths.map(|length| vec![Basis([1.0; BLOCK]); length]);
         for (block, values) in values.chunks_mut(BLOCK).enumerate() {
             for (basis, arg) in bases[AXES - args.len()..].iter_mut().zip(args) {
-                let mut x = Block::default();
+                let mut x = BlockValues::default();
                 x[..values.len()].copy_from_slice(&arg.re[block * BLOCK..][..values.len()]);
                 tabulate(&x, basis);
             }
@@ -75,7 +75,7 @@ impl Series {
 
 /// Fills in T_1(x), T_2(x), … after the T_0 that `basis` starts with.
 #[inline(always)]
-fn tabulate(x: &Block, basis: &mut [Basis]) {
+fn tabulate(x: &BlockValues, basis: &mut [Basis]) {
     let twice = lanes::zip(x, x, |left, right| left + right);
     // T_(−1) = T_1 starts the recurrence.
     let (mut older, mut old) = (*x, basis[0].0);
@@ -141,11 +141,12 @@ mod tests {
     }
 
     fn in_variables() -> Expr {
-        call(ragged(), &[0, 1, 2, 3].map(|k| Variable(k).into()))
+        call(ragged(), &[0, 1, 2, 3].map(|k| Variable::Coordinate(k).into()))
     }
 
     fn partial(expr: &Expr, axis: usize) -> Expr {
-        differentiate(std::slice::from_ref(expr), &[(Variable(axis), 1.0.into())]).remove(0)
+        differentiate(std::slice::from_ref(expr), &[(Variable::Coordinate(axis), 1.0.into())])
+            .remove(0)
     }
 
     fn only_series(expr: &Expr) -> Arc<dyn External> {

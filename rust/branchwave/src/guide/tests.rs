@@ -5,16 +5,18 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::*;
 use crate::cancel::Cancel;
+use crate::formula::Signature;
 use crate::formula::{
     BatchFunction, Kind, Scope, Tape, Variable, differentiate, opaque, parse, substitute,
 };
 use crate::simd::Simd;
 use crate::{Complex, Error};
 
-const CENTRE: Point = [Complex::new(0.3, -0.1), Complex::new(-0.2, 0.0), Complex::new(0.1, 0.2)];
+const CENTRE: [Complex; 3] =
+    [Complex::new(0.3, -0.1), Complex::new(-0.2, 0.0), Complex::new(0.1, 0.2)];
 
 fn formula(text: &str, dim: usize) -> Expr {
-    let variables = &[Variable::TIME, Variable::U];
+    let variables = &[Variable::Time, Variable::U];
     parse(text, Scope { argument: "f", dim, variables, params: &[] }).unwrap()
 }
 
@@ -36,10 +38,10 @@ fn along(expr: &Expr, variable: Variable, direction: impl Into<Expr>) -> Expr {
 
 /// g_tt + damping·g_t − c²Δg.
 fn wave_operator(equation: &Equation, g: &Expr) -> Expr {
-    let g_t = along(g, Variable::TIME, 1.0);
-    let second = |&z: &Variable| along(&along(g, z, equation.c), z, equation.c);
-    let laplacian: Expr = Variable::Z[..equation.dim].iter().map(second).sum();
-    along(&g_t, Variable::TIME, 1.0) + g_t * equation.damping - laplacian
+    let g_t = along(g, Variable::Time, 1.0);
+    let second = |z: Variable| along(&along(g, z, equation.c), z, equation.c);
+    let laplacian: Expr = Variable::coordinates(equation.dim).map(second).sum();
+    along(&g_t, Variable::Time, 1.0) + g_t * equation.damping - laplacian
 }
 
 /// An equation of speed 1 in one dimension.
@@ -53,9 +55,10 @@ fn manufactured(dim: usize, c: Complex, damping: Complex) -> (Equation, Expr) {
     let solutions =
         ["tanh(z/2 - t/3)", "cos(z1 - t)*exp(z2*t/3)", "sin(z1 + z2/2 - t)/(5 + z3 + t)"];
     let solution = formula(solutions[dim - 1], dim);
-    let f = formula("sin(u) - u^3*cos(t)", dim) + Expr::from(Variable::U) * Variable::Z[dim - 1];
-    let [phi, psi] = [&solution, &along(&solution, Variable::TIME, 1.0)]
-        .map(|expr| with(expr, Variable::TIME, 0.0));
+    let f = formula("sin(u) - u^3*cos(t)", dim)
+        + Expr::from(Variable::U) * Variable::Coordinate(dim - 1);
+    let [phi, psi] = [&solution, &along(&solution, Variable::Time, 1.0)]
+        .map(|expr| with(expr, Variable::Time, 0.0));
     let mut equation = Equation { dim, c, damping, f, phi, psi };
     let source = wave_operator(&equation, &solution) - with(&equation.f, Variable::U, &solution);
     equation.f = equation.f + source;
@@ -74,7 +77,10 @@ fn values(expr: &Expr, equation: &Equation, region: &Region) -> Vec<Complex> {
         let z = (0..3).map(|k| region.centre[k] + equation.c * y(k));
         z.chain([t.into(), 0.1.into()]).collect::<Vec<_>>()
     };
-    let tape = Tape::compile(std::slice::from_ref(expr), &[Kind::Complex; 5]);
+    let tape = Tape::compile(
+        std::slice::from_ref(expr),
+        &Signature::of_field(3, Kind::Complex, Kind::Complex, Kind::Complex),
+    );
     tape.evaluate_rows(&mut evaluator(), 55, row).unwrap().concat()
 }
 
@@ -94,7 +100,7 @@ fn callable(function: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Expr 
     let batch: BatchFunction = Arc::new(move |args| {
         Ok(args[0].iter().zip(&args[1]).map(|(z, t)| function(z.re, t.re).into()).collect())
     });
-    opaque(batch, None, vec![Variable::Z[0].into(), Variable::TIME.into()])
+    opaque(batch, None, vec![Variable::Coordinate(0).into(), Variable::Time.into()])
 }
 
 #[test]
@@ -115,12 +121,12 @@ fn collocation_converges_spectrally() {
 fn the_remainder_is_exact_even_for_a_poor_guide() {
     for dim in 1..=3 {
         let ((equation, solution), region) = (complex_case(dim), region(0.2, 1.0));
-        let wrong = solution + formula("sin(3*t)/5", dim) * Variable::Z[dim - 1];
+        let wrong = solution + formula("sin(3*t)/5", dim) * Variable::Coordinate(dim - 1);
         for guide in [collocate(&equation, &region, 6), fit(&equation, &wrong, &region, 8)] {
             let Guide { value: g, remainder, .. } = guide.unwrap();
             let f = with(&equation.f, Variable::U, &g + Variable::U) - wave_operator(&equation, &g);
-            let phi = &equation.phi - with(&g, Variable::TIME, 0.0);
-            let psi = &equation.psi - with(&along(&g, Variable::TIME, 1.0), Variable::TIME, 0.0);
+            let phi = &equation.phi - with(&g, Variable::Time, 0.0);
+            let psi = &equation.psi - with(&along(&g, Variable::Time, 1.0), Variable::Time, 0.0);
             for (found, wanted) in [(remainder.f, f), (remainder.phi, phi), (remainder.psi, psi)] {
                 assert!(size(wanted.clone(), &equation, &region) > 1e-7);
                 assert!(size(found - wanted, &equation, &region) < 1e-12);
@@ -133,7 +139,10 @@ fn the_remainder_is_exact_even_for_a_poor_guide() {
 fn a_real_solution_has_a_real_guide() {
     let region = Region { centre: [Complex::ONE; 3], spread: 0.0, time: 1.0 };
     let guide = collocate(&plain("-u^3", "cos(z)", "0"), &region, 16).unwrap();
-    let tape = Tape::compile(&[guide.value, guide.remainder.f], &[Kind::Real; 5]);
+    let tape = Tape::compile(
+        &[guide.value, guide.remainder.f],
+        &Signature::of_field(1, Kind::Real, Kind::Real, Kind::Real),
+    );
     assert!(tape.is_real(0) && tape.is_real(1));
 }
 
@@ -159,8 +168,8 @@ fn accuracy_does_not_depend_on_the_units() {
     for (unit, time) in [(1e-150, 1.0), (1e150, 1.0), (1.0, 1e-9), (1.0, 1e9)] {
         let solution = formula(&format!("{unit:e}*cos(z/{time:e})*cos(t/{time:e})"), 1);
         let equation =
-            Equation { phi: with(&solution, Variable::TIME, 0.0), ..plain("0", "0", "0") };
-        let region = Region { centre: Point::default(), spread: 0.0, time };
+            Equation { phi: with(&solution, Variable::Time, 0.0), ..plain("0", "0", "0") };
+        let region = Region { centre: Default::default(), spread: 0.0, time };
         let guide = collocate(&equation, &region, 16).unwrap();
         assert!(size(guide.value - solution, &equation, &region) < 1e-12 * unit);
     }

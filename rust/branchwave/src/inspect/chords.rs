@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::cone::{Cone, Shape, Spot, distance, dot, moved, size, weyl};
-use super::probe::{Probe, largest};
+use super::probe::{Prober, largest};
 use crate::{Complex, Result};
 
 /// How many of the worst places are followed.
@@ -12,7 +12,7 @@ const LEADS: usize = 6;
 const WINDOW: usize = 5;
 /// Points on a window that is looked at more closely.
 const ZOOM: usize = 32;
-/// Zooming ends at this width, well inside the last rung of a probe.
+/// Zooming ends at this width, well inside the last ring of a probe.
 const NARROWEST: f64 = 2e-12;
 /// A smooth function may have a narrow feature where a fourth difference is this share of its size.
 const BUMP: f64 = 1e-4;
@@ -61,7 +61,7 @@ impl Chords {
 
     /// The least smooth places. Those where a derivative jumps are seen down to rounding only if
     /// `keen`; otherwise data in single precision pass.
-    pub fn leads(&self, cone: &mut Cone, probe: &Probe, keen: bool) -> Result<Vec<Lead>> {
+    pub fn leads(&self, cone: &mut Cone, probe: &Prober, keen: bool) -> Result<Vec<Lead>> {
         let values = probe.values(cone, &self.spots)?;
         let height = largest(&values);
         let floor = height * if keen { 1e-11 } else { 1e-6 };
@@ -142,7 +142,7 @@ impl Trail {
 }
 
 /// Follows the most outlying value on ever finer grids, to a singular point that chords miss.
-fn climb(cone: &mut Cone, probe: &Probe, mut spot: Spot) -> Result<Option<Lead>> {
+fn climb(cone: &mut Cone, probe: &Prober, mut spot: Spot) -> Result<Option<Lead>> {
     const SIDE: usize = 6;
     let shape = cone.shape;
     let mut spacing = 0.05;

@@ -3,11 +3,12 @@
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-use crate::equation::{Equation, Point};
-use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable};
+use crate::equation::Equation;
+use crate::formula::enclosure::Rectangle;
+use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Signature, Tape, Variable};
 use crate::{Complex, Result};
 
-/// y/t, then the physical time over t if that matters, then zeros.
+/// y/t, then the physical time over t if that matters, then zeros. The searches are for d ≤ 3.
 pub type Spot = [f64; 4];
 
 const GENERIC: Spot = [0.673_1, 0.491_7, -0.402_9, 0.377_3];
@@ -16,7 +17,7 @@ const GENERIC: Spot = [0.673_1, 0.491_7, -0.402_9, 0.377_3];
 const MAX_RADII: f64 = 1e9;
 
 /// The variable that holds t.
-const DURATION: Variable = Variable(Variable::FIRST_FREE);
+const DURATION: Variable = Variable::Auxiliary("duration", 0);
 
 /// What all the cones of one function have in common.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +30,7 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(expr: &Expr, equation: &Equation) -> Shape {
-        Shape { dim: equation.dim, c: equation.c, solid: expr.depends_on(Variable::TIME) }
+        Shape { dim: equation.dim, c: equation.c, solid: expr.depends_on(Variable::Time) }
     }
 
     pub fn axes(self) -> usize {
@@ -51,9 +52,9 @@ impl Shape {
     pub fn tangents(self, direction: &Spot) -> Vec<(Variable, Expr)> {
         let along = |axis: usize| {
             let (variable, speed) = if axis < self.dim {
-                (Variable::Z[axis], self.c)
+                (Variable::Coordinate(axis), self.c)
             } else {
-                (Variable::TIME, Complex::ONE)
+                (Variable::Time, Complex::ONE)
             };
             (variable, Expr::from(DURATION) * (speed * direction[axis]))
         };
@@ -127,22 +128,22 @@ pub fn size(value: Complex) -> f64 {
 }
 
 /// Expressions to evaluate together, compiled when first needed.
-pub struct Field {
+pub struct ConeFunctions {
     outputs: Vec<Expr>,
     /// For complex and for real coordinates.
     tapes: [OnceLock<Tape>; 2],
 }
 
-impl Field {
-    pub fn new(outputs: Vec<Expr>) -> Field {
-        Field { outputs, tapes: Default::default() }
+impl ConeFunctions {
+    pub fn new(outputs: Vec<Expr>) -> ConeFunctions {
+        ConeFunctions { outputs, tapes: Default::default() }
     }
 }
 
 /// The cone of one point, with the means to evaluate on it.
 pub struct Cone<'a> {
     pub shape: Shape,
-    pub centre: Point,
+    pub centre: &'a [Complex],
     pub t: f64,
     /// The value of u in expressions that have one.
     pub u: f64,
@@ -151,26 +152,46 @@ pub struct Cone<'a> {
 
 impl<'a> Cone<'a> {
     /// The cone is widened, if need be, until rounding leaves room to look inside it.
-    pub fn new(shape: Shape, centre: Point, t: f64, evaluator: &'a mut Evaluator) -> Cone<'a> {
-        let least = (magnitude(&centre) / MAX_RADII).max(1e-60) / size(shape.c);
+    pub fn new(
+        shape: Shape,
+        centre: &'a [Complex],
+        t: f64,
+        evaluator: &'a mut Evaluator,
+    ) -> Cone<'a> {
+        let least = (magnitude(centre) / MAX_RADII).max(1e-60) / size(shape.c);
         Cone { shape, centre, t: t.max(least), u: 0.0, evaluator }
+    }
+
+    /// At this many radii from the centre.
+    fn coordinate(&self, axis: usize, radii: Complex) -> Complex {
+        self.centre[axis] + self.shape.c * self.t * radii
+    }
+
+    /// A rectangle that holds a coordinate or the time, all over the cone.
+    pub fn range(&self, variable: Variable) -> Rectangle {
+        match variable {
+            Variable::Coordinate(axis) => {
+                Rectangle::around(self.centre[axis], self.shape.c * self.t)
+            }
+            _ => Rectangle::between(0.0, self.t),
+        }
     }
 
     /// The least distance between spots that rounding leaves sharp.
     pub fn resolution(&self) -> f64 {
-        let radii_from_origin = magnitude(&self.centre) / (size(self.shape.c) * self.t);
+        let radii_from_origin = magnitude(self.centre) / (size(self.shape.c) * self.t);
         1e-14 * (1.0 + radii_from_origin.min(MAX_RADII))
     }
 
     /// For each output of `field`, its values at `spots`.
-    pub fn evaluate(&mut self, field: &Field, spots: &[Spot]) -> Result<Vec<Vec<Complex>>> {
+    pub fn evaluate(&mut self, field: &ConeFunctions, spots: &[Spot]) -> Result<Vec<Vec<Complex>>> {
         self.evaluate_beside(field, spots, &[])
     }
 
     /// The same, each spot being moved by its complex multiple of [`Shape::generic`], if it has one.
     pub fn evaluate_beside(
         &mut self,
-        field: &Field,
+        field: &ConeFunctions,
         spots: &[Spot],
         offsets: &[Complex],
     ) -> Result<Vec<Vec<Complex>>> {
@@ -178,31 +199,26 @@ impl<'a> Cone<'a> {
         let real = offsets.is_empty() && c.im == 0.0 && self.centre.iter().all(|z| z.im == 0.0);
         let tape = field.tapes[usize::from(real)].get_or_init(|| {
             let z = if real { Kind::Real } else { Kind::Complex };
-            Tape::compile(
-                &field.outputs,
-                &[z, z, z, Kind::Real, Kind::RealScalar, Kind::RealScalar],
-            )
+            let signature = Signature::of_field(dim, z, Kind::Real, Kind::RealScalar);
+            Tape::compile(&field.outputs, &signature.with([DURATION], Kind::RealScalar))
         });
         let generic = self.shape.generic();
-        let coordinates: [(Vec<f64>, Vec<f64>); 3] = from_fn(|axis| {
+        let along = |axis: usize| {
             let coordinate = |(row, spot): (usize, &Spot)| {
                 let offset = offsets.get(row).map_or(Complex::ZERO, |by| by * generic[axis]);
-                let z = self.centre[axis] + c * self.t * (offset + spot[axis]);
+                let z = self.coordinate(axis, offset + spot[axis]);
                 (z.re, z.im)
             };
-            if axis < dim {
-                spots.iter().enumerate().map(coordinate).unzip()
-            } else {
-                Default::default()
-            }
-        });
+            spots.iter().enumerate().map(coordinate).unzip()
+        };
+        let coordinates: Vec<(Vec<f64>, Vec<f64>)> = (0..dim).map(along).collect();
         let times: Vec<f64> = spots.iter().map(|spot| self.t * spot[dim]).collect();
-        let mut inputs = [Input::Scalar(self.t.into()); 6];
-        for (input, (re, im)) in inputs.iter_mut().zip(&coordinates[..dim]) {
-            *input = if real { Input::Real(re) } else { Input::Complex(Column { re, im }) };
-        }
-        inputs[Variable::TIME.0] = Input::Real(&times);
-        inputs[Variable::U.0] = Input::Scalar(self.u.into());
+        let columns = coordinates
+            .iter()
+            .map(|(re, im)| if real { Input::Real(re) } else { Input::Complex(Column { re, im }) });
+        let others =
+            [Input::Real(&times), Input::Scalar(self.u.into()), Input::Scalar(self.t.into())];
+        let inputs: Vec<Input> = columns.chain(others).collect();
 
         let mut parts = vec![vec![0.0; 2 * spots.len()]; field.outputs.len()];
         let halves = parts.iter_mut().map(|both| both.split_at_mut(spots.len()));
@@ -220,7 +236,7 @@ impl<'a> Cone<'a> {
     pub fn describe(&self, spot: &Spot) -> String {
         let Shape { dim, c, solid } = self.shape;
         let coordinate = |axis: usize| {
-            let z = self.centre[axis] + c * self.t * spot[axis];
+            let z = self.coordinate(axis, spot[axis].into());
             let [re, im] = [z.re, z.im].map(|part| rounded(part, size(c) * self.t));
             match (&*re, &*im) {
                 (_, "0") => re,
@@ -234,7 +250,7 @@ impl<'a> Cone<'a> {
     }
 }
 
-fn magnitude(point: &Point) -> f64 {
+fn magnitude(point: &[Complex]) -> f64 {
     point.iter().copied().map(size).fold(0.0, f64::max)
 }
 

@@ -7,10 +7,10 @@ use std::sync::OnceLock;
 
 use super::Places;
 use super::cone::{Cone, Shape, Spot, length, moved, size};
-use super::probe::{Probe, Reading, SIGNIFICANT, spread};
-use crate::equation::{Equation, Point};
+use super::probe::{Prober, Reading, SIGNIFICANT, spread};
+use crate::equation::Equation;
 use crate::formula::{Evaluator, Expr, Variable, differentiate};
-use crate::{Derivative, Result};
+use crate::{Complex, Derivative, Result};
 
 /// Distances from a place start at half the cone's radius, and shrink by this factor.
 const SHRINK: f64 = 4.0;
@@ -55,22 +55,22 @@ pub struct Features {
 
 /// φ, ψ, f and ∂f/∂u, compiled when first measured.
 pub struct FeatureMeter {
-    functions: [Function; 4],
+    functions: [Measured; 4],
 }
 
-struct Function {
+struct Measured {
     expr: Expr,
     shape: Shape,
     /// How often the trees differentiate it, and whether ever in time.
     derivatives: usize,
     in_time: bool,
-    probes: [OnceLock<Probe>; 2],
+    probes: [OnceLock<Prober>; 2],
 }
 
 impl FeatureMeter {
     pub fn new(equation: &Equation, derivative: &[Derivative]) -> FeatureMeter {
         let (order, gradient) = (derivative.len(), usize::from(equation.dim > 1));
-        let function = |expr: &Expr, solid, derivatives| Function {
+        let function = |expr: &Expr, solid, derivatives| Measured {
             expr: expr.clone(),
             shape: Shape { dim: equation.dim, c: equation.c, solid },
             derivatives,
@@ -93,16 +93,16 @@ impl FeatureMeter {
     pub fn measure(
         &self,
         evaluator: &mut Evaluator,
-        (z, t): (&Point, f64),
+        (z, t): (&[Complex], f64),
         places: &Places,
         size: f64,
     ) -> Result<Features> {
-        let mut profiles = |function: &Function, places: &[Spot]| -> Result<Profiles> {
+        let mut profiles = |function: &Measured, places: &[Spot]| -> Result<Profiles> {
             let mut found = Profiles::default();
             if places.is_empty() {
                 return Ok(found);
             }
-            let mut cone = Cone::new(function.shape, *z, t, evaluator);
+            let mut cone = Cone::new(function.shape, z, t, evaluator);
             let count = if function.expr.depends_on(Variable::U) { VALUES_OF_U.len() } else { 1 };
             for u in &VALUES_OF_U[..count] {
                 cone.u = u * size;
@@ -124,18 +124,18 @@ impl FeatureMeter {
     }
 }
 
-impl Function {
-    fn probe(&self, derivative: usize) -> &Probe {
+impl Measured {
+    fn probe(&self, derivative: usize) -> &Prober {
         self.probes[derivative.min(1)].get_or_init(|| {
             let along = Shape { solid: self.shape.solid && self.in_time, ..self.shape }.generic();
-            Probe::along(&self.expr, derivative, self.shape, &along)
+            Prober::along(&self.expr, derivative, self.shape, &along)
         })
     }
 }
 
 impl Profile {
     /// Takes in the features of the probe's function around these places.
-    fn scan(&mut self, cone: &mut Cone, probe: &Probe, places: &[Spot]) -> Result<()> {
+    fn scan(&mut self, cone: &mut Cone, probe: &Prober, places: &[Spot]) -> Result<()> {
         let shape = cone.shape;
         let scales =
             (0..SCALES).take_while(|&scale| radius(scale) > 4.0 * cone.resolution()).count();

@@ -6,12 +6,12 @@
 
 use std::sync::OnceLock;
 
-use super::bounds::{Bounds, Rectangle};
 use super::cone::{Cone, Shape, Spot, distance, moved};
-use super::hazards::{Bend, bends};
-use super::zeros::{Survey, Witness};
+use super::zeros::{SearchGrid, Witness};
 use crate::Result;
 use crate::formula::Expr;
+use crate::formula::enclosure::{Enclosure, Rectangle};
+use crate::formula::hazards::{Bend, bends};
 
 /// An argument that covers more units, or more than this ratio, may confine its bend to a small
 /// part of the cone.
@@ -28,8 +28,8 @@ const WIDEST_CAP: f64 = 0.8;
 pub struct Locator {
     pub shape: Shape,
     bends: Vec<(Bend, Witness)>,
-    bounds: Bounds,
-    survey: OnceLock<Survey>,
+    bounds: Enclosure,
+    grid: OnceLock<SearchGrid>,
 }
 
 impl Locator {
@@ -38,15 +38,15 @@ impl Locator {
         let (kinds, witnesses): (Vec<_>, Vec<_>) = bends(expr).into_iter().unzip();
         (!kinds.is_empty()).then(|| Locator {
             shape,
-            bounds: Bounds::new(&witnesses),
+            bounds: Enclosure::new(&witnesses),
             bends: kinds.into_iter().zip(witnesses.into_iter().map(Witness::new)).collect(),
-            survey: OnceLock::new(),
+            grid: OnceLock::new(),
         })
     }
 
     /// Empty if interval arithmetic shows that every argument changes slowly.
     pub fn places(&self, cone: &mut Cone) -> Result<Vec<Spot>> {
-        let ranges = self.bounds.on(cone);
+        let ranges = self.bounds.on(&|variable| cone.range(variable));
         let abrupt: Vec<&Witness> = (self.bends.iter().zip(ranges))
             .filter(|((bend, _), range)| may_be_abrupt(*bend, *range))
             .map(|((_, witness), _)| witness)
@@ -62,8 +62,8 @@ impl Locator {
             let mut starts: Vec<Spot> =
                 last.iter().filter(|_| is_product).take(CARRIED).map(nudged).collect();
             if step < abrupt.len() {
-                let survey = self.survey.get_or_init(|| Survey::new(self.shape));
-                starts.extend(witness.starts(cone, survey)?);
+                let grid = self.grid.get_or_init(|| SearchGrid::new(self.shape));
+                starts.extend(witness.starts(cone, grid)?);
             }
             last = witness.minima(cone, starts)?;
             for place in last.iter().chain(&self.under_caps(&last)) {

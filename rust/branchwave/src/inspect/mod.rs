@@ -1,16 +1,14 @@
 //! Looks over a point's cone for data on which the trees would give a wrong mean in silence.
 //!
-//! A formula can only be irregular where one of its [`hazards`] vanishes. Interval arithmetic
-//! ([`bounds`]) usually rules that out at once. Otherwise [`zeros`] finds the places, and [`probe`]
+//! A formula can only be irregular where one of its [hazards](crate::formula::hazards) vanishes.
+//! Interval arithmetic usually rules that out at once. Otherwise [`zeros`] finds the places, and [`probe`]
 //! tests the data themselves there, so that removable singularities pass. For an opaque function,
 //! [`chords`] finds the places instead. Data that are regular can still be easy to miss:
 //! [`locate`] finds where they may have narrow features, and [`features`] measures those.
 
-mod bounds;
 mod chords;
 mod cone;
 mod features;
-mod hazards;
 mod locate;
 mod noise;
 mod probe;
@@ -19,10 +17,12 @@ mod subject;
 mod tests;
 mod zeros;
 
-use crate::equation::{Equation, Point};
+use serde::{Deserialize, Serialize};
+
+use crate::equation::Equation;
 use crate::error::invalid;
 use crate::formula::{Degree, Evaluator, Expr, Variable, degree, substitute, taylor};
-use crate::{Derivative, Result};
+use crate::{Complex, Derivative, Result};
 use cone::{Cone, Shape, Spot};
 pub use features::{FeatureMeter, Features, Profile, Profiles, SCALES, radius};
 use locate::Locator;
@@ -30,7 +30,7 @@ pub use noise::NoiseMeter;
 use subject::{Blemishes, Flaw, Subject};
 
 /// A property of the data under which the mean of the trees is not the solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Defect {
     Jump,
     Pole,
@@ -39,7 +39,7 @@ pub enum Defect {
 }
 
 /// What the data look like on one cone.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Finding {
     /// With a sentence that names the function, the place and the remedy.
     pub defect: Option<(Defect, String)>,
@@ -53,7 +53,7 @@ pub struct Finding {
 }
 
 /// Where each function may have a narrow feature. Those of f are in the solid cone.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Places {
     phi: Vec<Spot>,
     psi: Vec<Spot>,
@@ -111,14 +111,14 @@ impl Inspector {
     }
 
     /// Fails if the data are too rough for the derivative.
-    pub fn inspect(&self, evaluator: &mut Evaluator, z: &Point, t: f64) -> Result<Finding> {
+    pub fn inspect(&self, evaluator: &mut Evaluator, z: &[Complex], t: f64) -> Result<Finding> {
         let mut finding = Finding::default();
         // At t = 0 the solution is phi, whatever that is.
         if t == 0.0 && self.order == 0 {
             return Ok(finding);
         }
         for (part, subject) in &self.subjects {
-            let mut cone = Cone::new(subject.shape, *z, t, evaluator);
+            let mut cone = Cone::new(subject.shape, z, t, evaluator);
             let mut seen = Blemishes::default();
             let flaw = subject.examine(&mut cone, &mut seen)?;
             finding.rough |= seen.rough;
@@ -135,7 +135,7 @@ impl Inspector {
             }
         }
         for (part, locator) in &self.locators {
-            let places = locator.places(&mut Cone::new(locator.shape, *z, t, evaluator))?;
+            let places = locator.places(&mut Cone::new(locator.shape, z, t, evaluator))?;
             finding.places.of(*part).extend(places);
         }
         Ok(finding)

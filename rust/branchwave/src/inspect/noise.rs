@@ -3,10 +3,10 @@
 //! It is far above one ulp where a formula cancels, as 1 − eᵘ does for a tiny u, and where the data
 //! change quickly beside the rounding of a position, as on a huge or a distant cone.
 
-use super::cone::{Cone, Field, Shape, Spot, size};
-use crate::Result;
-use crate::equation::{Equation, Point};
+use super::cone::{Cone, ConeFunctions, Shape, Spot, size};
+use crate::equation::Equation;
 use crate::formula::{Evaluator, Expr, Variable, jittered, substitute};
+use crate::{Complex, Result};
 
 /// Distances from the axis of the cone and times, both over t. The first two are the ends that
 /// d'Alembert's formula reads; the others are on no round number.
@@ -17,7 +17,7 @@ const EXAGGERATION: f64 = 16.0;
 pub struct NoiseMeter {
     shape: Shape,
     /// What exaggerated rounding does to φ, ψ and f.
-    changes: Field,
+    changes: ConeFunctions,
 }
 
 impl NoiseMeter {
@@ -25,10 +25,13 @@ impl NoiseMeter {
         let Equation { dim, c, f, phi, psi, .. } = equation;
         let data = [phi, psi, f].map(Expr::clone);
         let rounded = |axis: usize| {
-            (Variable::Z[axis], Expr::from(Variable::Z[axis]) * (1.0 + EXAGGERATION * f64::EPSILON))
+            (
+                Variable::Coordinate(axis),
+                Expr::from(Variable::Coordinate(axis)) * (1.0 + EXAGGERATION * f64::EPSILON),
+            )
         };
         let noisy = substitute(&jittered(&data), &(0..*dim).map(rounded).collect::<Vec<_>>());
-        let changes = Field::new(data.iter().zip(noisy).map(|(a, b)| a - b).collect());
+        let changes = ConeFunctions::new(data.iter().zip(noisy).map(|(a, b)| a - b).collect());
         NoiseMeter { shape: Shape { dim: *dim, c: *c, solid: true }, changes }
     }
 
@@ -37,7 +40,7 @@ impl NoiseMeter {
     pub fn measure(
         &self,
         evaluator: &mut Evaluator,
-        (z, t): (&Point, f64),
+        (z, t): (&[Complex], f64),
         u: f64,
         rough: bool,
     ) -> Result<f64> {
@@ -47,7 +50,7 @@ impl NoiseMeter {
             spot[self.shape.dim] = time;
             spot
         });
-        let mut cone = Cone::new(self.shape, *z, t, evaluator);
+        let mut cone = Cone::new(self.shape, z, t, evaluator);
         cone.u = u;
         let changes = cone.evaluate(&self.changes, &spots[if rough { 2 } else { 0 }..])?;
         let largest = |part: usize| {

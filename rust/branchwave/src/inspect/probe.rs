@@ -3,13 +3,13 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use super::cone::{Cone, Field, Shape, Spot, moved, size, weyl};
+use super::cone::{Cone, ConeFunctions, Shape, Spot, moved, size, weyl};
 use crate::formula::{Expr, differentiate, jittered};
 use crate::{Complex, Result};
 
 /// The distances at which a spot is approached shrink by this factor, from twice its inverse.
 const SHRINK: f64 = 16.0;
-const MAX_RUNGS: i32 = 8;
+const MOST_RINGS: i32 = 8;
 /// A change counts if it is this many times the rounding error.
 pub const SIGNIFICANT: f64 = 10.0;
 /// A jump below this fraction of the function's size on the cone is ignored.
@@ -29,20 +29,20 @@ pub struct Reading {
 }
 
 /// A function or one of its derivatives, ready to be tested.
-pub struct Probe {
+pub struct Prober {
     /// The function, and the same with its roundings exaggerated.
-    field: Field,
+    field: ConeFunctions,
     /// At least one in each orthant, so that some lie on each side of any surface.
     pub directions: Vec<Spot>,
 }
 
-impl Probe {
-    pub fn new(expr: &Expr, derivative: usize, shape: Shape) -> Probe {
-        Probe::along(expr, derivative, shape, &shape.generic())
+impl Prober {
+    pub fn new(expr: &Expr, derivative: usize, shape: Shape) -> Prober {
+        Prober::along(expr, derivative, shape, &shape.generic())
     }
 
     /// For the derivative in this `direction`.
-    pub fn along(expr: &Expr, derivative: usize, shape: Shape, direction: &Spot) -> Probe {
+    pub fn along(expr: &Expr, derivative: usize, shape: Shape, direction: &Spot) -> Prober {
         let tangents = shape.tangents(direction);
         let mut roots =
             (0..derivative).fold(vec![expr.clone()], |f, _| differentiate(&f, &tangents));
@@ -53,8 +53,8 @@ impl Probe {
             let sign = |axis: usize| if index >> axis & 1 == 1 { -1.0 } else { 1.0 };
             from_fn(|axis| if axis < axes { sign(axis) * (0.4 + 0.6 * sizes[axis]) } else { 0.0 })
         };
-        Probe {
-            field: Field::new(roots),
+        Prober {
+            field: ConeFunctions::new(roots),
             directions: (0..[2, 8, 8, 16][axes - 1]).map(direction).collect(),
         }
     }
@@ -68,18 +68,18 @@ impl Probe {
     }
 
     /// A spot where the function is unbounded, or else the one where it jumps most.
-    /// Its size is taken from `survey`.
+    /// Its size is taken from `grid`.
     pub fn find_break(
         &self,
         cone: &mut Cone,
         spots: &[Spot],
-        survey: &[Spot],
+        grid: &[Spot],
     ) -> Result<Option<(Break, Spot)>> {
-        let rungs = (1..=MAX_RUNGS).map(|rung| 0.5 / SHRINK.powi(rung));
-        let rungs: Vec<f64> = rungs.filter(|radius| *radius > 10.0 * cone.resolution()).collect();
-        let mut around = Vec::with_capacity(spots.len() * rungs.len() * self.directions.len());
+        let radii = (1..=MOST_RINGS).map(|ring| 0.5 / SHRINK.powi(ring));
+        let radii: Vec<f64> = radii.filter(|radius| *radius > 10.0 * cone.resolution()).collect();
+        let mut around = Vec::with_capacity(spots.len() * radii.len() * self.directions.len());
         for spot in spots {
-            for radius in &rungs {
+            for radius in &radii {
                 around.extend(
                     self.directions.iter().map(|to| cone.shape.clamp(moved(spot, to, *radius))),
                 );
@@ -88,16 +88,16 @@ impl Probe {
         let readings = self.readings(cone, &around)?;
         let ways = self.directions.len();
         let mut highest = (0.0, [0.0; 4]);
-        for (spot, ladder) in spots.iter().zip(readings.chunks(rungs.len() * ways)) {
-            if (0..ways).any(|way| diverges(ladder, ways, way)) {
+        for (spot, rings) in spots.iter().zip(readings.chunks(radii.len() * ways)) {
+            if (0..ways).any(|way| diverges(rings, ways, way)) {
                 return Ok(Some((Break::Unbounded, *spot)));
             }
-            if let Some(height) = jump(ladder, ways).filter(|height| *height > highest.0) {
+            if let Some(height) = jump(rings, ways).filter(|height| *height > highest.0) {
                 highest = (height, *spot);
             }
         }
         let matters =
-            highest.0 > 0.0 && highest.0 > NEGLIGIBLE_JUMP * largest(&self.values(cone, survey)?);
+            highest.0 > 0.0 && highest.0 > NEGLIGIBLE_JUMP * largest(&self.values(cone, grid)?);
         Ok(matters.then_some((Break::Jump, highest.1)))
     }
 
@@ -147,10 +147,10 @@ fn is_infinite(value: Complex) -> bool {
 }
 
 /// Whether the readings along one `way` to a spot end in steps that add up and do not shrink.
-fn diverges(ladder: &[Reading], ways: usize, way: usize) -> bool {
+fn diverges(rings: &[Reading], ways: usize, way: usize) -> bool {
     let mut last_step = Complex::ZERO;
     let (mut steps, mut growing) = (0, 0);
-    for (outer, ring) in ladder.chunks(ways).zip(ladder.chunks(ways).skip(1)) {
+    for (outer, ring) in rings.chunks(ways).zip(rings.chunks(ways).skip(1)) {
         let (far, near) = (outer[way], ring[way]);
         if is_infinite(near.value) && near.noise == 0.0 {
             return true;
@@ -177,11 +177,11 @@ pub fn spread(ring: &[Reading]) -> (f64, f64) {
     })
 }
 
-/// The height of the jump across a surface through the spot that the rings of `ladder` close in on.
-fn jump(ladder: &[Reading], ways: usize) -> Option<f64> {
+/// The height of the jump across a surface through the spot that the rings of `rings` close in on.
+fn jump(rings: &[Reading], ways: usize) -> Option<f64> {
     let mut last = None;
     let mut heights = [0.0; 2];
-    for ring in ladder.chunks(ways) {
+    for ring in rings.chunks(ways) {
         let (height, noise) = spread(ring);
         if height > SIGNIFICANT * noise {
             (heights, last) = ([heights[1], height], Some(ring));

@@ -3,14 +3,14 @@
 use std::sync::OnceLock;
 
 use super::Defect;
-use super::bounds::Bounds;
 use super::chords::Chords;
 use super::cone::{Cone, Shape, Spot, distance, moved, size};
-use super::hazards::{Hazard, hazards};
-use super::probe::{Break, Probe, largest};
-use super::zeros::{Survey, Witness, least};
+use super::probe::{Break, Prober, largest};
+use super::zeros::{SearchGrid, Witness, least};
 use crate::equation::Equation;
 use crate::formula::Function::{Abs, Conj, Im, Re, Sign};
+use crate::formula::enclosure::Enclosure;
+use crate::formula::hazards::{Hazard, hazards};
 use crate::formula::{Expr, Op, Variable, post_order};
 use crate::{Derivative, Result};
 
@@ -57,12 +57,12 @@ pub struct Subject {
     /// Whether it must be holomorphic, and may fail to be even away from its hazards.
     doubt_holomorphy: bool,
     suspects: Vec<Suspect>,
-    bounds: Bounds,
-    survey: OnceLock<Survey>,
+    bounds: Enclosure,
+    grid: OnceLock<SearchGrid>,
     chords: OnceLock<Chords>,
-    probes: [OnceLock<Probe>; 4],
+    probes: [OnceLock<Prober>; 4],
     /// The highest derivative, by differences of half the usual step.
-    half_step: OnceLock<Probe>,
+    half_step: OnceLock<Prober>,
 }
 
 impl Subject {
@@ -84,7 +84,7 @@ impl Subject {
         let (kinds, witnesses): (Vec<_>, Vec<_>) = hazards(expr).into_iter().unzip();
         let suspect = |(hazard, witness): (Hazard, Expr)| {
             let crosses = |direction: &&Derivative| {
-                direction.axis().is_none_or(|axis| witness.depends_on(Variable::Z[axis]))
+                direction.axis().is_none_or(|axis| witness.depends_on(Variable::Coordinate(axis)))
             };
             let crossings = derivative.iter().filter(crosses).count() + usize::from(gradient);
             Suspect { hazard, witness: Witness::new(witness), crossings }
@@ -96,9 +96,9 @@ impl Subject {
             derivatives: derivative.len() + usize::from(gradient),
             opaque,
             doubt_holomorphy,
-            bounds: Bounds::new(&witnesses),
+            bounds: Enclosure::new(&witnesses),
             suspects: kinds.into_iter().zip(witnesses).map(suspect).collect(),
-            survey: OnceLock::new(),
+            grid: OnceLock::new(),
             chords: OnceLock::new(),
             probes: Default::default(),
             half_step: OnceLock::new(),
@@ -114,19 +114,21 @@ impl Subject {
         }
         // Away from the surface, lest a circle go round a pole just outside.
         let inner: Vec<Spot> =
-            self.survey().spots[..16].iter().map(|spot| spot.map(|y| 0.9 * y)).collect();
+            self.grid().spots[..16].iter().map(|spot| spot.map(|y| 0.9 * y)).collect();
         self.judge_holomorphy(cone, &inner, Defect::NotHolomorphic)
     }
 
     fn at_hazards(&self, cone: &mut Cone, seen: &mut Blemishes) -> Result<Option<Flaw>> {
         let mut met = Vec::new();
-        for (suspect, range) in self.suspects.iter().zip(self.bounds.on(cone)) {
+        for (suspect, range) in
+            self.suspects.iter().zip(self.bounds.on(&|variable| cone.range(variable)))
+        {
             let Suspect { hazard, witness, .. } = suspect;
             // A real argument runs along a cut, and never across it.
             if range.excludes_zero() || (*hazard == Hazard::Cut && range.re.is_zero()) {
                 continue;
             }
-            let mut starts = witness.starts(cone, self.survey())?;
+            let mut starts = witness.starts(cone, self.grid())?;
             if self.can_harm(suspect) && self.shape.axes() > 1 {
                 starts.push(self.peak(cone)?);
             }
@@ -208,7 +210,7 @@ impl Subject {
 
     /// Where the function is largest: a jump in a narrow pulse is negligible away from there.
     fn peak(&self, cone: &mut Cone) -> Result<Spot> {
-        let spots = &self.survey().spots;
+        let spots = &self.grid().spots;
         let values = self.probe(0).values(cone, spots)?;
         Ok(spots[least(values.into_iter().map(|value| -size(value))).0])
     }
@@ -218,10 +220,10 @@ impl Subject {
         if !self.opaque || self.derivatives == 0 {
             return Ok(0.0);
         }
-        let spots = &self.survey().spots[..DIFFERENCE_SPOTS];
+        let spots = &self.grid().spots[..DIFFERENCE_SPOTS];
         let half_step = self.half_step.get_or_init(|| {
             let half = self.shape.generic().map(|x| 0.5 * x);
-            Probe::along(&self.expr, self.derivatives, self.shape, &half)
+            Prober::along(&self.expr, self.derivatives, self.shape, &half)
         });
         let usual = self.probe(self.derivatives).values(cone, spots)?;
         let rescale = f64::from(1 << self.derivatives);
@@ -260,7 +262,7 @@ impl Subject {
         derivative: usize,
         jump: Option<Defect>,
     ) -> Result<Option<Flaw>> {
-        let found = self.probe(derivative).find_break(cone, spots, &self.survey().spots)?;
+        let found = self.probe(derivative).find_break(cone, spots, &self.grid().spots)?;
         let (defect, spot) = match (found, jump) {
             (Some((Break::Unbounded, spot)), _) => (Defect::Pole, spot),
             (Some((Break::Jump, spot)), Some(jump)) => (jump, spot),
@@ -282,11 +284,11 @@ impl Subject {
         Ok(spot.map(|spot| Flaw { defect, spot, derivative: None }))
     }
 
-    fn survey(&self) -> &Survey {
-        self.survey.get_or_init(|| Survey::new(self.shape))
+    fn grid(&self) -> &SearchGrid {
+        self.grid.get_or_init(|| SearchGrid::new(self.shape))
     }
 
-    fn probe(&self, derivative: usize) -> &Probe {
-        self.probes[derivative].get_or_init(|| Probe::new(&self.expr, derivative, self.shape))
+    fn probe(&self, derivative: usize) -> &Prober {
+        self.probes[derivative].get_or_init(|| Prober::new(&self.expr, derivative, self.shape))
     }
 }

@@ -7,26 +7,26 @@ use crate::cancel::Cancel;
 use crate::formula::{Scope, opaque, parse};
 use crate::simd::Simd;
 use crate::{Complex, Error};
-use Outcome::*;
+use Expected::*;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Outcome {
+enum Expected {
     Smooth,
     Rough,
     Flagged(Defect),
     Refused,
 }
 
-const JUMP: Outcome = Flagged(Defect::Jump);
-const POLE: Outcome = Flagged(Defect::Pole);
-const CUT: Outcome = Flagged(Defect::BranchCut);
-const NOT_HOLOMORPHIC: Outcome = Flagged(Defect::NotHolomorphic);
+const JUMP: Expected = Flagged(Defect::Jump);
+const POLE: Expected = Flagged(Defect::Pole);
+const CUT: Expected = Flagged(Defect::BranchCut);
+const NOT_HOLOMORPHIC: Expected = Flagged(Defect::NotHolomorphic);
 
 /// "phi = ..." (or psi, or f), c, the point's coordinates, and the outcome at t = 1.
-type Case = (&'static str, &'static str, &'static str, Outcome);
+type Case = (&'static str, &'static str, &'static str, Expected);
 
 fn read(text: &str, dim: usize) -> Expr {
-    let variables = &[Variable::TIME, Variable::U];
+    let variables = &[Variable::Time, Variable::U];
     parse(text, Scope { argument: "test", dim, variables, params: &[] }).unwrap()
 }
 
@@ -34,18 +34,17 @@ fn evaluator() -> Evaluator {
     Evaluator::new(Simd::available()[0], Cancel::default())
 }
 
-fn setting(data: &str, c: &str, z: &str) -> (Equation, Point) {
+fn equation_and_point(data: &str, c: &str, z: &str) -> (Equation, Vec<Complex>) {
     let number = |text: &str| read(text, 0).as_constant().unwrap();
     let coordinates: Vec<Complex> = z.split(',').map(number).collect();
     let dim = coordinates.len();
     let (name, text) = data.split_once(" = ").unwrap();
     let [f, phi, psi] =
         ["f", "phi", "psi"].map(|part| read(if part == name { text } else { "0" }, dim));
-    let point = std::array::from_fn(|axis| coordinates.get(axis).copied().unwrap_or_default());
-    (Equation { dim, c: number(c), damping: Complex::ZERO, f, phi, psi }, point)
+    (Equation { dim, c: number(c), damping: Complex::ZERO, f, phi, psi }, coordinates)
 }
 
-fn outcome(equation: &Equation, order: usize, z: &Point, t: f64) -> Outcome {
+fn outcome(equation: &Equation, order: usize, z: &[Complex], t: f64) -> Expected {
     match Inspector::new(equation, &vec![Derivative::Time; order]).inspect(&mut evaluator(), z, t) {
         Ok(Finding { defect: Some((defect, _)), .. }) => Flagged(defect),
         Ok(Finding { rough: true, .. }) => Rough,
@@ -57,26 +56,32 @@ fn outcome(equation: &Equation, order: usize, z: &Point, t: f64) -> Outcome {
 
 /// The same equation in other units of length, time and u.
 fn rescaled(equation: &Equation, length: f64, time: f64, u: f64) -> Equation {
-    let mut units = Variable::Z.map(|z| (z, Expr::from(z) / length)).to_vec();
-    units.push((Variable::TIME, Expr::from(Variable::TIME) / time));
+    let mut units =
+        Vec::from_iter(Variable::coordinates(equation.dim).map(|z| (z, Expr::from(z) / length)));
+    units.push((Variable::Time, Expr::from(Variable::Time) / time));
     let scale = |expr: &Expr| substitute(std::slice::from_ref(expr), &units).remove(0) * u;
     let [f, phi, psi] = [&equation.f, &equation.phi, &equation.psi].map(scale);
     Equation { c: equation.c * length / time, f, phi, psi, ..*equation }
 }
 
 /// Checks each case as given, in other units, and from points nearby unless `exact`.
-fn check(order: usize, exact: bool, disguise: fn(Equation, Point) -> Equation, cases: &[Case]) {
+fn check(
+    order: usize,
+    exact: bool,
+    disguise: fn(Equation, &[Complex]) -> Equation,
+    cases: &[Case],
+) {
     let mut failures = Vec::new();
     for &(data, c, z, expected) in cases {
-        let (equation, centre) = setting(data, c, z);
+        let (equation, centre) = equation_and_point(data, c, z);
         for variant in 0..if exact { 3 } else { 24 } {
             let (length, time, u) =
                 [(1.0, 1.0, 1.0), (1e-9, 1e4, 1e20), (1e7, 1e-6, 1e-20)][variant % 3];
-            let mut point = centre;
+            let mut point = centre.clone();
             for (z, shift) in point[..equation.dim].iter_mut().zip(cone::weyl(variant / 3, 3)) {
                 *z = (*z + equation.c * (shift - 0.5) * 0.2) * length;
             }
-            let equation = disguise(rescaled(&equation, length, time, u), point);
+            let equation = disguise(rescaled(&equation, length, time, u), &point);
             let found = outcome(&equation, order, &point, time);
             if found != expected {
                 failures.push(format!("{data}, c = {c}, z = {z}, variant {variant}: {found:?}"));
@@ -93,17 +98,18 @@ fn check_formulas(order: usize, cases: &[Case]) {
 
 /// Hides phi in a function that insists on being called near the cone, and on the real axis if
 /// the cone lies there.
-fn hidden(equation: Equation, centre: Point) -> Equation {
-    use crate::formula::{Kind, Tape};
+fn hidden(equation: Equation, centre: &[Complex]) -> Equation {
+    use crate::formula::{Kind, Signature, Tape};
     let real = equation.c.im == 0.0 && centre.iter().all(|z| z.im == 0.0);
-    let kinds = [if real { Kind::Real } else { Kind::Complex }; 3];
-    let tape = Tape::compile(std::slice::from_ref(&equation.phi), &kinds[..equation.dim]);
+    let kind = if real { Kind::Real } else { Kind::Complex };
+    let signature = Signature::default().with(Variable::coordinates(equation.dim), kind);
+    let tape = Tape::compile(std::slice::from_ref(&equation.phi), &signature);
     let function = move |args: Vec<Vec<Complex>>| {
         assert!(!real || args.iter().flatten().all(|z| z.im == 0.0));
         let row = |k: usize| args.iter().map(|column| column[k]).collect::<Vec<_>>();
         Ok(tape.evaluate_rows(&mut evaluator(), args[0].len(), row)?.remove(0))
     };
-    let args = Variable::Z[..equation.dim].iter().map(|z| Expr::from(*z)).collect();
+    let args = Variable::coordinates(equation.dim).map(Expr::from).collect();
     Equation { phi: opaque(Arc::new(function), None, args), ..equation }
 }
 
@@ -307,7 +313,7 @@ fn opaque_functions_are_examined_too() {
 
 #[test]
 fn at_time_zero_only_a_derivative_can_fail() {
-    let (equation, z) = setting("phi = Heaviside(x)", "1", "0, 2");
+    let (equation, z) = equation_and_point("phi = Heaviside(x)", "1", "0, 2");
     assert_eq!(outcome(&equation, 0, &z, 0.0), Smooth);
     assert_eq!(outcome(&equation, 1, &z, 0.0), Refused);
     assert_eq!(outcome(&equation, 1, &[z[1], z[1], z[2]], 0.0), Smooth);
@@ -315,21 +321,21 @@ fn at_time_zero_only_a_derivative_can_fail() {
 
 #[test]
 fn cones_that_overflow_or_underflow_are_survived() {
-    let (equation, z) = setting("phi = 1/x", "1e300", "0");
+    let (equation, z) = equation_and_point("phi = 1/x", "1e300", "0");
     assert_eq!(outcome(&equation, 1, &z, 0.0), Refused);
-    let (equation, z) = setting("phi = Heaviside(y)", "1", "1e308 + 1e308i, 0");
+    let (equation, z) = equation_and_point("phi = Heaviside(y)", "1", "1e308 + 1e308i, 0");
     assert_ne!(outcome(&equation, 0, &z, 1.0), POLE);
 }
 
 #[test]
 fn messages_name_the_function_and_the_place() {
-    let (equation, z) = setting("psi = 1/(z - 0.25 - 2i)", "i", "0.25 + 1.5i");
+    let (equation, z) = equation_and_point("psi = 1/(z - 0.25 - 2i)", "i", "0.25 + 1.5i");
     let finding = Inspector::new(&equation, &[]).inspect(&mut evaluator(), &z, 1.0).unwrap();
     assert!(
         finding.defect.unwrap().1.starts_with("psi has a pole or is unbounded near z = 0.25+2i,")
     );
 
-    let (equation, z) = setting("phi = |z - 0.5|", "1", "0");
+    let (equation, z) = equation_and_point("phi = |z - 0.5|", "1", "0");
     let refusal = Inspector::new(&equation, &[Derivative::Time; 2])
         .inspect(&mut evaluator(), &z, 1.0)
         .unwrap_err();
@@ -338,6 +344,6 @@ fn messages_name_the_function_and_the_place() {
 
 #[test]
 fn entire_data_need_no_inspection() {
-    let (equation, _) = setting("f = sin(x - t) exp(u) + u^2/3", "i", "0, 0");
+    let (equation, _) = equation_and_point("f = sin(x - t) exp(u) + u^2/3", "i", "0, 0");
     assert!(Inspector::new(&equation, &[Derivative::Time; 2]).subjects.is_empty());
 }

@@ -3,7 +3,9 @@
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-use super::cone::{Cone, Field, Shape, Spot, distance, dot, length, moved, size};
+use nalgebra::{Matrix4, Vector4};
+
+use super::cone::{Cone, ConeFunctions, Shape, Spot, distance, dot, length, moved, size};
 use crate::formula::{Expr, differentiate};
 use crate::{Complex, Result};
 
@@ -18,41 +20,41 @@ const SLIDING: [f64; 2] = [1.0, 1.0 / 4.0];
 const TO_BOTTOM: [f64; 2] = [1.0, 3.0];
 
 /// Spots all over a cone, in groups of neighbours.
-pub struct Survey {
+pub struct SearchGrid {
     pub spots: Vec<Spot>,
     /// For each spot, the nearest of the first `groups` spots.
     group: Vec<usize>,
     groups: usize,
 }
 
-impl Survey {
-    pub fn new(shape: Shape) -> Survey {
+impl SearchGrid {
+    pub fn new(shape: Shape) -> SearchGrid {
         let (count, groups) = [(64, 8), (128, 10), (256, 12), (256, 12)][shape.axes() - 1];
         let spots = shape.spread(count);
         let nearest = |spot: &Spot| least((0..groups).map(|k| distance(spot, &spots[k]))).0;
-        Survey { group: spots.iter().map(nearest).collect(), spots, groups }
+        SearchGrid { group: spots.iter().map(nearest).collect(), spots, groups }
     }
 }
 
 /// An expression whose zeros are wanted.
 pub struct Witness {
     expr: Expr,
-    value: Field,
+    value: ConeFunctions,
     /// The value, the gradient, then the rows of the Hessian.
-    jet: OnceLock<Field>,
+    jet: OnceLock<ConeFunctions>,
 }
 
 impl Witness {
     pub fn new(expr: Expr) -> Witness {
-        Witness { value: Field::new(vec![expr.clone()]), expr, jet: OnceLock::new() }
+        Witness { value: ConeFunctions::new(vec![expr.clone()]), expr, jet: OnceLock::new() }
     }
 
     /// The most promising spot in each part of the cone.
-    pub fn starts(&self, cone: &mut Cone, survey: &Survey) -> Result<Vec<Spot>> {
-        let values = cone.evaluate(&self.value, &survey.spots)?.remove(0);
+    pub fn starts(&self, cone: &mut Cone, grid: &SearchGrid) -> Result<Vec<Spot>> {
+        let values = cone.evaluate(&self.value, &grid.spots)?.remove(0);
         let mut best: Vec<_> =
-            survey.spots[..survey.groups].iter().map(|s| (*s, f64::INFINITY)).collect();
-        for ((spot, group), value) in survey.spots.iter().zip(&survey.group).zip(values) {
+            grid.spots[..grid.groups].iter().map(|s| (*s, f64::INFINITY)).collect();
+        for ((spot, group), value) in grid.spots.iter().zip(&grid.group).zip(values) {
             if size(value) < best[*group].1 {
                 best[*group] = (*spot, size(value));
             }
@@ -62,7 +64,7 @@ impl Witness {
 
     /// The distinct zeros that descent reaches from `spots`.
     pub fn zeros(&self, cone: &mut Cone, spots: Vec<Spot>) -> Result<Vec<Spot>> {
-        self.descend(cone, spots, Model::is_near_zero)
+        self.descend(cone, spots, Quadratic::is_near_zero)
     }
 
     /// The distinct spots where descent from `spots` ends, zeros or not.
@@ -74,14 +76,14 @@ impl Witness {
         &self,
         cone: &mut Cone,
         mut spots: Vec<Spot>,
-        wanted: fn(&Model) -> bool,
+        wanted: fn(&Quadratic) -> bool,
     ) -> Result<Vec<Spot>> {
         let shape = cone.shape;
         let mut zeros: Vec<Spot> = Vec::new();
         for step in 1..=MAX_STEPS {
             let jets = cone.evaluate(self.jet.get_or_init(|| self.jet(shape)), &spots)?;
             let models: Vec<_> =
-                (0..spots.len()).map(|row| Model::new(&jets, row, shape)).collect();
+                (0..spots.len()).map(|row| Quadratic::new(&jets, row, shape)).collect();
             let trials =
                 spots.iter().zip(&models).flat_map(|(spot, model)| model.trials(spot, shape));
             let trials: Vec<Spot> = trials.collect();
@@ -110,7 +112,7 @@ impl Witness {
         Ok(zeros)
     }
 
-    fn jet(&self, shape: Shape) -> Field {
+    fn jet(&self, shape: Shape) -> ConeFunctions {
         let along_each_axis = |exprs: &[Expr]| -> Vec<Expr> {
             let tangents = |axis| shape.tangents(&from_fn(|k| f64::from(k == axis)));
             (0..shape.axes()).flat_map(|axis| differentiate(exprs, &tangents(axis))).collect()
@@ -118,7 +120,7 @@ impl Witness {
         let value = vec![self.expr.clone()];
         let gradient = along_each_axis(&value);
         let hessian = along_each_axis(&gradient);
-        Field::new([value, gradient, hessian].concat())
+        ConeFunctions::new([value, gradient, hessian].concat())
     }
 }
 
@@ -130,19 +132,19 @@ pub fn least(values: impl Iterator<Item = f64>) -> (usize, f64) {
 }
 
 /// A witness near one spot, to second order.
-struct Model {
+struct Quadratic {
     value: Complex,
     gradient: [Complex; 4],
     hessian: [[Complex; 4]; 4],
 }
 
-impl Model {
-    fn new(jets: &[Vec<Complex>], row: usize, shape: Shape) -> Model {
+impl Quadratic {
+    fn new(jets: &[Vec<Complex>], row: usize, shape: Shape) -> Quadratic {
         let n = shape.axes();
         let vector =
             |first: usize| from_fn(|k| if k < n { jets[first + k][row] } else { Complex::ZERO });
         let hessian = from_fn(|k| if k < n { vector(1 + n + k * n) } else { [Complex::ZERO; 4] });
-        Model { value: jets[0][row], gradient: vector(1), hessian }
+        Quadratic { value: jets[0][row], gradient: vector(1), hessian }
     }
 
     fn is_near_zero(&self) -> bool {
@@ -188,16 +190,8 @@ fn least_squares(rows: &[Spot], targets: &[f64]) -> Spot {
         matrix = from_fn(|i| moved(&matrix[i], &row, row[i]));
         right = moved(&right, &row, target * scale);
     }
-    // Gauss–Jordan; the normal equations need no pivoting.
-    for pivot in 0..4 {
-        let inverse = 1.0 / matrix[pivot][pivot];
-        for other in (0..4).filter(|other| *other != pivot) {
-            let factor = -matrix[other][pivot] * inverse;
-            matrix[other] = moved(&matrix[other], &matrix[pivot], factor);
-            right[other] += factor * right[pivot];
-        }
-    }
-    let x: Spot = from_fn(|i| right[i] / matrix[i][i]);
+    let Some(factors) = Matrix4::from(matrix).cholesky() else { return [0.0; 4] };
+    let x: Spot = factors.solve(&Vector4::from(right)).into();
     let length = length(&x);
     if length.is_finite() { x.map(|x| x / length.max(1.0)) } else { [0.0; 4] }
 }

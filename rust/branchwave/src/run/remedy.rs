@@ -3,10 +3,12 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use super::goal::WORK_PER_SECOND;
-use super::{Run, drive};
-use crate::equation::{Point, short};
-use crate::{Doubt, Error, Method, Options, Problem, Result};
+use super::state::Run;
+use super::threads::drive;
+use crate::methods::{Request, WORK_PER_SECOND};
+use crate::points::Points;
+use crate::text::short;
+use crate::{Complex, Doubt, Error, Method, Options, Problem, Result};
 
 /// Counted core-seconds for a trial of guides at the point itself, and for one at a shorter time.
 const TRIAL_BUDGET: (f64, f64) = (0.4, 0.04);
@@ -21,7 +23,7 @@ const MOST_STEPS: i32 = 128;
 /// A sentence of advice. `None` for faulty data, whose explanation has its own.
 pub fn find_remedy(
     problem: &Problem,
-    point: (Point, f64),
+    point: (&[Complex], f64),
     options: &Options,
     doubt: &Doubt,
     tick: &mut dyn FnMut() -> Result<()>,
@@ -32,21 +34,21 @@ pub fn find_remedy(
     let patience = if options.max_time.is_some() { PATIENCE.1 } else { PATIENCE.0 };
     let options = Options { atol: None, rtol: None, max_time: None, ..options.clone() };
     let deadline = Instant::now() + patience;
-    let found = Search { problem, point, options, deadline, tick }.remedy(doubt)?;
+    let found = Trials { problem, point, options, deadline, tick }.remedy(doubt)?;
     let untried = "No remedy was found in a short search: try the method \"auto\" with no \
                    limit on the samples or the time, or a much smaller t.";
     Ok(Some(found.unwrap_or_else(|| untried.to_owned())))
 }
 
-struct Search<'a> {
+struct Trials<'a> {
     problem: &'a Problem,
-    point: (Point, f64),
+    point: (&'a [Complex], f64),
     options: Options,
     deadline: Instant,
     tick: &'a mut dyn FnMut() -> Result<()>,
 }
 
-impl Search<'_> {
+impl Trials<'_> {
     fn remedy(&mut self, doubt: &Doubt) -> Result<Option<String>> {
         let (t, given) = (self.point.1, self.options.clone());
         if let (Doubt::TooFewSamples, Some(samples)) = (doubt, given.samples) {
@@ -98,8 +100,10 @@ impl Search<'_> {
         if Instant::now() >= self.deadline {
             return Ok(false);
         }
-        let mut run = Run::new(self.problem, vec![(self.point.0, t)], &options, false)?;
-        run.goal.budget = seconds * WORK_PER_SECOND;
+        let point = Points::one(self.problem.dim(), self.point.0, t)?;
+        let mut request = Request::new(self.problem, point, &options)?;
+        request.rule.budget = seconds * WORK_PER_SECOND;
+        let run = Run::serving(request)?;
         let (run, mut interrupted) = (Mutex::new(run), Ok(()));
         let ended = drive(&run, options.threads, || {
             interrupted = (self.tick)();

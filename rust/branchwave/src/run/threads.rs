@@ -1,61 +1,30 @@
 //! Drives a run on local threads.
 
-use std::cell::RefCell;
-use std::num::NonZero;
-use std::rc::Rc;
-use std::sync::{Condvar, LazyLock, Mutex};
+use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
-use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use rayon::Scope;
 
-use super::queue::Assignment;
-use super::{Run, Sampler};
+use super::state::{Run, execute};
 use crate::cancel::Cancel;
-use crate::error::invalid;
+use crate::methods::{Job, Worker};
+use crate::pool::pool;
 use crate::{Error, Result};
 
 /// How often the calling thread looks up.
 const TICK: Duration = Duration::from_millis(50);
-const MOST_THREADS: usize = 1024;
 
-static CORES: LazyLock<usize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
-
-thread_local! {
-    /// The last pool, and the process that made it. Being per thread, it needs no lock that a fork
-    /// could leave held.
-    static POOL: RefCell<Option<(u32, Rc<ThreadPool>)>> = const { RefCell::new(None) };
-}
-
-pub(super) fn pool(threads: Option<usize>) -> Result<Rc<ThreadPool>> {
-    let (threads, process) = (threads.unwrap_or(*CORES), std::process::id());
-    if !(1..=MOST_THREADS).contains(&threads) {
-        return Err(invalid!("threads must be between 1 and {MOST_THREADS}, not {threads}"));
-    }
-    let pool = match POOL.take() {
-        Some((owner, pool)) if owner == process && pool.current_num_threads() == threads => pool,
-        stale => {
-            // A parent's pool has no threads in a forked child, and must not be woken.
-            std::mem::forget(stale.filter(|(owner, _)| *owner != process));
-            let built = ThreadPoolBuilder::new().num_threads(threads).build();
-            Rc::new(built.map_err(|cause| invalid!("could not start {threads} threads: {cause}"))?)
-        }
-    };
-    POOL.set(Some((process, pool.clone())));
-    Ok(pool)
-}
-
-struct Crew<'a> {
+struct Threads<'a> {
     run: &'a Mutex<Run>,
-    sampler: &'a Sampler,
+    worker: &'a dyn Worker,
     threads: usize,
     cancel: Cancel,
-    shift: Mutex<Shift>,
+    activity: Mutex<Activity>,
     ended: Condvar,
 }
 
 #[derive(Default)]
-struct Shift {
+struct Activity {
     busy: usize,
     failure: Option<Error>,
 }
@@ -68,55 +37,57 @@ pub fn drive(
     mut tick: impl FnMut() -> Result<()>,
 ) -> Result<()> {
     let pool = pool(threads)?;
-    let sampler = locked(run).sampler.clone();
+    let worker = locked(run).solver.worker();
     let threads = pool.current_num_threads();
-    let crew = Crew {
+    let driver = Threads {
         run,
-        sampler: &sampler,
+        worker: &*worker,
         threads,
         cancel: Cancel::default(),
-        shift: Mutex::default(),
+        activity: Mutex::default(),
         ended: Condvar::new(),
     };
     pool.in_place_scope(|scope| {
-        crew.hand_out(scope, 0);
+        driver.hand_out(scope, 0);
         loop {
             let waited =
-                crew.ended.wait_timeout_while(locked(&crew.shift), TICK, |shift| shift.busy > 0);
+                driver.ended.wait_timeout_while(locked(&driver.activity), TICK, |activity| {
+                    activity.busy > 0
+                });
             if !waited.expect("no panic holds the lock").1.timed_out()
-                || crew.cancel.check().is_err()
+                || driver.cancel.check().is_err()
             {
                 break;
             }
             if let Err(error) = tick() {
-                crew.fail(error);
+                driver.fail(error);
             } else if locked(run).finished() {
-                crew.cancel.raise();
+                driver.cancel.raise();
             }
         }
     });
-    locked(&crew.shift).failure.take().map_or(Ok(()), Err)
+    locked(&driver.activity).failure.take().map_or(Ok(()), Err)
 }
 
-impl<'a> Crew<'a> {
+impl<'a> Threads<'a> {
     /// Starts a job for each free thread, `freed` of them just now.
     fn hand_out(&'a self, scope: &Scope<'a>, freed: usize) {
-        let mut shift = locked(&self.shift);
-        shift.busy -= freed;
-        while shift.busy < self.threads && self.cancel.check().is_ok() {
-            let Some(assignment) = locked(self.run).next_job() else { break };
-            shift.busy += 1;
+        let mut activity = locked(&self.activity);
+        activity.busy -= freed;
+        while activity.busy < self.threads && self.cancel.check().is_ok() {
+            let Some(job) = locked(self.run).solver.next_job() else { break };
+            activity.busy += 1;
             scope.spawn(move |scope| {
-                self.work(&assignment);
+                self.work(&job);
                 self.hand_out(scope, 1);
             });
         }
-        if shift.busy == 0 {
+        if activity.busy == 0 {
             self.ended.notify_one();
         }
     }
 
-    fn work(&self, assignment: &Assignment) {
+    fn work(&self, job: &Job) {
         /// Without it, a panic would leave the calling thread waiting for ever.
         struct CancelOnPanic<'c>(&'c Cancel);
         impl Drop for CancelOnPanic<'_> {
@@ -127,15 +98,17 @@ impl<'a> Crew<'a> {
             }
         }
         let _guard = CancelOnPanic(&self.cancel);
-        match self.sampler.execute(&assignment.job, assignment.limit, &self.cancel) {
-            Ok(outcome) => locked(self.run).absorb(assignment.ticket, outcome),
-            Err(Error::Cancelled) => {}
+        let absorb = |outcome: Option<Vec<u8>>| {
+            locked(self.run).solver.absorb(job.ticket, outcome.as_deref())
+        };
+        match execute(self.worker, job, &self.cancel).and_then(absorb) {
+            Ok(()) | Err(Error::Cancelled) => {}
             Err(error) => self.fail(error),
         }
     }
 
     fn fail(&self, error: Error) {
-        locked(&self.shift).failure.get_or_insert(error);
+        locked(&self.activity).failure.get_or_insert(error);
         self.cancel.raise();
     }
 }

@@ -157,7 +157,7 @@ impl Tally {
     }
 
     /// (Σr²)²/Σr⁴: how many samples carry the variance. It stays small if that is infinite.
-    pub fn carriers(&self) -> f64 {
+    pub fn effective_size(&self) -> f64 {
         self.spread[0] * self.spread[0] / self.spread[1]
     }
 

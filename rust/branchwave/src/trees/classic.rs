@@ -12,22 +12,17 @@ use serde::{Deserialize, Serialize};
 
 use super::forest::{Scratch, gather, inherit, sized};
 use super::random::Random;
-use super::{Block, Forest, Offspring, marks, rounded};
+use super::{Block, Forest, Offspring, marks};
 use crate::Result;
 use crate::formula::math::{exp, ln};
-use crate::weights::Sizes;
 
 /// The most trees in a block.
 pub const BLOCK: usize = 2048;
 /// Past this the counts of trees would overflow.
 pub const MOST_SAMPLES: u64 = 1 << 62;
-/// The default λt is at least this, so that a small sample sees branches.
-const FEWEST_EVENTS: f64 = 0.125;
-/// And at most this.
-const MOST_EVENTS: f64 = 8.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Law {
+pub struct ClassicLaw {
     /// λ. Zero when f = 0: the trees then never branch.
     pub rate: f64,
     pub offspring: Offspring,
@@ -35,51 +30,7 @@ pub struct Law {
     pub events: f64,
 }
 
-impl Law {
-    /// The user's rate and q, or defaults under which each term of f is drawn about as often as it
-    /// matters. `present[k]` says whether f has a term of degree k.
-    pub fn tuned(
-        sizes: &Sizes,
-        present: &[bool],
-        rate: Option<f64>,
-        offspring: Option<&Offspring>,
-    ) -> Law {
-        let size = if sizes.solution > 0.0 { sizes.solution } else { 1.0 };
-        let reach = if sizes.degree.is_none() { sizes.deviation } else { size };
-        let terms = sizes.terms(reach);
-        let total: f64 = terms.iter().sum();
-        let offspring = offspring.cloned().unwrap_or_else(|| {
-            // A floor for each term, since the probes may have missed where it is large.
-            let floor = 0.125 / present.iter().filter(|&&there| there).count() as f64;
-            let share = |term: f64| if total.is_normal() { term / total } else { 0.0 };
-            let weight =
-                |(&term, &there)| if there { rounded(share(term) + floor, 1.0) } else { 0.0 };
-            let weights: Vec<f64> = terms.iter().zip(present).map(weight).collect();
-            match sizes.degree {
-                _ if !present.contains(&true) => Offspring::new(&[1.0], 0.0, 0),
-                Some(degree) => Offspring::new(&weights, 0.0, degree),
-                None => Offspring::new(
-                    &[weights[0], weights[1], weights[2..].iter().sum()],
-                    0.5,
-                    usize::MAX,
-                ),
-            }
-        });
-        let rate = match rate {
-            _ if !present.contains(&true) => 0.0,
-            Some(rate) => rate,
-            None => {
-                // Branches carry about t²f(U)/2 of the mean and leaves U: draw them in proportion.
-                let share = if total.is_nan() { 0.0 } else { 0.5 * total / size };
-                let wanted = share.clamp(FEWEST_EVENTS, MOST_EVENTS);
-                // But large trees multiply many noisy weights: hold their mean size below e^1.5.
-                let growth = wanted * (offspring.mean() - 1.0).max(0.0);
-                rounded(wanted / (1.0 + growth / 1.5), 2.0) / sizes.time.max(1e-300)
-            }
-        };
-        Law { rate, offspring, events: rate * sizes.time }
-    }
-
+impl ClassicLaw {
     /// The chance that the root branches.
     pub fn branching_chance(&self) -> f64 {
         -(-self.events).exp_m1()
@@ -183,11 +134,11 @@ impl Law {
 #[inline(always)]
 fn finish_leaves(forest: &mut Forest, random: &mut Random) {
     let (dim, count) = (forest.dim, forest.leaf_nodes.len());
-    forest.leaves.gather(dim, &mut forest.nodes, &forest.leaf_nodes, forest.trees);
+    forest.leaves.gather(&mut forest.nodes, &forest.leaf_nodes, forest.trees);
     gather(&mut forest.leaf_weights, &forest.scratch.growths, &forest.leaf_nodes, forest.trees);
     for column in &mut forest.scratch.uniforms[..marks::uniforms(dim)] {
         random.fill(sized(column, count));
     }
-    forest.leaf_marks[..dim].iter_mut().for_each(|column| column.resize(count, 0.0));
+    forest.leaf_marks.iter_mut().for_each(|column| column.resize(count, 0.0));
     marks::add(dim, &forest.leaves.time, &forest.scratch.uniforms, &mut forest.leaf_marks, 0);
 }

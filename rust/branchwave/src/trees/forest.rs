@@ -15,18 +15,19 @@ const NODE_LIMIT: usize = 1 << 21;
 /// Points (y, time left) of the light cone. In the equation's coordinates y stands for z + c·y.
 #[derive(Debug, Default)]
 pub struct Sites {
-    pub position: [Vec<f64>; 3],
+    /// A column for each coordinate.
+    pub position: Vec<Vec<f64>>,
     pub time: Vec<f64>,
 }
 
 impl Sites {
-    fn columns(&mut self, dim: usize) -> impl Iterator<Item = &mut Vec<f64>> {
-        self.position[..dim].iter_mut().chain([&mut self.time])
+    fn columns(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+        self.position.iter_mut().chain([&mut self.time])
     }
 
     /// Appends these nodes' sites. Rows below `roots` come first, and are all alike.
-    pub(super) fn gather(&mut self, dim: usize, from: &mut Sites, rows: &[u32], roots: usize) {
-        for (to, from) in self.columns(dim).zip(from.columns(dim)) {
+    pub(super) fn gather(&mut self, from: &mut Sites, rows: &[u32], roots: usize) {
+        for (to, from) in self.columns().zip(from.columns()) {
             gather(to, from, rows, roots);
         }
     }
@@ -66,7 +67,7 @@ pub struct Forest {
     /// The node of each leaf. Empty when every node has a leaf.
     pub leaf_nodes: Vec<u32>,
     pub(super) leaves: Sites,
-    pub leaf_marks: [Vec<f64>; 3],
+    pub leaf_marks: Vec<Vec<f64>>,
     pub leaf_weights: Vec<f64>,
 
     pub branch_nodes: Vec<u32>,
@@ -107,11 +108,15 @@ impl Forest {
         if self.every_node_has_a_leaf() { &self.nodes } else { &self.leaves }
     }
 
-    /// Starts afresh, with roots at the tip of the cone.
+    /// Starts afresh, with roots at the apex of the cone.
     pub(super) fn plant(&mut self, dim: usize, trees: usize, time: f64) {
         (self.dim, self.trees) = (dim, trees);
         let sites = [&mut self.nodes, &mut self.leaves, &mut self.branches];
-        sites.into_iter().flat_map(|sites| sites.columns(3)).for_each(Vec::clear);
+        for sites in sites {
+            sites.position.resize_with(dim, Vec::new);
+            sites.columns().for_each(Vec::clear);
+        }
+        self.leaf_marks.resize_with(dim, Vec::new);
         self.leaf_marks.iter_mut().for_each(Vec::clear);
         self.survivals.clear();
         self.leaf_nodes.clear();
@@ -120,7 +125,7 @@ impl Forest {
         self.branch_weights.clear();
         self.broods.clear();
         self.nodes.time.resize(trees, time);
-        self.nodes.position[..dim].iter_mut().for_each(|column| column.resize(trees, 0.0));
+        self.nodes.position.iter_mut().for_each(|column| column.resize(trees, 0.0));
     }
 
     /// Gives each of `scratch.parents` a branch, still at its birthplace, and sorts the branches
@@ -156,12 +161,7 @@ impl Forest {
                 self.trees
             ));
         }
-        self.branches.gather(
-            self.dim,
-            &mut self.nodes,
-            &self.branch_nodes[first_branch..],
-            self.trees,
-        );
+        self.branches.gather(&mut self.nodes, &self.branch_nodes[first_branch..], self.trees);
         self.branch_weights.resize(end, 0.0);
         Ok((first_brood..self.broods.len(), first_branch..end))
     }
@@ -179,7 +179,7 @@ impl Forest {
     /// Adds the children of these broods, and returns them: the next generation.
     pub(super) fn bear_children(&mut self, broods: Range<usize>) -> Range<usize> {
         let start = self.size();
-        for (to, from) in self.nodes.columns(self.dim).zip(self.branches.columns(self.dim)) {
+        for (to, from) in self.nodes.columns().zip(self.branches.columns()) {
             inherit(to, from, &self.broods[broods.clone()], 0);
         }
         start..self.size()

@@ -10,11 +10,11 @@ pub fn uniforms(dim: usize) -> usize {
     dim.min(2)
 }
 
-/// Adds X(s) to the first `dim` columns of `out`, from row `start`.
+/// Adds X(s) to the columns of `out`, from row `start`.
 #[inline(always)]
-pub fn add(dim: usize, s: &[f64], [u, v]: &[Vec<f64>; 2], out: &mut [Vec<f64>; 3], start: usize) {
+pub fn add(dim: usize, s: &[f64], [u, v]: &[Vec<f64>; 2], out: &mut [Vec<f64>], start: usize) {
     let n = s.len();
-    let [x, y, z] = out;
+    let (x, others) = out.split_first_mut().expect("there is a coordinate");
     let (x, u) = (&mut x[start..][..n], &u[..n]);
     if dim == 1 {
         for k in 0..n {
@@ -22,7 +22,7 @@ pub fn add(dim: usize, s: &[f64], [u, v]: &[Vec<f64>; 2], out: &mut [Vec<f64>; 3
         }
         return;
     }
-    let (y, v) = (&mut y[start..][..n], &v[..n]);
+    let (y, v) = (&mut others[0][start..][..n], &v[..n]);
     for k in 0..n {
         let height = if dim == 2 { u[k] } else { 1.0 - 2.0 * u[k] };
         let radius = s[k] * ((1.0 - height) * (1.0 + height)).sqrt();
@@ -31,7 +31,7 @@ pub fn add(dim: usize, s: &[f64], [u, v]: &[Vec<f64>; 2], out: &mut [Vec<f64>; 3
         y[k] += radius * sin;
     }
     if dim == 3 {
-        let z = &mut z[start..][..n];
+        let z = &mut others[1][start..][..n];
         for k in 0..n {
             z[k] += s[k] * (1.0 - 2.0 * u[k]);
         }

@@ -25,8 +25,8 @@ const BLOCK_NODES: f64 = 16_384.0;
 /// The law of the trees of one estimator, tuned to one problem and time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Law {
-    Classic(classic::Law),
-    Qmc(qmc::Law),
+    Classic(classic::ClassicLaw),
+    Qmc(qmc::QmcLaw),
 }
 
 /// Which trees to grow: a pure function of these and the law.
@@ -116,9 +116,4 @@ impl Law {
             Law::Qmc(law) => vectorised!(simd, law.grow(block, forest)),
         }
     }
-}
-
-/// The nearest power of 2^(1/`steps`). Tuning is rounded so that nearby points share trees.
-fn rounded(value: f64, steps: f64) -> f64 {
-    ((value.log2() * steps).round() / steps).exp2()
 }

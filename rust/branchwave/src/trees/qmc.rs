@@ -10,22 +10,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::forest::{Scratch, sized};
-use super::sobol::{Address, Points};
-use super::{Block, Forest, Offspring, marks, rounded};
+use super::sobol::{Address, Uniforms};
+use super::{Block, Forest, Offspring, marks};
 use crate::Result;
-use crate::weights::Sizes;
-
-/// Terms of f are left to roulette once they are below this share of the whole.
-const NEGLIGIBLE: f64 = 0.003;
-/// The least eagerness. It makes deep branches common however short the time, for if no replicate
-/// met one they would all agree, and the error bar would be too small.
-const LEAST_EAGERNESS: f64 = 4.0;
-/// The largest expected tree.
-const MOST_NODES: f64 = 256.0;
-/// Up to this degree, roulette draws every term often.
-const LOW_DEGREE: usize = 4;
-/// The most children that every branch has.
-const MOST_CERTAIN: usize = 8;
 
 /// When a node branches.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,7 +43,7 @@ impl Timing {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Law {
+pub struct QmcLaw {
     /// (t/T₀)². At least 1, so that the root branches; 0 when f = 0.
     pub eagerness: f64,
     pub timing: Timing,
@@ -67,64 +54,15 @@ pub struct Law {
     census: (f64, f64),
 }
 
-impl Law {
-    /// A law that depends on the problem only through ratios free of units.
-    pub fn tuned(sizes: &Sizes, present: &[bool], guided: bool) -> Law {
-        let most = sizes.degree.unwrap_or(usize::MAX);
-        // The terms of a series fall off slowly at first, and its rare large values skew the mean.
-        let series = sizes.degree.is_none() && !guided;
-        let typical = sizes.deviation * if series { 2.0 } else { 1.0 };
-        // High powers are ruled by the largest values, not by the typical ones.
-        let is_high = sizes.degree.is_some_and(|degree| degree > LOW_DEGREE) && !guided;
-        let terms =
-            sizes.terms(if is_high { typical.max(sizes.majorant.reach()) } else { typical });
-        let from = |k: usize| terms.iter().skip(k).sum::<f64>();
-        let enough = |&children: &usize| from(children + 1) <= NEGLIGIBLE * from(1);
-        // Where errors grow fast, a second child also averages the linear term.
-        let fewest = if sizes.stiffness() > 4.0 { 2 } else { 1 };
-        let needed = (1..MOST_CERTAIN).find(enough).unwrap_or(MOST_CERTAIN).min(most);
-        let (certain, most) =
-            if most == 0 { (0, 0) } else { (needed.max(fewest), most.max(fewest)) };
-        let ratio = match from(certain + 1) / from(1) {
-            _ if certain == most => 0.0,
-            share if share < 0.01 && !series => {
-                if guided {
-                    0.125
-                } else {
-                    0.25
-                }
-            }
-            _ => 0.5,
-        };
-        let mut weights = vec![0.0; certain];
-        weights.push(1.0);
-        let offspring = Offspring::new(&weights, ratio, most);
-
-        // A growing solution is largest just before t, so early branches matter more.
-        let haste = 0.25
-            * (1.5 * sizes.amplification).round().min(3.0).max(if sizes.driven {
-                2.0
-            } else {
-                0.0
-            });
-        let timing = if guided { Timing::Ends } else { Timing::Haste(haste) };
-        // At half the stiffness, a branch won by roulette weighs as much as its leaf. Unguided
-        // trees have the control variate, and can do with less.
-        let caution = if guided { 0.7 } else { 0.35 };
-        let wanted = (caution * sizes.stiffness()).max(LEAST_EAGERNESS);
-        let mut eagerness =
-            if present.contains(&true) { rounded(wanted.min(4096.0), 1.0) } else { 0.0 };
-        let mut expected = census(eagerness, timing, offspring.mean());
-        while expected.0 > MOST_NODES && eagerness > 1.0 {
-            eagerness /= 2.0;
-            expected = census(eagerness, timing, offspring.mean());
-        }
-        Law { eagerness, timing, certain, offspring, census: expected }
+impl QmcLaw {
+    pub fn new(eagerness: f64, timing: Timing, certain: usize, offspring: Offspring) -> QmcLaw {
+        let census = census(eagerness, timing, offspring.mean());
+        QmcLaw { eagerness, timing, certain, offspring, census }
     }
 
-    pub fn new(eagerness: f64, timing: Timing, certain: usize, offspring: Offspring) -> Law {
-        let census = census(eagerness, timing, offspring.mean());
-        Law { eagerness, timing, certain, offspring, census }
+    /// The expected number of nodes in a tree.
+    pub fn nodes(&self) -> f64 {
+        self.census.0
     }
 
     /// The children over which every branch averages the linear term.
@@ -145,7 +83,7 @@ impl Law {
 
     #[inline(always)]
     pub(super) fn grow(&self, block: Block, forest: &mut Forest) -> Result<()> {
-        let mut points = Points::new(block.scrambles, block.first);
+        let mut points = Uniforms::new(block.scrambles, block.first);
         let layout = Layout::new(block.dim);
         let roots = (0..block.trees as u16).map(|tree| Address { tree, dimension: 0 });
         forest.scratch.addresses.clear();
@@ -179,7 +117,7 @@ impl Law {
         generation: Range<usize>,
         urgency: f64,
         forest: &mut Forest,
-        points: &mut Points,
+        points: &mut Uniforms,
         layout: Layout,
     ) {
         let scratch = &mut forest.scratch;
@@ -217,7 +155,7 @@ impl Law {
         branches: Range<usize>,
         urgency: f64,
         forest: &mut Forest,
-        points: &mut Points,
+        points: &mut Uniforms,
         layout: Layout,
     ) {
         let lifetimes = sized(&mut forest.scratch.lifetimes, branches.len());
@@ -286,7 +224,12 @@ fn chance(time: f64, urgency: f64) -> f64 {
 }
 
 #[inline(always)]
-fn grow_leaves(generation: Range<usize>, forest: &mut Forest, points: &mut Points, layout: Layout) {
+fn grow_leaves(
+    generation: Range<usize>,
+    forest: &mut Forest,
+    points: &mut Uniforms,
+    layout: Layout,
+) {
     let (dim, scratch) = (forest.dim, &mut forest.scratch);
     let used = &mut scratch.uniforms[..marks::uniforms(dim)];
     for (k, column) in used.iter_mut().enumerate() {
@@ -294,7 +237,7 @@ fn grow_leaves(generation: Range<usize>, forest: &mut Forest, points: &mut Point
     }
     // A leaf averages over ±X, so half of the directions cover all of them, twice as finely.
     used[marks::uniforms(dim) - 1].iter_mut().for_each(|uniform| *uniform *= 0.5);
-    forest.leaf_marks[..dim].iter_mut().for_each(|column| column.resize(generation.end, 0.0));
+    forest.leaf_marks.iter_mut().for_each(|column| column.resize(generation.end, 0.0));
     let times = &forest.nodes.time[generation.clone()];
     marks::add(dim, times, &scratch.uniforms, &mut forest.leaf_marks, generation.start);
 }

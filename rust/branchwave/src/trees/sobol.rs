@@ -60,14 +60,14 @@ impl Address {
 }
 
 /// The uniforms of one block.
-pub struct Points<'a> {
+pub struct Uniforms<'a> {
     keys: &'a [[u64; REPLICATES]],
     unscrambled: [[u32; POINTS]; DIMENSIONS],
     random: Random,
 }
 
-impl<'a> Points<'a> {
-    pub fn new(scrambles: &'a Scrambles, first_tree: u64) -> Points<'a> {
+impl<'a> Uniforms<'a> {
+    pub fn new(scrambles: &'a Scrambles, first_tree: u64) -> Uniforms<'a> {
         let first_point = (first_tree / REPLICATES as u64) as u32;
         let mut unscrambled = [[0; POINTS]; DIMENSIONS];
         for (row, directions) in unscrambled.iter_mut().zip(DIRECTIONS.iter()) {
@@ -82,7 +82,7 @@ impl<'a> Points<'a> {
             }
         }
         let random = Random::new(scrambles.seed, first_tree);
-        Points { keys: scrambles.keys(), unscrambled, random }
+        Uniforms { keys: scrambles.keys(), unscrambled, random }
     }
 
     /// Each node's uniform number `offset`. With no addresses, all come from the generator.
@@ -134,7 +134,7 @@ mod tests {
             (0..size as u16).map(|tree| Address { tree, dimension: 0 }).collect();
         let mut all = vec![0.0; 256 * REPLICATES];
         for (block, out) in all.chunks_mut(size).enumerate() {
-            Points::new(&scrambles, (block * size) as u64).fill(&addresses, dimension, out);
+            Uniforms::new(&scrambles, (block * size) as u64).fill(&addresses, dimension, out);
         }
         all.into_iter().skip(replicate).step_by(REPLICATES).collect()
     }

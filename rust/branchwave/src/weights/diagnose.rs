@@ -1,11 +1,12 @@
 //! Finds out which function, at which point, made a sample NaN or infinite.
 
 use super::Model;
-use super::jets::{MARK, POSITION};
-use super::kernel::{Columns, leaf_inputs, site_inputs};
-use crate::equation::{Point, short, show};
+use super::inputs::{NodeInputs, displacement, mark};
+use super::weigher::Columns;
+use crate::equation::coordinate;
 use crate::error::invalid;
 use crate::formula::{Evaluator, Expr, Input, Kind, Tape, Variable, substitute};
+use crate::text::{short, show};
 use crate::trees::Forest;
 use crate::{Complex, Estimator, Result};
 
@@ -14,14 +15,14 @@ impl Model {
     pub fn diagnose(
         &self,
         forest: &Forest,
-        z: &Point,
+        z: &[Complex],
         t: f64,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
         let equation = &self.equation;
         let signs: &[f64] =
             if self.estimator == Estimator::Classic { &[1.0] } else { &[1.0, -1.0] };
-        let at_leaves = leaf_inputs(forest, z, t);
+        let at_leaves = NodeInputs::at_leaves(forest, z, t);
         let mut check =
             |name, expr: &Expr, shift: &dyn Fn(usize) -> Expr, inputs: &[Input], rows| {
                 self.check(name, expr, shift, inputs, rows, evaluator)
@@ -32,14 +33,14 @@ impl Model {
                 check(
                     "phi",
                     &equation.phi,
-                    &|_| Expr::from(Variable::TIME) * end,
+                    &|_| Expr::from(Variable::Time) * end,
                     &at_leaves,
                     leaves,
                 )?;
             }
         }
         for &sign in signs {
-            let marked = |k: usize| Expr::from(MARK[k]) * sign;
+            let marked = |k: usize| Expr::from(mark(k)) * sign;
             if equation.dim > 1 {
                 check("phi", &equation.phi, &marked, &at_leaves, leaves)?;
                 check("the gradient of phi", &self.slope(), &marked, &at_leaves, leaves)?;
@@ -47,8 +48,7 @@ impl Model {
             check("psi", &equation.psi, &marked, &at_leaves, leaves)?;
         }
         let branches = forest.branch_weights.len();
-        let at_branches =
-            site_inputs(forest, &forest.branches, &forest.branch_weights, 0..branches, z, t);
+        let at_branches = NodeInputs::at_branches(forest, 0..branches, z, t);
         let source = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, 1e-300.into())])
             .remove(0);
         check("f", &source, &|_| 0.0.into(), &at_branches, branches)?;
@@ -69,14 +69,13 @@ impl Model {
         evaluator: &mut Evaluator,
     ) -> Result<()> {
         let dim = self.equation.dim;
-        let moved = |k: usize| (shift(k) + POSITION[k]) * self.equation.c + Variable::Z[k];
-        let place: Vec<_> = (0..dim).map(|k| (Variable::Z[k], moved(k))).collect();
+        let place = self.equation.displaced(coordinate, |k| shift(k) + displacement(k));
         let mut outputs = self.jets.of(substitute(std::slice::from_ref(expr), &place).remove(0), 0);
         let width = outputs.len();
-        outputs.extend((0..dim).map(moved).chain([Variable::TIME.into()]));
+        outputs.extend(place.into_iter().map(|(_, z)| z).chain([Variable::Time.into()]));
         let mut columns = Columns::default();
         let mut found = columns.outputs(outputs.len(), rows);
-        Tape::compile(&outputs, &self.jets.kinds(false, 0, Kind::Real))
+        Tape::compile(&outputs, &self.signature(false, 0, Kind::Real))
             .evaluate(evaluator, inputs, &mut found)?;
         let value =
             |output: usize, row: usize| Complex::new(found[output].re[row], found[output].im[row]);

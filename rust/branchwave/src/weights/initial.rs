@@ -1,12 +1,13 @@
 //! The solution and its derivatives at t = 0, where the equation gives them outright.
 
 use super::diagnose::not_finite;
-use crate::equation::{Equation, Point, show};
+use crate::equation::Equation;
 use crate::error::invalid;
 use crate::formula::{
-    Evaluator, Expr, Kind, Tape, Variable, difference_error, difference_nesting, differentiate,
-    substitute,
+    Evaluator, Expr, Kind, Signature, Tape, Variable, difference_error, difference_nesting,
+    differentiate, substitute,
 };
+use crate::text::show;
 use crate::{Complex, Derivative, Result};
 
 /// The point itself, two steps to one side and one to the other, along no axis or diagonal.
@@ -32,7 +33,7 @@ impl Initial {
         // Along c, as the trees differentiate.
         let unit = c / c.norm();
         let along = |expr: Expr, axis: usize| {
-            differentiate(&[expr], &[(Variable::Z[axis], unit.into())]).remove(0) / unit
+            differentiate(&[expr], &[(Variable::Coordinate(axis), unit.into())]).remove(0) / unit
         };
         let axes = derivative.iter().filter_map(|direction| direction.axis());
         let (name, in_time) = match derivative.len() - axes.clone().count() {
@@ -41,7 +42,7 @@ impl Initial {
             _ => {
                 let laplacian: Expr =
                     (0..*dim).map(|axis| along(along(phi.clone(), axis), axis)).sum();
-                let start = [(Variable::U, phi.clone()), (Variable::TIME, 0.0.into())];
+                let start = [(Variable::U, phi.clone()), (Variable::Time, 0.0.into())];
                 (
                     "c²Δphi + f(phi)",
                     laplacian * (c * c) + substitute(std::slice::from_ref(f), &start).remove(0)
@@ -53,37 +54,40 @@ impl Initial {
         let outputs = [phi.clone(), axes.fold(in_time, along)];
         let nesting = difference_nesting(&outputs);
         let error = if nesting == 0 { 0.0 } else { difference_error(nesting) };
-        let tape = Tape::compile(&outputs, &[Kind::Complex; 3]);
+        let tape = Tape::compile(
+            &outputs,
+            &Signature::default().with(Variable::coordinates(*dim), Kind::Complex),
+        );
         Initial { tape, dim: *dim, name, error, exact_derivative: in_space && nesting == 0, unit }
     }
 
     /// The value, and its error.
-    pub fn at(&self, z: &Point, evaluator: &mut Evaluator) -> Result<(Complex, f64)> {
+    pub fn at(&self, z: &[Complex], evaluator: &mut Evaluator) -> Result<(Complex, f64)> {
         let steps = if self.exact_derivative { &NUDGES[..] } else { &NUDGES[..1] };
         let nudge = 1e-60 + 1e-12 * z.iter().map(|z| z.norm()).sum::<f64>();
         let row = |k: usize| {
-            (0..3)
-                .map(|axis| z[axis] + self.unit * (steps[k] * nudge * SLANT[axis]))
+            (0..self.dim)
+                .map(|axis| z[axis] + self.unit * (steps[k] * nudge * SLANT[axis % SLANT.len()]))
                 .collect::<Vec<_>>()
         };
         let outputs = self.tape.evaluate_rows(evaluator, steps.len(), row)?;
         let close = |a: Complex, b: Complex| (a - b).norm() < 1e-3 * b.norm();
         let (value, error) = match outputs[1][..] {
-            // The chain rule fails at the very tip of a root or an abs, where the limit may not.
+            // The chain rule fails at the very cusp of a root or an abs, where the limit may not.
             [_, near, nearer, across] if close(near, nearer) && !close(across, nearer) => {
                 return Err(invalid!(
                     "the data are too rough for this derivative: it jumps at z = {}, t = 0",
-                    show(&z[..self.dim])
+                    show(z)
                 ));
             }
-            [tip, near, nearer, _] if close(near, nearer) && !close(tip, nearer) => {
+            [here, near, nearer, _] if close(near, nearer) && !close(here, nearer) => {
                 (nearer, (near - nearer).norm())
             }
             _ if self.error == 0.0 => (outputs[1][0], 0.0),
             _ => (outputs[1][0], self.error * (outputs[1][0].norm() + outputs[0][0].norm())),
         };
         if !value.is_finite() {
-            return Err(invalid!("{}", not_finite(self.name, value, &z[..self.dim], None)));
+            return Err(invalid!("{}", not_finite(self.name, value, z, None)));
         }
         Ok((value, error))
     }

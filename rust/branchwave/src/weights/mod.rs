@@ -2,18 +2,19 @@
 
 mod diagnose;
 mod initial;
+mod inputs;
 mod jets;
-mod kernel;
 mod majorant;
 mod model;
+mod point_value;
 mod probe;
 mod record;
-mod tip;
+mod weigher;
 
 pub use initial::Initial;
-pub use kernel::{Kernel, Values};
 pub use majorant::Majorant;
 pub use model::{Model, Style};
+pub use point_value::PointValue;
 pub use probe::{Probe, Sizes};
-pub use record::{Node, Record};
-pub use tip::Tip;
+pub use record::{Record, RecordedNode};
+pub use weigher::{Values, Weigher};

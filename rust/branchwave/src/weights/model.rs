@@ -1,18 +1,20 @@
 //! The estimators as expressions: what a leaf is worth, and what a branch makes of its children.
 
-use super::jets::{Jets, MARK, POSITION, SPAN, WEIGHT};
-use crate::equation::Equation;
+use super::inputs::{SPAN, WEIGHT, child_part, displacement, mark, node_signature};
+use super::jets::Jets;
+use crate::equation::{Equation, coordinate};
 use crate::formula::{
     Degree, Expr, Function, Op, Variable, degree, difference_nesting, differentiate, post_order,
     substitute, taylor,
 };
+use crate::formula::{Kind, Signature};
 use crate::trees::Offspring;
 use crate::{Complex, Derivative, Estimator, Result};
 
 /// The terms of a power series that tuning looks at. Sampling has no such limit.
 const PROBED_TERMS: usize = 10;
 
-/// What a kernel is compiled for.
+/// What a weigher is compiled for.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Style {
     /// `None` for the classic estimator; else the law by which the terms of f are drawn.
@@ -59,9 +61,15 @@ impl Model {
         }
     }
 
+    /// For a node with these many children, whose values are of this kind.
+    pub(super) fn signature(&self, real_point: bool, children: usize, kind: Kind) -> Signature {
+        let parts = (0..children * self.jets.width()).map(child_part);
+        node_signature(self.equation.dim, real_point, Kind::Real).with(parts, kind)
+    }
+
     /// φ + tψ: where the solution heads at first.
     pub(super) fn heading(&self) -> Expr {
-        &self.equation.phi + &self.equation.psi * Variable::TIME
+        &self.equation.phi + &self.equation.psi * Variable::Time
     }
 
     pub(super) fn centre(&self) -> Expr {
@@ -76,17 +84,16 @@ impl Model {
     /// `exprs` at the site moved by `shift`, with the whole tree stretched.
     pub(super) fn at_site(&self, exprs: &[Expr], shift: impl Fn(usize) -> Expr) -> Vec<Expr> {
         let stretch = self.jets.stretch();
-        let moved =
-            |k: usize| (shift(k) + POSITION[k]) * &stretch * self.equation.c + Variable::Z[k];
-        let mut replacements: Vec<_> =
-            (0..self.equation.dim).map(|k| (Variable::Z[k], moved(k))).collect();
-        replacements.push((Variable::TIME, &stretch * Variable::TIME));
+        let y = |k: usize| (shift(k) + displacement(k)) * &stretch;
+        let mut replacements = self.equation.displaced(coordinate, y);
+        replacements.push((Variable::Time, &stretch * Variable::Time));
         substitute(exprs, &replacements)
     }
 
     /// ∇φ·cX, taken along the real direction X.
     pub(super) fn slope(&self) -> Expr {
-        let along = |k: usize| (Variable::Z[k], self.jets.stretch() * MARK[k] * self.equation.c);
+        let along =
+            |k: usize| (Variable::Coordinate(k), self.jets.stretch() * mark(k) * self.equation.c);
         let tangents: Vec<_> = (0..self.equation.dim).map(along).collect();
         differentiate(std::slice::from_ref(&self.equation.phi), &tangents).remove(0)
     }
@@ -102,14 +109,14 @@ impl Model {
         };
         let mut sums = [(); 3].map(|()| Expr::constant(0.0));
         for &sign in signs {
-            let at = self.at_site(&parts, |k| Expr::from(MARK[k]) * sign);
+            let at = self.at_site(&parts, |k| Expr::from(mark(k)) * sign);
             sums = [&sums[0] + &at[0], &sums[1] + &at[1] * sign, &sums[2] + &at[2]];
         }
         let mut means = sums.map(|sum| sum * (1.0 / signs.len() as f64));
         if *dim == 1 {
-            let placed = self.at_site(std::slice::from_ref(phi), |k| MARK[k].into());
+            let placed = self.at_site(std::slice::from_ref(phi), |k| mark(k).into());
             let end = |sign: f64| {
-                substitute(&placed, &[(MARK[0], Expr::from(Variable::TIME) * sign)]).remove(0)
+                substitute(&placed, &[(mark(0), Expr::from(Variable::Time) * sign)]).remove(0)
             };
             means[0] = (end(1.0) + end(-1.0)) * 0.5;
         }
@@ -124,7 +131,7 @@ impl Model {
     pub(super) fn leaf(&self) -> Expr {
         let classic = self.estimator == Estimator::Classic;
         let [phi, slope, psi] = self.data(if classic { &[1.0] } else { &[1.0, -1.0] });
-        let drift = psi * (self.jets.stretch() * Variable::TIME);
+        let drift = psi * (self.jets.stretch() * Variable::Time);
         let linear = &phi + slope + &drift;
         match self.estimator {
             Estimator::Classic => linear * WEIGHT,
@@ -135,7 +142,7 @@ impl Model {
                 let guess = phi + drift * (1.0 / 3.0);
                 let f = self.at_site(std::slice::from_ref(&self.equation.f), |_| 0.0.into());
                 let third =
-                    substitute(&f, &[(Variable::TIME, Expr::from(Variable::TIME) * (1.0 / 3.0))]);
+                    substitute(&f, &[(Variable::Time, Expr::from(Variable::Time) * (1.0 / 3.0))]);
                 linear
                     + substitute(&third, &[(Variable::U, guess)]).remove(0) * self.integral_weight()
             }
@@ -193,7 +200,7 @@ impl Model {
 /// v = e^(γt/2)·u has v_tt − c²Δv = γ²v/4 + e^(γt/2)·f(e^(−γt/2)·v) and v_t(0) = ψ + γφ/2.
 fn without_damping(equation: &Equation) -> Equation {
     let half = 0.5 * equation.damping;
-    let growth = |sign: f64| (Expr::from(Variable::TIME) * (half * sign)).apply(Function::Exp);
+    let growth = |sign: f64| (Expr::from(Variable::Time) * (half * sign)).apply(Function::Exp);
     let f =
         substitute(std::slice::from_ref(&equation.f), &[(Variable::U, growth(-1.0) * Variable::U)])
             .remove(0);

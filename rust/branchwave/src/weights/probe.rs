@@ -4,11 +4,12 @@ use std::array;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use super::jets::{POSITION, point_inputs};
-use super::kernel::Columns;
+use super::inputs::{NodeInputs, displacement, node_signature};
+use super::weigher::Columns;
 use super::{Majorant, Model};
-use crate::equation::Point;
+use crate::equation::coordinate;
 use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable, substitute};
+use crate::trees::Sites;
 use crate::{Complex, Result};
 
 const SITES: usize = 16;
@@ -97,8 +98,8 @@ pub struct Probe {
     tape: Tape,
     /// For a series: f at the centre plus u.
     off_centre: Option<Tape>,
-    /// For t = 1: positions, then the time left.
-    sites: [[f64; SITES]; 4],
+    /// For t = 1.
+    sites: Sites,
 }
 
 impl Probe {
@@ -113,23 +114,23 @@ impl Probe {
             substitute(std::slice::from_ref(&equation.f), &[(Variable::U, 0.0.into())]).remove(0);
         let mut outputs = vec![equation.phi.clone(), equation.psi.clone(), model.heading(), source];
         outputs.extend(coefficients);
-        let moved =
-            |k: usize| (Variable::Z[k], Expr::from(POSITION[k]) * equation.c + Variable::Z[k]);
-        let places: Vec<_> = (0..equation.dim).map(moved).collect();
-        let mut kinds = model.jets.kinds(false, 0, Kind::Real);
-        kinds[Variable::U.0] = Kind::Complex;
-        let compile = |outputs: &[Expr]| Tape::compile(&substitute(outputs, &places), &kinds);
+        let places = equation.displaced(coordinate, |k| displacement(k).into());
+        let signature = node_signature(equation.dim, false, Kind::Complex);
+        let compile = |outputs: &[Expr]| Tape::compile(&substitute(outputs, &places), &signature);
         let tape = compile(&outputs);
         let off_centre = model.degree.is_none().then(|| {
             let u = (Variable::U, model.centre() + Variable::U);
             compile(&substitute(std::slice::from_ref(&equation.f), &[u]))
         });
-        let sites = array::from_fn(|column| array::from_fn(|row| site(equation.dim, row)[column]));
+        let spiral: [_; SITES] = array::from_fn(|row| site(equation.dim, row));
+        let column = |axis: usize| spiral.iter().map(|(y, _)| y[axis]).collect();
+        let time = spiral.iter().map(|&(_, time)| time).collect();
+        let sites = Sites { position: (0..equation.dim).map(column).collect(), time };
         Probe {
             present,
             degree: model.degree,
             centred: model.is_centred(),
-            driven: equation.f.depends_on(Variable::TIME),
+            driven: equation.f.depends_on(Variable::Time),
             damping: model.damping,
             tape,
             off_centre,
@@ -137,9 +138,9 @@ impl Probe {
         }
     }
 
-    pub fn measure(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<Sizes> {
-        let sites = self.sites.map(|column| column.map(|x| x * t));
-        let inputs = inputs(z, t, sites.each_ref().map(|column| &column[..]));
+    pub fn measure(&self, z: &[Complex], t: f64, evaluator: &mut Evaluator) -> Result<Sizes> {
+        let sites = self.sites_until(t, SITES);
+        let inputs = NodeInputs::at_point(z, t).with_sites(&sites, 0..SITES);
         let mut columns = Columns::default();
         let mut outputs = columns.outputs(4 + self.present.len(), SITES);
         self.tape.evaluate(evaluator, &inputs, &mut outputs)?;
@@ -180,7 +181,7 @@ impl Probe {
             let Output { re, im } = &outputs[4 + k];
             let in_u = |site: usize| match (Complex::new(re[site], im[site]), damping) {
                 (value @ Complex::ZERO, _) | (value, 0.0) => value,
-                (value, _) => value * ((k as f64 - 1.0) * damping * self.sites[3][site]).exp(),
+                (value, _) => value * ((k as f64 - 1.0) * damping * self.sites.time[site]).exp(),
             };
             t * (t * largest((0..SITES).map(in_u).filter(|value| value.is_finite())))
         };
@@ -228,23 +229,33 @@ impl Probe {
         })
     }
 
+    /// The sites on a cone of height t, repeated to fill `rows`.
+    fn sites_until(&self, t: f64, rows: usize) -> Sites {
+        let scaled = |column: &Vec<f64>| (0..rows).map(|row| column[row % SITES] * t).collect();
+        Sites {
+            position: self.sites.position.iter().map(scaled).collect(),
+            time: scaled(&self.sites.time),
+        }
+    }
+
     /// The largest |f| at this distance from the centre of its series; 0 for a polynomial.
     pub fn largest_on_circle(
         &self,
-        z: &Point,
+        z: &[Complex],
         t: f64,
         radius: f64,
         evaluator: &mut Evaluator,
     ) -> Result<f64> {
         const ROWS: usize = SITES * ON_CIRCLE;
         let Some(tape) = &self.off_centre else { return Ok(0.0) };
-        let sites: [[f64; ROWS]; 4] =
-            self.sites.map(|column| array::from_fn(|row| column[row % SITES] * t));
-        let scales = sites[3].map(|time| (0.5 * self.damping.re * time).exp());
+        let sites = self.sites_until(t, ROWS);
+        let scales: [f64; ROWS] =
+            array::from_fn(|row| (0.5 * self.damping.re * sites.time[row]).exp());
         let u: [Complex; ROWS] = array::from_fn(|row| TURNS[row] * (radius * scales[row]));
-        let mut inputs = inputs(z, t, sites.each_ref().map(|column| &column[..]));
         let (re, im) = (u.map(|u| u.re), u.map(|u| u.im));
-        inputs[Variable::U.0] = Input::Complex(Column { re: &re, im: &im });
+        let inputs = NodeInputs::at_point(z, t)
+            .with_sites(&sites, 0..ROWS)
+            .with_u(Input::Complex(Column { re: &re, im: &im }));
         let mut columns = Columns::default();
         tape.evaluate(evaluator, &inputs, &mut columns.outputs(1, ROWS))?;
         let [re, im] = columns.first(ROWS);
@@ -259,14 +270,6 @@ impl Probe {
 static TURNS: LazyLock<[Complex; SITES * ON_CIRCLE]> =
     LazyLock::new(|| array::from_fn(|k| Complex::cis(TAU * k as f64 / (SITES * ON_CIRCLE) as f64)));
 
-fn inputs<'a>(z: &Point, t: f64, sites: [&'a [f64]; 4]) -> Vec<Input<'a>> {
-    let mut inputs = point_inputs(z, t);
-    for (variable, column) in POSITION.iter().chain([&Variable::TIME]).zip(sites) {
-        inputs[variable.0] = Input::Real(column);
-    }
-    inputs
-}
-
 fn largest(values: impl Iterator<Item = Complex>) -> f64 {
     values.max_by(|a, b| a.l1_norm().total_cmp(&b.l1_norm())).map_or(0.0, Complex::norm)
 }
@@ -278,12 +281,12 @@ fn root_mean_square(values: impl Iterator<Item = Complex> + Clone) -> f64 {
 }
 
 /// A spiral through the unit cone, at irrational steps so that no symmetry hides the data.
-fn site(dim: usize, row: usize) -> [f64; 4] {
+fn site(dim: usize, row: usize) -> ([f64; 3], f64) {
     let step = |turns: f64| ((row as f64 + 0.5) * turns).fract();
     let radius = ((row as f64 + 0.7) / SITES as f64).sqrt();
     let (sin, cos) = (TAU * step(0.618_033_988_75)).sin_cos();
     let height = if dim == 3 { 2.0 * step(0.414_213_562_37) - 1.0 } else { 0.0 };
     let across = radius * (1.0 - height * height).sqrt();
     let x = if dim == 1 { radius.copysign(cos) } else { across * cos };
-    [x, across * sin, radius * height, (1.0 - radius) * step(0.732_050_807_57).sqrt()]
+    ([x, across * sin, radius * height], (1.0 - radius) * step(0.732_050_807_57).sqrt())
 }

@@ -1,23 +1,22 @@
 //! A forest and its values, written out node by node.
 
-use super::{Kernel, Values};
-use crate::equation::Point;
+use super::{Values, Weigher};
 use crate::formula::Evaluator;
 use crate::trees::Forest;
 use crate::{Complex, Result};
 
 /// What a node did. Marks are NaN where the node has no such part.
 #[derive(Clone, Debug)]
-pub struct Node {
+pub struct RecordedNode {
     pub tree: usize,
     /// A row of the same record.
     pub parent: Option<usize>,
     pub time: f64,
-    pub position: [f64; 3],
+    pub position: Vec<f64>,
     pub lifetime: f64,
     pub offspring: Option<usize>,
-    pub branch_mark: [f64; 3],
-    pub leaf_mark: [f64; 3],
+    pub branch_mark: Vec<f64>,
+    pub leaf_mark: Vec<f64>,
     pub leaf_term: Complex,
     pub value: Complex,
 }
@@ -25,45 +24,45 @@ pub struct Node {
 /// Parents come before their children, and elder children first.
 #[derive(Clone, Debug, Default)]
 pub struct Record {
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<RecordedNode>,
     /// Each tree's sample of the solution.
     pub estimates: Vec<Complex>,
 }
 
 impl Record {
-    /// Appends a forest, evaluated by the steps of [`Kernel::samples`].
+    /// Appends a forest, evaluated by the steps of [`Weigher::samples`].
     pub fn add(
         &mut self,
-        kernel: &Kernel,
+        weigher: &Weigher,
         forest: &Forest,
         lifetimes: &[f64],
-        z: &Point,
+        z: &[Complex],
         t: f64,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
         let (first_row, first_tree) = (self.nodes.len(), self.estimates.len());
-        let vector = |columns: &[Vec<f64>; 3], row: usize| {
-            [0, 1, 2].map(|k| columns[k].get(row).copied().unwrap_or(0.0))
+        let vector = |columns: &[Vec<f64>], row: usize| -> Vec<f64> {
+            columns.iter().map(|column| column[row]).collect()
         };
         let complex = |[re, im]: [&[f64]; 2]| {
             re.iter().zip(im).map(|(&re, &im)| Complex::new(re, im)).collect::<Vec<_>>()
         };
         let mut values = Values::default();
-        kernel.leaves(forest, z, t, evaluator, &mut values)?;
+        weigher.leaves(forest, z, t, evaluator, &mut values)?;
         let leaf_terms = complex(values.nodes.first(forest.size()));
-        kernel.climb(forest, z, t, evaluator, &mut values)?;
+        weigher.climb(forest, z, t, evaluator, &mut values)?;
         let subtrees = complex(values.nodes.first(forest.size()));
-        self.estimates.extend(complex(kernel.roots(forest, z, t, evaluator, &mut values)?));
+        self.estimates.extend(complex(weigher.roots(forest, z, t, evaluator, &mut values)?));
 
-        self.nodes.extend((0..forest.size()).map(|node| Node {
+        self.nodes.extend((0..forest.size()).map(|node| RecordedNode {
             tree: first_tree + node,
             parent: None,
             time: forest.nodes.time[node],
             position: vector(&forest.nodes.position, node),
             lifetime: lifetimes.get(node).copied().unwrap_or(f64::INFINITY),
             offspring: None,
-            branch_mark: [f64::NAN; 3],
-            leaf_mark: [f64::NAN; 3],
+            branch_mark: vec![f64::NAN; z.len()],
+            leaf_mark: vec![f64::NAN; z.len()],
             leaf_term: leaf_terms[node],
             value: subtrees[node],
         }));
@@ -77,7 +76,8 @@ impl Record {
                 let parent = forest.branch_nodes[branch] as usize;
                 let (node, end) = (&mut nodes[parent], vector(&forest.branches.position, branch));
                 node.offspring = Some(brood.children);
-                node.branch_mark = [0, 1, 2].map(|k| end[k] - node.position[k]);
+                node.branch_mark =
+                    end.iter().zip(&node.position).map(|(to, from)| to - from).collect();
                 if lifetimes.is_empty() {
                     node.lifetime = node.time - forest.branches.time[branch];
                 }

@@ -5,13 +5,13 @@ use crate::formula::Function::{Cos, Cosh, Exp, Log, Sin, Sinh};
 use crate::formula::{Expr, Op, Variable, fold_graph};
 
 /// Coefficients from order 0. Those past the end are zero, so low degrees cost little.
-type Series = Vec<Expr>;
+type PowerSeries = Vec<Expr>;
 
 /// The coefficients 0 to `order` of `expr` in powers of (`variable` − `centre`).
 /// `expr` must be entire in `variable`: see [`degree`](super::degree()).
 pub fn taylor(expr: &Expr, variable: Variable, centre: &Expr, order: usize) -> Vec<Expr> {
     let length = order + 1;
-    let expanded = fold_graph(std::slice::from_ref(expr), |node, args: &[&Series]| {
+    let expanded = fold_graph(std::slice::from_ref(expr), |node, args: &[&PowerSeries]| {
         if matches!(node.op(), Op::Variable(found) if *found == variable) {
             return [centre.clone(), 1.0.into()].into_iter().take(length).collect();
         }
@@ -26,7 +26,7 @@ pub fn taylor(expr: &Expr, variable: Variable, centre: &Expr, order: usize) -> V
 }
 
 /// The series of `op` on `args`, which starts with `value`.
-fn expand(op: &Op, value: Expr, args: &[&Series], length: usize) -> Series {
+fn expand(op: &Op, value: Expr, args: &[&PowerSeries], length: usize) -> PowerSeries {
     let longest = args.iter().map(|arg| arg.len()).max().unwrap_or(1);
     let termwise = |build: &dyn Fn(usize) -> Expr| (0..longest).map(build).collect();
     match (op, args) {
@@ -53,14 +53,14 @@ fn term(series: &[Expr], k: usize) -> Expr {
     series.get(k).cloned().unwrap_or_else(|| 0.0.into())
 }
 
-fn product(a: &[Expr], b: &[Expr], length: usize) -> Series {
+fn product(a: &[Expr], b: &[Expr], length: usize) -> PowerSeries {
     let coefficient = |k: usize| {
         ((k + 1).saturating_sub(b.len())..a.len().min(k + 1)).map(|j| &a[j] * &b[k - j]).sum()
     };
     (0..length.min(a.len() + b.len() - 1)).map(coefficient).collect()
 }
 
-fn power(a: &[Expr], n: u32, length: usize) -> Series {
+fn power(a: &[Expr], n: u32, length: usize) -> PowerSeries {
     // The binomial theorem needs n terms where squaring needs n².
     if let [head, slope] = a {
         let mut binomial = 1.0;
@@ -83,7 +83,7 @@ fn integral(g: &[Expr], a: &[Expr], k: usize) -> Expr {
 }
 
 /// g(a), where g′ = g.
-fn exponential(value: Expr, a: &[Expr], length: usize) -> Series {
+fn exponential(value: Expr, a: &[Expr], length: usize) -> PowerSeries {
     let mut g = vec![value];
     for k in 1..length {
         g.push(integral(&g, a, k));
@@ -92,7 +92,7 @@ fn exponential(value: Expr, a: &[Expr], length: usize) -> Series {
 }
 
 /// g(a), where g″ = `sign`·g.
-fn oscillation(value: Expr, slope: Expr, sign: f64, a: &[Expr], length: usize) -> Series {
+fn oscillation(value: Expr, slope: Expr, sign: f64, a: &[Expr], length: usize) -> PowerSeries {
     let (mut g, mut dg) = (vec![value], vec![slope]);
     for k in 1..length {
         g.push(integral(&dg, a, k));

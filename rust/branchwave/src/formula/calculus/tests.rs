@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::cancel::Cancel;
+use crate::formula::Signature;
 use crate::formula::{
     BatchFunction, Evaluator, Kind, Scope, Tape, difference_error, difference_nesting, opaque,
     parse,
@@ -11,7 +12,7 @@ use crate::formula::{
 use crate::simd::Simd;
 use crate::{Complex, Result};
 
-const Z: Variable = Variable::Z[0];
+const Z: Variable = Variable::Coordinate(0);
 
 fn read(text: &str) -> Expr {
     parse(text, Scope { argument: "f", dim: 1, variables: &[Variable::U], params: &[] }).unwrap()
@@ -19,7 +20,10 @@ fn read(text: &str) -> Expr {
 
 /// With u = 0.7.
 fn evaluate(expr: &Expr, z: Complex) -> Result<Complex> {
-    let tape = Tape::compile(std::slice::from_ref(expr), &[Kind::Complex; 5]);
+    let tape = Tape::compile(
+        std::slice::from_ref(expr),
+        &Signature::of_field(3, Kind::Complex, Kind::Complex, Kind::Complex),
+    );
     let mut evaluator = Evaluator::new(Simd::available()[0], Cancel::default());
     Ok(tape.evaluate_rows(&mut evaluator, 3, |row| vec![z * row as f64, z, z, z, 0.7.into()])?[0]
         [1])

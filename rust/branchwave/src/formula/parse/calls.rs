@@ -2,8 +2,9 @@
 
 use super::functions::{self, Rule};
 use super::grammar::{Nesting, Parser, Term};
-use super::lexer::{Kind, Token};
-use super::{Parsed, mistake, names};
+use super::lexer::{Token, TokenKind};
+use super::mistake::{Parsed, mistake};
+use super::names;
 use crate::formula::{Expr, Function};
 
 impl Parser<'_> {
@@ -26,14 +27,15 @@ impl Parser<'_> {
 
     fn value_of(&self, token: &Token) -> Option<Expr> {
         match &token.kind {
-            Kind::Name(name) => self.names.value(name),
-            Kind::Qualified(name) => names::constant(name).map(Expr::constant),
+            TokenKind::Name(name) => self.names.value(name),
+            TokenKind::Qualified(name) => names::constant(name).map(Expr::constant),
             _ => None,
         }
     }
 
     fn is_function(&self, token: &Token) -> bool {
-        matches!(token.kind, Kind::Name(_) | Kind::Qualified(_)) && self.value_of(token).is_none()
+        matches!(token.kind, TokenKind::Name(_) | TokenKind::Qualified(_))
+            && self.value_of(token).is_none()
     }
 
     fn call(&mut self, at: usize, name: &str, rule: Rule) -> Parsed<Term> {
@@ -97,8 +99,8 @@ impl Parser<'_> {
 
     /// The argument of `sin 2 pi z` runs to the next function or operator; that of √ is one atom.
     fn bare_argument(&mut self, at: usize, name: &str) -> Parsed<Expr> {
-        if matches!(self.peek().kind, Kind::End)
-            || matches!(self.peek().kind, Kind::Symbol(symbol) if symbol != "|" && symbol != "frac")
+        if matches!(self.peek().kind, TokenKind::End)
+            || matches!(self.peek().kind, TokenKind::Symbol(symbol) if symbol != "|" && symbol != "frac")
         {
             return mistake(at, format!("{name} is a function; write {name}(...)"));
         }

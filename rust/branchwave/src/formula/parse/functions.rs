@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, LN_2, LN_10};
 
-use super::names::canonical;
+use super::spelling::canonical;
 use crate::Complex;
 use crate::formula::Function::{self, *};
 use crate::formula::{Expr, Op, Variable};

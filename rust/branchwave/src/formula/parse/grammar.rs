@@ -3,23 +3,26 @@
 use std::f64::consts::E;
 
 use super::functions::compare;
-use super::lexer::{Kind, Token};
+use super::lexer::{Token, TokenKind};
+use super::mistake::{Parsed, mistake};
 use super::names::Names;
-use super::{MAX_DEPTH, Parsed, mistake};
 use crate::formula::{Expr, Function};
+
+/// Brackets and operators nest at most this deep, which bounds the stack.
+pub const MAX_DEPTH: usize = 256;
 
 const RELATIONS: [&str; 6] = ["<", "<=", ">", ">=", "==", "!="];
 
 /// The graph of a whole formula.
 pub fn read(tokens: &[Token], names: &Names) -> Parsed<Expr> {
-    if tokens[0].kind == Kind::End {
+    if tokens[0].kind == TokenKind::End {
         return mistake(0, "the formula is empty; write 0 for zero");
     }
     let mut parser = Parser { tokens, names, next: 0, depths: [0; 2], in_bars: false };
     let term = parser.expression()?;
     match parser.peek().kind {
-        Kind::End => Ok(term.expr),
-        Kind::Symbol(close @ (")" | "]" | "}")) => mistake(
+        TokenKind::End => Ok(term.expr),
+        TokenKind::Symbol(close @ (")" | "]" | "}")) => mistake(
             parser.peek().at,
             format!("this '{close}' closes nothing; remove it, or open it"),
         ),
@@ -149,7 +152,7 @@ impl<'a> Parser<'a> {
 
     /// Everyone reads `1/2 z` and `1/sqrt(2) z` alike, but not `1/2z` or `z/2 pi`.
     fn denominator_has_ended(&self, slash: usize) -> bool {
-        let is_number = |token: &Token| matches!(token.kind, Kind::Number(_));
+        let is_number = |token: &Token| matches!(token.kind, TokenKind::Number(_));
         let fraction = self.next == slash + 2
             && is_number(self.previous())
             && is_number(&self.tokens[slash - 1]);
@@ -159,28 +162,30 @@ impl<'a> Parser<'a> {
     /// Whether a factor comes next with no `*` before it.
     pub fn factor_follows(&self, left: &Term) -> bool {
         match self.peek().kind {
-            Kind::Symbol("|") => {
-                let doubled = self.ahead().kind == Kind::Symbol("|") && !self.ahead().after_space;
+            TokenKind::Symbol("|") => {
+                let doubled =
+                    self.ahead().kind == TokenKind::Symbol("|") && !self.ahead().after_space;
                 !(self.in_bars || left.is_condition || doubled)
             }
-            Kind::Symbol(symbol) => ["(", "[", "{", "frac"].contains(&symbol),
-            Kind::End => false,
+            TokenKind::Symbol(symbol) => ["(", "[", "{", "frac"].contains(&symbol),
+            TokenKind::End => false,
             _ => true,
         }
     }
 
     pub fn adjacent_factor(&mut self) -> Parsed<Expr> {
         let at = self.peek().at;
-        if matches!(self.peek().kind, Kind::Number(_)) && !self.after_bracket() {
+        if matches!(self.peek().kind, TokenKind::Number(_)) && !self.after_bracket() {
             return mistake(at, "an operator is missing before this number; write * or ^");
         }
-        if self.sees("[") && matches!(self.ahead().kind, Kind::Number(_)) {
-            let index = self.tokens.get(self.next + 2).is_some_and(|t| t.kind == Kind::Symbol("]"));
+        if self.sees("[") && matches!(self.ahead().kind, TokenKind::Number(_)) {
+            let index =
+                self.tokens.get(self.next + 2).is_some_and(|t| t.kind == TokenKind::Symbol("]"));
             if index {
                 return mistake(at, "formulas have no indexing; the coordinates are z1, z2, z3");
             }
         }
-        if self.sees("|") && matches!(self.ahead().kind, Kind::Symbol("+" | "-")) {
+        if self.sees("|") && matches!(self.ahead().kind, TokenKind::Symbol("+" | "-")) {
             return self.ambiguous("a bar that may open or close", "abs(...)");
         }
         Ok(self.power()?.expr)
@@ -201,7 +206,7 @@ impl<'a> Parser<'a> {
 
     pub fn power(&mut self) -> Parsed<Term> {
         let base = self.atom()?;
-        let literal_base = matches!(self.previous().kind, Kind::Number(_));
+        let literal_base = matches!(self.previous().kind, TokenKind::Number(_));
         if !self.eat("^") {
             return Ok(base);
         }
@@ -219,23 +224,23 @@ impl<'a> Parser<'a> {
     pub fn atom(&mut self) -> Parsed<Term> {
         let token = self.peek();
         match &token.kind {
-            Kind::Number(value) => {
+            TokenKind::Number(value) => {
                 self.next += 1;
                 Ok(Expr::constant(*value).into())
             }
-            Kind::Name(name) | Kind::Qualified(name) => {
+            TokenKind::Name(name) | TokenKind::Qualified(name) => {
                 self.next += 1;
                 self.named(token, name)
             }
-            Kind::Symbol("(" | "[" | "{") => self.bracketed(Self::expression),
-            Kind::Symbol("|") => {
+            TokenKind::Symbol("(" | "[" | "{") => self.bracketed(Self::expression),
+            TokenKind::Symbol("|") => {
                 let inner = self.bracketed(Self::expression)?;
                 if inner.is_condition {
                     return mistake(token.at, "put the comparisons on each side of | in brackets");
                 }
                 Ok(inner.expr.apply(Function::Abs).into())
             }
-            Kind::Symbol("frac") => {
+            TokenKind::Symbol("frac") => {
                 self.next += 1;
                 Ok((self.braced()? / self.braced()?).into())
             }
@@ -257,7 +262,7 @@ impl<'a> Parser<'a> {
         let outer = std::mem::replace(&mut self.in_bars, open == "|");
         let content = self.nested(Nesting::Bracket, content)?;
         self.in_bars = outer;
-        if self.peek().kind == Kind::End {
+        if self.peek().kind == TokenKind::End {
             let or =
                 if open == "|" { ", or put the comparisons around it in brackets" } else { "" };
             return mistake(at, format!("this '{open}' is never closed; add '{close}'{or}"));
@@ -295,11 +300,11 @@ impl<'a> Parser<'a> {
     }
 
     fn after_bracket(&self) -> bool {
-        matches!(self.previous().kind, Kind::Symbol(")" | "]" | "}" | "|"))
+        matches!(self.previous().kind, TokenKind::Symbol(")" | "]" | "}" | "|"))
     }
 
     pub fn sees(&self, symbol: &str) -> bool {
-        matches!(self.peek().kind, Kind::Symbol(found) if found == symbol)
+        matches!(self.peek().kind, TokenKind::Symbol(found) if found == symbol)
     }
 
     pub fn eat(&mut self, symbol: &str) -> bool {
@@ -319,12 +324,12 @@ impl<'a> Parser<'a> {
     fn unexpected<T>(&self, wanted: &str) -> Parsed<T> {
         let between_numbers = [self.previous(), self.ahead()]
             .iter()
-            .all(|token| matches!(token.kind, Kind::Number(_)));
+            .all(|token| matches!(token.kind, TokenKind::Number(_)));
         let message = match self.peek().kind {
-            Kind::Symbol(",") if between_numbers => {
+            TokenKind::Symbol(",") if between_numbers => {
                 "unexpected ','; write decimals with a point, as in 0.5".into()
             }
-            Kind::End => format!("the formula ends too soon; expected {wanted}"),
+            TokenKind::End => format!("the formula ends too soon; expected {wanted}"),
             _ => format!("expected {wanted} here"),
         };
         mistake(self.peek().at, message)

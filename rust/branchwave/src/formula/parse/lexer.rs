@@ -1,11 +1,12 @@
 //! Cuts a formula into tokens, reducing Unicode, LaTeX and Mathematica marks to Python's.
 
-use super::names::{Names, plain_digit};
-use super::{Parsed, mistake};
+use super::mistake::{Parsed, mistake};
+use super::names::Names;
+use super::spelling::{KEYWORDS, continues_name, starts_name};
 use crate::Complex;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Kind {
+pub enum TokenKind {
     Number(Complex),
     Name(String),
     /// A name after `np.` or the like, which no parameter shadows.
@@ -17,13 +18,12 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     /// The index of its first character.
     pub at: usize,
     pub after_space: bool,
 }
 
-pub const KEYWORDS: [&str; 5] = ["if", "else", "and", "or", "not"];
 const MODULES: [&str; 8] = ["np", "numpy", "math", "cmath", "sympy", "sp", "mpmath", "mp"];
 
 /// Each symbol with its spellings. A spelling comes before those that it starts with.
@@ -59,29 +59,18 @@ const LATEX_LAYOUT: &[&str] = &[
 ];
 const LATEX_FONTS: &[&str] = &["\\mathrm{", "\\operatorname{", "\\text{", "\\mathit{"];
 
-/// The tokens of a formula, the last being [`Kind::End`].
+/// The tokens of a formula, the last being [`TokenKind::End`].
 pub fn tokens(chars: &[char], names: &Names) -> Parsed<Vec<Token>> {
     let latex = chars.contains(&'\\') || chars.windows(2).any(|pair| pair == ['^', '{']);
     let mut lexer = Lexer { chars, names, latex, next: 0, after_space: false, tokens: Vec::new() };
     while let Some(first) = lexer.peek(0) {
         lexer.token(first)?;
     }
-    lexer.push(Kind::End, chars.len());
+    lexer.push(TokenKind::End, chars.len());
     Ok(lexer.tokens)
 }
 
-pub fn starts_name(c: char) -> bool {
-    (c.is_alphabetic() || c == '_') && !is_raised_letter(c)
-}
-
-pub fn continues_name(c: char) -> bool {
-    starts_name(c) || plain_digit(c).is_some()
-}
-
 /// Unicode counts ⁿ and ˣ as letters.
-fn is_raised_letter(c: char) -> bool {
-    matches!(c, 'ⁱ' | 'ⁿ' | 'ʰ'..='ˤ' | 'ᴬ'..='ᵡ' | 'ᶛ'..='ᶿ')
-}
 
 fn lowered(superscript: char) -> Option<char> {
     let mut pairs = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻".chars().zip("0123456789+-".chars());
@@ -109,7 +98,7 @@ impl Lexer<'_> {
             self.next += 1;
             self.after_space = true;
         } else if let Some((symbol, _)) = SYMBOLS.iter().find(|entry| self.eat_any(entry.1)) {
-            self.push(Kind::Symbol(symbol), at);
+            self.push(TokenKind::Symbol(symbol), at);
         } else if self.eat_any(LATEX_LAYOUT) {
             self.after_space = true;
         } else if first == '\\' {
@@ -118,9 +107,9 @@ impl Lexer<'_> {
             self.superscript()?;
         } else {
             let kind = match first {
-                '√' => Kind::Qualified("sqrt".into()),
-                '∛' => Kind::Qualified("cbrt".into()),
-                '½' => Kind::Number(0.5.into()),
+                '√' => TokenKind::Qualified("sqrt".into()),
+                '∛' => TokenKind::Qualified("cbrt".into()),
+                '½' => TokenKind::Number(0.5.into()),
                 '=' => {
                     return mistake(
                         at,
@@ -156,7 +145,10 @@ impl Lexer<'_> {
         }
         let Ok(size) = text.parse::<f64>() else { return mistake(at, "this is not a number") };
         let imaginary = !self.peek(1).is_some_and(continues_name) && self.eat_any(&["j", "J"]);
-        self.push(Kind::Number(if imaginary { Complex::new(0.0, size) } else { size.into() }), at);
+        self.push(
+            TokenKind::Number(if imaginary { Complex::new(0.0, size) } else { size.into() }),
+            at,
+        );
         Ok(())
     }
 
@@ -173,10 +165,10 @@ impl Lexer<'_> {
         let word = self.take_while(continues_name);
         if MODULES.contains(&&*word) && self.peek(1).is_some_and(starts_name) && self.eat(".") {
             let name = self.take_while(continues_name);
-            return self.push(Kind::Qualified(name), at);
+            return self.push(TokenKind::Qualified(name), at);
         }
         if let Some(keyword) = KEYWORDS.iter().find(|keyword| **keyword == word) {
-            return self.push(Kind::Symbol(keyword), at);
+            return self.push(TokenKind::Symbol(keyword), at);
         }
         let word = self.with_braced_subscript(word);
         // Plain xi or ut is more likely a missing name than a product; πz is not.
@@ -185,7 +177,7 @@ impl Lexer<'_> {
         let factors = if may_split { self.names.factors(&word, called) } else { None };
         let mut at = at;
         for name in factors.unwrap_or_else(|| vec![&word]) {
-            self.push(Kind::Name(name.into()), at);
+            self.push(TokenKind::Name(name.into()), at);
             at += name.chars().count();
         }
     }
@@ -210,7 +202,7 @@ impl Lexer<'_> {
             name = format!("{name}_{}", self.take_while(|c| c.is_ascii_digit()));
         }
         let name = self.with_braced_subscript(name);
-        self.push(Kind::Name(name), at);
+        self.push(TokenKind::Name(name), at);
         Ok(())
     }
 
@@ -233,14 +225,16 @@ impl Lexer<'_> {
         else {
             return mistake(at, "a superscript must be a whole number; write other powers with ^");
         };
-        let exponent = Kind::Number(exponent.into());
-        for kind in [Kind::Symbol("^"), Kind::Symbol("("), exponent, Kind::Symbol(")")] {
+        let exponent = TokenKind::Number(exponent.into());
+        for kind in
+            [TokenKind::Symbol("^"), TokenKind::Symbol("("), exponent, TokenKind::Symbol(")")]
+        {
             self.push(kind, at);
         }
         Ok(())
     }
 
-    fn push(&mut self, kind: Kind, at: usize) {
+    fn push(&mut self, kind: TokenKind, at: usize) {
         self.tokens.push(Token { kind, at, after_space: std::mem::take(&mut self.after_space) });
     }
 

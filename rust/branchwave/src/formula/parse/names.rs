@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
-use super::lexer::{KEYWORDS, continues_name, starts_name};
-use super::{Scope, functions};
+use super::functions;
+use super::spelling::{GREEK, KEYWORDS, canonical, continues_name, starts_name};
 use crate::error::invalid;
 use crate::formula::{Expr, Variable};
 use crate::{Complex, Result};
@@ -12,15 +12,17 @@ use crate::{Complex, Result};
 /// Longer words are not searched for products or misspellings.
 const LONGEST_GUESS: usize = 32;
 
-#[rustfmt::skip]
-const GREEK: &[(&str, &str)] = &[
-    ("α", "alpha"), ("β", "beta"), ("γ", "gamma"), ("δ", "delta"), ("εϵ", "epsilon"),
-    ("ζ", "zeta"), ("η", "eta"), ("θϑ", "theta"), ("ι", "iota"), ("κ", "kappa"), ("λ", "lambda"),
-    ("μµ", "mu"), ("ν", "nu"), ("ξ", "xi"), ("π", "pi"), ("ρ", "rho"), ("σ", "sigma"),
-    ("τ", "tau"), ("φϕ", "phi"), ("χ", "chi"), ("ψ", "psi"), ("ω", "omega"), ("Γ", "Gamma"),
-    ("Δ", "Delta"), ("Θ", "Theta"), ("Λ", "Lambda"), ("Σ", "Sigma"), ("Φ", "Phi"), ("Ψ", "Psi"),
-    ("Ω", "Omega"),
-];
+/// The names a formula may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Scope<'a> {
+    /// The argument that the formula was given as, for messages: "phi".
+    pub argument: &'a str,
+    /// The number of coordinates; 0 for a constant.
+    pub dim: usize,
+    /// Which of [`Variable::Time`] and [`Variable::U`] may appear.
+    pub variables: &'a [Variable],
+    pub params: &'a [(String, Complex)],
+}
 
 /// Checks that formulas in `dim` coordinates can use every parameter.
 pub fn check_params(params: &[(String, Complex)], dim: usize) -> Result<()> {
@@ -47,33 +49,6 @@ pub fn check_params(params: &[(String, Complex)], dim: usize) -> Result<()> {
     Ok(())
 }
 
-/// The digit that `c` is, on the line or as a subscript.
-pub fn plain_digit(c: char) -> Option<char> {
-    match c {
-        '0'..='9' => Some(c),
-        '₀'..='₉' => char::from_digit(c as u32 - '₀' as u32, 10),
-        _ => None,
-    }
-}
-
-/// One spelling for ω₁, omega_1 and omega1.
-pub fn canonical(name: &str) -> String {
-    let mut plain = String::new();
-    for c in name.chars() {
-        if let Some(digit) = plain_digit(c) {
-            if plain.strip_suffix('_').is_some_and(|stem| stem.ends_with(char::is_alphabetic)) {
-                plain.pop();
-            }
-            plain.push(digit);
-        } else if let Some((_, spelled)) = GREEK.iter().find(|entry| entry.0.contains(c)) {
-            plain += spelled;
-        } else {
-            plain.push(c);
-        }
-    }
-    plain
-}
-
 pub fn constant(name: &str) -> Option<Complex> {
     Some(match name {
         "pi" | "Pi" | "PI" | "π" => PI.into(),
@@ -95,7 +70,7 @@ fn coordinate(name: &str, dim: usize) -> Option<Variable> {
         "z" | "x3" | "z3" => 2,
         _ => return None,
     };
-    (axis < dim).then(|| Variable::Z[axis])
+    (axis < dim).then(|| Variable::Coordinate(axis))
 }
 
 /// The values in a [`Scope`], by name.
@@ -115,7 +90,7 @@ impl<'a> Names<'a> {
         let plain = canonical(name);
         let allowed = |variable| self.scope.variables.contains(&variable).then_some(variable);
         let variable = match &*plain {
-            "t" => allowed(Variable::TIME),
+            "t" => allowed(Variable::Time),
             "u" => allowed(Variable::U),
             _ => coordinate(&plain, self.scope.dim),
         };

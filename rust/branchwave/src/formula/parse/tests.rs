@@ -3,7 +3,11 @@
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use super::grammar::MAX_DEPTH;
 use super::*;
+use crate::Complex;
+use crate::formula::Signature;
+use crate::formula::Variable;
 use crate::formula::{Kind, Tape, degree, differentiate, substitute};
 
 fn read(text: &str, dim: usize) -> Result<Expr> {
@@ -14,7 +18,7 @@ fn read(text: &str, dim: usize) -> Result<Expr> {
 
 /// At z = 2 in one dimension, and at (2, 3, 5) in three.
 fn value(text: &str, dim: usize) -> Complex {
-    let point = [0, 1, 2].map(|k| (Variable::Z[k], Expr::constant([2.0, 3.0, 5.0][k])));
+    let point = [0, 1, 2].map(|k| (Variable::Coordinate(k), Expr::constant([2.0, 3.0, 5.0][k])));
     let expr = read(text, dim).unwrap_or_else(|error| panic!("{error}"));
     substitute(&[expr], &point)[0].as_constant().unwrap()
 }
@@ -175,8 +179,8 @@ fn any_run_of_fragments_compiles_or_is_explained() {
                 accepted += 1;
                 degree(&expr).unwrap();
                 Tape::compile(
-                    &differentiate(&[expr], &[(Variable::Z[0], 1.0.into())]),
-                    &[Kind::Complex],
+                    &differentiate(&[expr], &[(Variable::Coordinate(0), 1.0.into())]),
+                    &Signature::of_field(1, Kind::Complex, Kind::Complex, Kind::Complex),
                 );
             }
             Err(error) => assert!(error.to_string().ends_with('^'), "{text}: {error}"),

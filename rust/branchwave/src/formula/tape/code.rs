@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::ops::{Neg, Range};
 use std::sync::Arc;
 
-use super::Kind;
 use super::bounds::Bounds;
 use super::kernel::Kernel;
 use super::rows::MAX_ARITY;
+use super::signature::{Kind, Signature};
 use crate::formula::{External, Variable};
 use crate::simd::Simd;
 
@@ -52,7 +52,7 @@ impl Neg for Value {
 
 /// One of the two parts of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Part {
+pub struct InputPart {
     pub variable: usize,
     pub imaginary: bool,
 }
@@ -60,7 +60,7 @@ pub struct Part {
 #[derive(Clone, Copy, Debug)]
 pub enum Origin {
     Constant(f64),
-    Input(Part),
+    Input(InputPart),
     /// A result of the instruction with this index.
     Instruction(usize),
 }
@@ -91,22 +91,26 @@ pub struct Instruction {
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
     Constant(u64),
-    Input(Part),
+    Input(InputPart),
     Kernel(Kernel, [Id; MAX_ARITY]),
     Call(*const (), Vec<Id>),
 }
 
 pub struct Code<'a> {
-    kinds: &'a [Kind],
+    signature: &'a Signature,
     pub quantities: Vec<Quantity>,
     pub instructions: Vec<Instruction>,
     known: HashMap<Key, Id>,
 }
 
 impl Code<'_> {
-    pub fn new(kinds: &[Kind]) -> Code<'_> {
-        let mut code =
-            Code { kinds, quantities: Vec::new(), instructions: Vec::new(), known: HashMap::new() };
+    pub fn new(signature: &Signature) -> Code<'_> {
+        let mut code = Code {
+            signature,
+            quantities: Vec::new(),
+            instructions: Vec::new(),
+            known: HashMap::new(),
+        };
         let first = [code.constant(0.0), code.constant(1.0)];
         debug_assert_eq!(first, [Value::ZERO, Value::ONE]);
         code
@@ -119,12 +123,12 @@ impl Code<'_> {
         self.leaf(Key::Constant(size.to_bits()), quantity).negated_if(number < 0.0)
     }
 
-    pub fn input(&mut self, Variable(variable): Variable, imaginary: bool) -> Value {
-        let kind = self.kinds[variable];
+    pub fn input(&mut self, variable: Variable, imaginary: bool) -> Value {
+        let (variable, kind) = self.signature.find(variable);
         if imaginary && matches!(kind, Kind::Real | Kind::RealScalar) {
             return Value::ZERO;
         }
-        let part = Part { variable, imaginary };
+        let part = InputPart { variable, imaginary };
         let uniform = matches!(kind, Kind::RealScalar | Kind::ComplexScalar);
         let quantity = Quantity { origin: Origin::Input(part), uniform, bounds: Bounds::ANY };
         self.leaf(Key::Input(part), quantity)

@@ -7,11 +7,11 @@ use std::f64::consts::PI;
 
 use super::code::{Code, Value};
 use super::kernel::Kernel;
-use super::lower::Pair;
+use super::lower::ComplexValue;
 use crate::formula::Function;
 
 impl Code<'_> {
-    pub(super) fn function(&mut self, function: Function, z: Pair) -> Pair {
+    pub(super) fn function(&mut self, function: Function, z: ComplexValue) -> ComplexValue {
         use Function::*;
         match function {
             Sin => self.function(Sinh, z.swapped()).swapped(),
@@ -58,7 +58,7 @@ impl Code<'_> {
     }
 
     /// a·cos y + ib·sin y.
-    fn rotate(&mut self, [a, b]: [Value; 2], y: Value) -> Pair {
+    fn rotate(&mut self, [a, b]: [Value; 2], y: Value) -> ComplexValue {
         let [sin, cos] = self.odd_even(Kernel::SinCos, y);
         [self.mul(a, cos), self.mul_or_zero(b, sin)].into()
     }
@@ -69,14 +69,17 @@ impl Code<'_> {
         [sinh.negated_if(x.negated), cosh, one]
     }
 
-    fn tanh_sech(&mut self, Pair { re: x, im: y }: Pair) -> [Pair; 2] {
+    fn tanh_sech(&mut self, ComplexValue { re: x, im: y }: ComplexValue) -> [ComplexValue; 2] {
         let [sinh, cosh, one] = self.scaled_sinh_cosh(x);
         let [sin, cos] = self.odd_even(Kernel::SinCos, y);
         if y.is_zero() {
             return [self.div(sinh, cosh).into(), self.div(one, cosh).into()];
         }
         if x.is_zero() {
-            return [Pair::from(self.div(sin, cos)).times_i(), self.div(Value::ONE, cos).into()];
+            return [
+                ComplexValue::from(self.div(sin, cos)).times_i(),
+                self.div(Value::ONE, cos).into(),
+            ];
         }
         let [a, b, c, d] =
             self.apply(Kernel::TanhSech, [sinh.unsigned(), one, sin.unsigned(), cos]);
@@ -87,7 +90,7 @@ impl Code<'_> {
         ]
     }
 
-    fn log(&mut self, z: Pair) -> Pair {
+    fn log(&mut self, z: ComplexValue) -> ComplexValue {
         if !z.is_real() {
             let re = self.compute(Kernel::LnModulus, [z.re.unsigned(), z.im.unsigned()]);
             return [re, self.compute(Kernel::Angle, [z.re, z.im])].into();
@@ -96,7 +99,7 @@ impl Code<'_> {
         [self.compute(Kernel::LnAbs, [z.re.unsigned()]), self.scale(PI, negative)].into()
     }
 
-    fn sqrt(&mut self, z: Pair) -> Pair {
+    fn sqrt(&mut self, z: ComplexValue) -> ComplexValue {
         if !z.is_real() {
             return self.apply(Kernel::ComplexSqrt, [z.re, z.im]).into();
         }
@@ -106,13 +109,13 @@ impl Code<'_> {
     }
 
     /// √(1 + z).
-    fn sqrt_1p(&mut self, z: Pair) -> Pair {
-        let sum = self.sum(Pair::ONE, z);
+    fn sqrt_1p(&mut self, z: ComplexValue) -> ComplexValue {
+        let sum = self.sum(ComplexValue::ONE, z);
         self.sqrt(sum)
     }
 
     /// Kahan's formulas, from √(1 − z) and √(1 + z): neither cancels nor overflows.
-    fn asin_acos(&mut self, z: Pair) -> [Pair; 2] {
+    fn asin_acos(&mut self, z: ComplexValue) -> [ComplexValue; 2] {
         // Conjugating twice puts a real z above the cut, and so 1 − z below it.
         let (minus, plus) = (self.sqrt_1p(-z.conj()).conj(), self.sqrt_1p(z));
         let sinh =
@@ -124,8 +127,8 @@ impl Code<'_> {
         [[asin, im].into(), [self.scale(2.0, half_acos), -im].into()]
     }
 
-    fn acosh(&mut self, z: Pair) -> Pair {
-        let shifted = self.sum(z, -Pair::ONE);
+    fn acosh(&mut self, z: ComplexValue) -> ComplexValue {
+        let shifted = self.sum(z, -ComplexValue::ONE);
         let (minus, plus) = (self.sqrt(shifted), self.sqrt_1p(z));
         let sinh = self.dot([minus.re, plus.re], [minus.im, plus.im]);
         let half_angle = if minus.is_real() {
@@ -136,9 +139,9 @@ impl Code<'_> {
         [self.compute(Kernel::Asinh, [sinh]), self.scale(2.0, half_angle)].into()
     }
 
-    fn atanh(&mut self, z: Pair) -> Pair {
+    fn atanh(&mut self, z: ComplexValue) -> ComplexValue {
         if z.re.is_zero() {
-            return Pair::from(self.compute(Kernel::Angle, [Value::ONE, z.im])).times_i();
+            return ComplexValue::from(self.compute(Kernel::Angle, [Value::ONE, z.im])).times_i();
         }
         let [re, im] = self.apply(Kernel::ComplexAtanh, [z.re, z.im]);
         let off_the_cuts = z.is_real() && self.bounds(z.re).abs().high <= 1.0;

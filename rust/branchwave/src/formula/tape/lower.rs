@@ -14,53 +14,53 @@ const MAX_REAL_SQUARING: u32 = 8;
 
 /// A complex value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Pair {
+pub struct ComplexValue {
     pub re: Value,
     pub im: Value,
 }
 
-impl Pair {
-    pub const ONE: Pair = Pair { re: Value::ONE, im: Value::ZERO };
+impl ComplexValue {
+    pub const ONE: ComplexValue = ComplexValue { re: Value::ONE, im: Value::ZERO };
 
     pub fn is_real(self) -> bool {
         self.im.is_zero()
     }
 
-    pub fn conj(self) -> Pair {
-        Pair { re: self.re, im: -self.im }
+    pub fn conj(self) -> ComplexValue {
+        ComplexValue { re: self.re, im: -self.im }
     }
 
-    pub fn times_i(self) -> Pair {
-        Pair { re: -self.im, im: self.re }
+    pub fn times_i(self) -> ComplexValue {
+        ComplexValue { re: -self.im, im: self.re }
     }
 
     /// The mirror image in the diagonal: i·conj(z).
-    pub fn swapped(self) -> Pair {
-        Pair { re: self.im, im: self.re }
+    pub fn swapped(self) -> ComplexValue {
+        ComplexValue { re: self.im, im: self.re }
     }
 }
 
-impl Neg for Pair {
-    type Output = Pair;
-    fn neg(self) -> Pair {
-        Pair { re: -self.re, im: -self.im }
+impl Neg for ComplexValue {
+    type Output = ComplexValue;
+    fn neg(self) -> ComplexValue {
+        ComplexValue { re: -self.re, im: -self.im }
     }
 }
 
-impl From<Value> for Pair {
-    fn from(re: Value) -> Pair {
-        Pair { re, im: Value::ZERO }
+impl From<Value> for ComplexValue {
+    fn from(re: Value) -> ComplexValue {
+        ComplexValue { re, im: Value::ZERO }
     }
 }
 
-impl From<[Value; 2]> for Pair {
-    fn from([re, im]: [Value; 2]) -> Pair {
-        Pair { re, im }
+impl From<[Value; 2]> for ComplexValue {
+    fn from([re, im]: [Value; 2]) -> ComplexValue {
+        ComplexValue { re, im }
     }
 }
 
 impl Code<'_> {
-    pub(super) fn lower_graph(&mut self, roots: &[Expr]) -> Vec<Pair> {
+    pub(super) fn lower_graph(&mut self, roots: &[Expr]) -> Vec<ComplexValue> {
         let nodes = post_order(roots);
         let mut lowered = HashMap::with_capacity(nodes.len());
         let mut args = Vec::new();
@@ -72,7 +72,7 @@ impl Code<'_> {
         roots.iter().map(|root| lowered[&root.id()]).collect()
     }
 
-    pub fn lower(&mut self, op: &Op, args: &[Pair]) -> Pair {
+    pub fn lower(&mut self, op: &Op, args: &[ComplexValue]) -> ComplexValue {
         match (op, args) {
             (Op::Constant(number), []) => self.complex_constant(*number),
             (Op::Variable(variable), []) => {
@@ -107,15 +107,15 @@ impl Code<'_> {
         }
     }
 
-    pub fn complex_constant(&mut self, number: Complex) -> Pair {
+    pub fn complex_constant(&mut self, number: Complex) -> ComplexValue {
         [self.constant(number.re), self.constant(number.im)].into()
     }
 
-    pub(super) fn sum(&mut self, a: Pair, b: Pair) -> Pair {
+    pub(super) fn sum(&mut self, a: ComplexValue, b: ComplexValue) -> ComplexValue {
         [self.add(a.re, b.re), self.add(a.im, b.im)].into()
     }
 
-    pub(super) fn product(&mut self, a: Pair, b: Pair) -> Pair {
+    pub(super) fn product(&mut self, a: ComplexValue, b: ComplexValue) -> ComplexValue {
         // Take the signs out, so that ab and (−a)b are found to be one product.
         if a.re.negated {
             return -self.product(-a, b);
@@ -126,12 +126,12 @@ impl Code<'_> {
         [self.dot([a.re, b.re], [-a.im, b.im]), self.dot([a.re, b.im], [a.im, b.re])].into()
     }
 
-    fn square(&mut self, Pair { re, im }: Pair) -> Pair {
+    fn square(&mut self, ComplexValue { re, im }: ComplexValue) -> ComplexValue {
         let twice = self.scale(2.0, re);
         [self.dot([re, re], [-im, im]), self.mul_or_zero(twice, im)].into()
     }
 
-    pub(super) fn quotient(&mut self, a: Pair, b: Pair) -> Pair {
+    pub(super) fn quotient(&mut self, a: ComplexValue, b: ComplexValue) -> ComplexValue {
         if a == Value::ZERO.into() && a == b {
             self.constant(f64::NAN).into()
         } else if b.is_real() {
@@ -143,12 +143,12 @@ impl Code<'_> {
         }
     }
 
-    fn min(&mut self, a: Pair, b: Pair) -> Pair {
+    fn min(&mut self, a: ComplexValue, b: ComplexValue) -> ComplexValue {
         let second = self.less(b.re, a.re);
         [self.compute(Kernel::Min, [a.re, b.re]), self.select(second, b.im, a.im)].into()
     }
 
-    fn integer_power(&mut self, z: Pair, exponent: i32) -> Pair {
+    fn integer_power(&mut self, z: ComplexValue, exponent: i32) -> ComplexValue {
         let count = exponent.unsigned_abs();
         if z.is_real() && count > MAX_REAL_SQUARING {
             let exponent = self.constant(exponent.into());
@@ -162,16 +162,16 @@ impl Code<'_> {
             self.repeated_product(z, count)
         } else if z.is_real() {
             let power = self.repeated_product(z, count);
-            self.quotient(Pair::ONE, power)
+            self.quotient(ComplexValue::ONE, power)
         } else {
             // Invert first: a complex power that overflows can be NaN in both parts.
-            let inverse = self.quotient(Pair::ONE, z);
+            let inverse = self.quotient(ComplexValue::ONE, z);
             self.repeated_product(inverse, count)
         }
     }
 
-    fn repeated_product(&mut self, z: Pair, count: u32) -> Pair {
-        let mut power = Pair::ONE;
+    fn repeated_product(&mut self, z: ComplexValue, count: u32) -> ComplexValue {
+        let mut power = ComplexValue::ONE;
         for bit in (0..u32::BITS - count.leading_zeros()).rev() {
             power = self.square(power);
             if count >> bit & 1 == 1 {
@@ -181,7 +181,7 @@ impl Code<'_> {
         power
     }
 
-    fn power(&mut self, base: Pair, exponent: Pair) -> Pair {
+    fn power(&mut self, base: ComplexValue, exponent: ComplexValue) -> ComplexValue {
         if base.is_real() && self.as_constant(base.re) == Some(E) {
             return self.function(Function::Exp, exponent);
         }
@@ -198,7 +198,11 @@ impl Code<'_> {
     }
 
     /// (r·e^iθ)^(a + ib) = rᵃ·e^(−bθ)·e^i(aθ + b ln r).
-    fn polar_power(&mut self, base: Pair, Pair { re: a, im: b }: Pair) -> Pair {
+    fn polar_power(
+        &mut self,
+        base: ComplexValue,
+        ComplexValue { re: a, im: b }: ComplexValue,
+    ) -> ComplexValue {
         let log = self.function(Function::Log, base);
         // The phase is counted in turns, so that (−2)³ is exactly real. That of 0ʷ is 0.
         let turn = self.constant(TAU);

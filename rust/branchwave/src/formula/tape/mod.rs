@@ -12,26 +12,19 @@ mod real;
 mod rows;
 mod run;
 mod schedule;
+mod signature;
 #[cfg(test)]
 mod tests;
 
 use code::Action;
 pub(super) use code::Code;
 use schedule::Program;
+pub use signature::{Kind, Signature};
 
 use super::{Column, Expr};
 use crate::cancel::Cancel;
 use crate::simd::Simd;
 use crate::{Complex, Result};
-
-/// How a variable is supplied. A scalar is the same on every row of a batch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Real,
-    Complex,
-    RealScalar,
-    ComplexScalar,
-}
 
 /// The values of one variable, matching its [`Kind`].
 #[derive(Clone, Copy, Debug)]
@@ -74,15 +67,14 @@ pub struct Tape {
 }
 
 impl Tape {
-    /// `kinds[k]` describes `Variable(k)`.
-    pub fn compile(outputs: &[Expr], kinds: &[Kind]) -> Tape {
-        let mut code = Code::new(kinds);
+    pub fn compile(outputs: &[Expr], signature: &Signature) -> Tape {
+        let mut code = Code::new(signature);
         let outputs = code.lower_graph(outputs);
         let program = schedule::schedule(code, &outputs);
         Tape {
             chunk_rows: run::chunk_rows(&program),
             program,
-            kinds: kinds.to_vec(),
+            kinds: signature.kinds(),
             real: outputs.iter().map(|output| output.is_real()).collect(),
         }
     }

@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::iter::zip;
 use std::mem::take;
 
-use super::code::{Action, Part};
+use super::code::{Action, InputPart};
 use super::kernel::Kernel;
 use super::rows::{MAX_ARITY, Rows};
-use super::schedule::{Place, Program, Step, Store, Uniform};
+use super::schedule::{Operation, Place, Program, Store, Uniform};
 use super::{Evaluator, Input, Output};
 use crate::Result;
 use crate::cancel::Cancel;
@@ -67,7 +67,7 @@ fn compute_uniforms(program: &Program, simd: Simd, inputs: &[Input], uniforms: &
     for uniform in &program.uniforms {
         match *uniform {
             Uniform::Constant(number) => uniforms.push(number),
-            Uniform::Input(Part { variable, imaginary }) => {
+            Uniform::Input(InputPart { variable, imaginary }) => {
                 let Input::Scalar(number) = inputs[variable] else { mismatch(variable) };
                 uniforms.push(if imaginary { number.im } else { number.re });
             }
@@ -97,7 +97,7 @@ struct Chunk<'a> {
 
 impl Chunk<'_> {
     fn run(&mut self, program: &Program, cancel: &Cancel, outputs: &mut [Output]) -> Result<()> {
-        for Step { action, args, results } in &program.steps {
+        for Operation { action, args, results } in &program.steps {
             cancel.check()?;
             match action {
                 Action::Kernel(kernel) => self.apply(*kernel, args, results),
@@ -119,7 +119,7 @@ impl Chunk<'_> {
         match place {
             Place::Register(register) => &self.registers[register][..self.len],
             Place::Uniform(index) => std::slice::from_ref(&self.uniforms[index]),
-            Place::Input(Part { variable, imaginary }) => {
+            Place::Input(InputPart { variable, imaginary }) => {
                 let column = match (self.inputs[variable], imaginary) {
                     (Input::Real(re) | Input::Complex(Column { re, .. }), false) => re,
                     (Input::Complex(Column { im, .. }), true) => im,

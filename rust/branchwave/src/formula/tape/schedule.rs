@@ -1,8 +1,8 @@
 //! Turns code into a program: drops what is unused, fuses multiply-adds and assigns registers.
 
-use super::code::{Action, Code, Id, Instruction, Origin, Part, Quantity, Value};
+use super::code::{Action, Code, Id, InputPart, Instruction, Origin, Quantity, Value};
 use super::kernel::Kernel;
-use super::lower::Pair;
+use super::lower::ComplexValue;
 use super::rows::MAX_ARITY;
 
 /// Where a step finds an argument.
@@ -10,7 +10,7 @@ use super::rows::MAX_ARITY;
 pub enum Place {
     /// One number for all rows: an index into [`Program::uniforms`].
     Uniform(usize),
-    Input(Part),
+    Input(InputPart),
     Register(usize),
 }
 
@@ -18,7 +18,7 @@ pub enum Place {
 #[derive(Debug)]
 pub enum Uniform {
     Constant(f64),
-    Input(Part),
+    Input(InputPart),
     /// Gives this many uniforms, from earlier ones.
     Kernel {
         kernel: Kernel,
@@ -29,7 +29,7 @@ pub enum Uniform {
 
 /// Work on a chunk of rows. Results go to registers that hold no argument.
 #[derive(Debug)]
-pub struct Step {
+pub struct Operation {
     pub action: Action,
     pub args: Vec<Place>,
     pub results: Vec<usize>,
@@ -46,12 +46,12 @@ pub struct Store {
 pub struct Program {
     /// Computed once a batch, in order.
     pub uniforms: Vec<Uniform>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<Operation>,
     pub stores: Vec<[Store; 2]>,
     pub registers: usize,
 }
 
-pub fn schedule(code: Code, outputs: &[Pair]) -> Program {
+pub fn schedule(code: Code, outputs: &[ComplexValue]) -> Program {
     let Code { quantities, mut instructions, .. } = code;
     let mut uses = count_uses(quantities.len(), &instructions, outputs);
     for index in 0..instructions.len() {
@@ -74,7 +74,11 @@ pub fn schedule(code: Code, outputs: &[Pair]) -> Program {
 }
 
 /// How often each quantity is read on the way to the outputs.
-fn count_uses(quantities: usize, instructions: &[Instruction], outputs: &[Pair]) -> Vec<usize> {
+fn count_uses(
+    quantities: usize,
+    instructions: &[Instruction],
+    outputs: &[ComplexValue],
+) -> Vec<usize> {
     let mut uses = vec![0; quantities];
     for part in outputs.iter().flat_map(|output| [output.re, output.im]) {
         uses[part.id] += 1;
@@ -189,7 +193,7 @@ impl Scheduler {
             if matches!(place, Place::Uniform(_)) && !accepted {
                 let register = self.allocate();
                 let action = Action::Kernel(Kernel::Broadcast);
-                self.program.steps.push(Step {
+                self.program.steps.push(Operation {
                     action,
                     args: vec![place],
                     results: vec![register],
@@ -203,7 +207,7 @@ impl Scheduler {
         for (id, &register) in result_ids.clone().zip(&results) {
             self.places[id] = Some(Place::Register(register));
         }
-        self.program.steps.push(Step { action, args, results });
+        self.program.steps.push(Operation { action, args, results });
 
         self.free_registers.append(&mut broadcasts);
         for id in ids {

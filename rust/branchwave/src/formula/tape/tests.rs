@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use super::schedule::Step;
+use super::schedule::Operation;
 use super::*;
 use crate::Error;
 use crate::formula::scalar::fold;
@@ -74,11 +74,11 @@ fn off_the_axes(z: Complex) -> Complex {
     z + Complex::new(1e-14, 1e-14)
 }
 
-struct Random(Xoshiro256PlusPlus);
+struct RandomGraphs(Xoshiro256PlusPlus);
 
-impl Random {
-    fn new(seed: u64) -> Random {
-        Random(Xoshiro256PlusPlus::seed_from_u64(seed))
+impl RandomGraphs {
+    fn new(seed: u64) -> RandomGraphs {
+        RandomGraphs(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
     fn pick<T: Clone>(&mut self, items: &[T]) -> T {
@@ -121,7 +121,14 @@ impl Random {
 }
 
 fn variables(count: usize) -> Vec<Expr> {
-    (0..count).map(|k| Expr::variable(Variable(k))).collect()
+    (0..count).map(|k| Expr::variable(Variable::Coordinate(k))).collect()
+}
+
+/// `kinds[k]` describes coordinate k.
+fn compile(outputs: &[Expr], kinds: &[Kind]) -> Tape {
+    let add = |signature: Signature, (variable, &kind)| signature.with([variable], kind);
+    let inputs = Variable::coordinates(kinds.len()).zip(kinds);
+    Tape::compile(outputs, &inputs.fold(Signature::default(), add))
 }
 
 fn evaluate_on(simd: Simd, tape: &Tape, rows: &[Vec<Complex>]) -> Vec<Vec<Complex>> {
@@ -139,13 +146,13 @@ fn close(a: Complex, b: Complex, tolerance: f64) -> bool {
 
 #[test]
 fn every_operation_meets_its_definition_on_every_mix_of_kinds() {
-    let mut random = Random::new(1);
+    let mut random = RandomGraphs::new(1);
     for (op, arity, definition) in definitions() {
         let expr = [Expr::new(op.clone(), variables(arity))];
         for mix in 0..1 << (2 * arity) {
             let kinds: Vec<_> = (0..arity).map(|k| KINDS[mix >> (2 * k) & 3]).collect();
             let rows = random.rows(&kinds, 70);
-            let values = evaluate(&Tape::compile(&expr, &kinds), &rows).remove(0);
+            let values = evaluate(&compile(&expr, &kinds), &rows).remove(0);
             for (row, value) in rows.iter().zip(values) {
                 let (expected, folded) = (definition(row), fold(&op, row).unwrap());
                 assert!(close(value, expected, 1e-10), "{op:?} {kinds:?} {row:?}: {value}");
@@ -156,12 +163,12 @@ fn every_operation_meets_its_definition_on_every_mix_of_kinds() {
 }
 
 /// Folds node by node. With `noise`, each part of each result is disturbed by about that much.
-fn folded(root: &Expr, row: &[Complex], noise: f64, random: &mut Random) -> Complex {
+fn folded(root: &Expr, row: &[Complex], noise: f64, random: &mut RandomGraphs) -> Complex {
     let mut values: HashMap<usize, Complex> = HashMap::new();
     for node in post_order(std::slice::from_ref(root)) {
         let args: Vec<_> = node.args().iter().map(|arg| values[&arg.id()]).collect();
         let value = match node.op() {
-            Op::Variable(Variable(k)) => row[*k],
+            Op::Variable(Variable::Coordinate(k)) => row[*k],
             op => fold(op, &args).unwrap(),
         };
         if !value.is_finite() {
@@ -175,11 +182,11 @@ fn folded(root: &Expr, row: &[Complex], noise: f64, random: &mut Random) -> Comp
 
 #[test]
 fn tapes_of_random_graphs_agree_with_folding() {
-    let mut random = Random::new(2);
+    let mut random = RandomGraphs::new(2);
     let (mut compared, mut total) = (0, 0);
     for _ in 0..1500 {
         let (roots, kinds) = (random.graph(14), [(); 3].map(|()| random.pick(&KINDS)));
-        let (tape, rows) = (Tape::compile(&roots, &kinds), random.rows(&kinds, 3));
+        let (tape, rows) = (compile(&roots, &kinds), random.rows(&kinds, 3));
         for (root, values) in roots.iter().zip(evaluate(&tape, &rows)) {
             for (row, value) in rows.iter().zip(values) {
                 let expected = folded(root, row, 0.0, &mut random);
@@ -201,12 +208,12 @@ fn tapes_of_random_graphs_agree_with_folding() {
 fn bits_depend_on_neither_the_simd_path_nor_the_other_rows() {
     let bits = |z: &Complex| [z.re, z.im].map(|x| (!x.is_nan()).then_some(x.to_bits()));
     let extremes = [0.0, -0.0, 1.0, 1e-310, 1e-200, 705.0, -800.0, 1e22, 1e300, f64::INFINITY];
-    let mut random = Random::new(3);
+    let mut random = RandomGraphs::new(3);
     let singles = definitions().into_iter().map(|(op, n, _)| vec![Expr::new(op, variables(n))]);
     let graphs: Vec<_> = singles.chain((0..40).map(|_| random.graph(30))).collect();
     for roots in graphs {
         for kinds in [[Kind::Real; 3], [Kind::Complex; 3]] {
-            let (tape, mut rows) = (Tape::compile(&roots, &kinds), random.rows(&kinds, 701));
+            let (tape, mut rows) = (compile(&roots, &kinds), random.rows(&kinds, 701));
             for row in rows.iter_mut().step_by(5) {
                 row.fill_with(|| Complex::new(random.pick(&extremes), random.pick(&extremes)));
             }
@@ -224,7 +231,7 @@ fn bits_depend_on_neither_the_simd_path_nor_the_other_rows() {
 #[test]
 fn knows_which_outputs_are_real() {
     use Function::*;
-    let x = Expr::variable(Variable(0));
+    let x = Expr::variable(Variable::Coordinate(0));
     let ix = &x * Complex::I;
     let cases = [
         (ix.apply(Cos) + ix.apply(Tanh) * Complex::I, true),
@@ -239,18 +246,21 @@ fn knows_which_outputs_are_real() {
         (ix.apply(Exp), false),
     ];
     for (k, (expr, real)) in cases.into_iter().enumerate() {
-        assert_eq!(Tape::compile(&[expr], &[Kind::Real]).is_real(0), real, "case {k}");
+        assert_eq!(compile(&[expr], &[Kind::Real]).is_real(0), real, "case {k}");
     }
 }
 
 #[test]
 fn shares_and_hoists_the_work_of_one_argument() {
     let kinds = [Kind::Real, Kind::RealScalar];
-    let argument = || Expr::variable(Variable(0)) + Expr::variable(Variable(1)) * Complex::I;
+    let argument = || {
+        Expr::variable(Variable::Coordinate(0))
+            + Expr::variable(Variable::Coordinate(1)) * Complex::I
+    };
     let both = argument().apply(Function::Tanh) + argument().apply(Function::Sech);
-    let tape = Tape::compile(&[both], &kinds);
+    let tape = compile(&[both], &kinds);
     let is_dear =
-        |step: &&Step| matches!(step.action, Action::Kernel(kernel) if kernel.cost() > 10.0);
+        |step: &&Operation| matches!(step.action, Action::Kernel(kernel) if kernel.cost() > 10.0);
     assert_eq!(tape.program.steps.iter().filter(is_dear).count(), 1);
 }
 
@@ -283,18 +293,18 @@ fn equal_calls_are_made_once_on_a_whole_batch() {
     let product = Arc::new(Product::default());
     let (x, kinds) = (variables(2), [Kind::Complex, Kind::RealScalar]);
     let call = || Expr::new(Op::Call(product.clone()), vec![-&x[0], x[1].clone()]);
-    let rows = Random::new(4).rows(&kinds, 3000);
-    let values = evaluate(&Tape::compile(&[call() + call()], &kinds), &rows).remove(0);
+    let rows = RandomGraphs::new(4).rows(&kinds, 3000);
+    let values = evaluate(&compile(&[call() + call()], &kinds), &rows).remove(0);
     assert!(rows.iter().zip(values).all(|(row, value)| value == -2.0 * row[0] * row[1]));
     assert_eq!(product.0.load(Ordering::Relaxed), 1);
 }
 
 #[test]
 fn deep_graphs_compile_and_can_be_cancelled() {
-    let x = Expr::variable(Variable(0));
+    let x = Expr::variable(Variable::Coordinate(0));
     let terms = || (1..=50_000).map(|k| (&x + f64::from(k)).powi(2));
     let sums = [terms().sum(), terms().fold(Expr::constant(0.0), |sum, term| term + sum)];
-    let tape = Tape::compile(&sums, &[Kind::Real]);
+    let tape = compile(&sums, &[Kind::Real]);
     let squares: f64 = (1..=50_000).map(|k| f64::from(k).powi(2)).sum();
     assert_eq!(evaluate(&tape, &[vec![Complex::ZERO]]), [[squares.into()]; 2]);
 

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::equation::Point;
 use crate::evidence::Evidence;
 use crate::guide::Region;
+use crate::inspect::Finding;
+use crate::points::Points;
 use crate::stats::Tally;
 use crate::trees::Law;
 use crate::{Complex, Estimate, Estimator};
@@ -16,9 +17,9 @@ pub struct GuideKey {
     pub degree: usize,
 }
 
-/// Which trees to grow and how to weigh them. Points with one recipe share their trees.
+/// Which trees to grow and how to weigh them. Points with one proposal share their trees.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Recipe {
+pub struct Proposal {
     pub time: f64,
     pub guide: Option<GuideKey>,
     pub law: Law,
@@ -28,38 +29,39 @@ pub struct Recipe {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Job {
-    /// Inspect these points, with or without a guide, and tune the law unless it is given.
-    Survey { guide: Option<GuideKey>, law: Option<Law>, points: Vec<(Point, f64)> },
+pub enum TreeJob {
+    /// Plan for these points, with or without a guide. Those without a finding are inspected, and
+    /// the law is tuned unless it is given.
+    Plan {
+        guide: Option<GuideKey>,
+        law: Option<Law>,
+        points: Points,
+        findings: Vec<Option<Finding>>,
+    },
     /// Tally the trees with these numbers at each point.
-    Sample { recipe: Recipe, points: Vec<Point>, first: u64, end: u64 },
+    Sample { proposal: Proposal, points: Points, first: u64, end: u64 },
 }
 
 /// What a job returns for each of its points.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Outcome {
-    Surveyed(Vec<Surveyed>),
-    Sampled {
-        first: u64,
-        tallies: Vec<Tally>,
-    },
-    /// The job's time ran out.
-    Late,
+pub enum TreeOutcome {
+    Planned(Vec<(Planned, Finding)>),
+    Sampled { first: u64, tallies: Vec<Tally> },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Surveyed {
+pub enum Planned {
     /// At t = 0 there is nothing to sample.
     Exact(Estimate),
-    Ready(Box<Survey>),
+    Ready(Box<Plan>),
     /// The guide broke down, or is no better than none.
     NoGuide,
 }
 
 /// All that is known of a point before its first tree.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Survey {
-    pub recipe: Recipe,
+pub struct Plan {
+    pub proposal: Proposal,
     pub estimator: Estimator,
     /// Multiply-adds for one tree.
     pub cost: f64,

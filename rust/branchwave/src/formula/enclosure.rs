@@ -1,4 +1,4 @@
-//! Encloses expressions on a cone by interval arithmetic on their real and imaginary parts.
+//! Encloses expressions on a box by interval arithmetic on their real and imaginary parts.
 //!
 //! Sums and sines are widened by far more than their rounding, so that a zero is not lost to it.
 //! An exact zero stays exact: that is how a real value is known.
@@ -6,47 +6,49 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::{Add, Mul, Neg};
 
-use super::cone::Cone;
+use crate::Complex;
 use crate::formula::Function::{self, *};
 use crate::formula::{Expr, Op, Variable, fold_graph};
 
 const SLACK: f64 = 1e-13;
 
 /// Expressions as steps, each naming the earlier steps that are its arguments.
-pub struct Bounds {
+pub struct Enclosure {
     steps: Vec<(Op, Vec<usize>)>,
     outputs: Vec<usize>,
 }
 
-impl Bounds {
-    pub fn new(outputs: &[Expr]) -> Bounds {
+impl Enclosure {
+    pub fn new(outputs: &[Expr]) -> Enclosure {
         let mut steps = Vec::new();
         let outputs = fold_graph(outputs, |node, args: &[&usize]| {
             steps.push((node.op().clone(), args.iter().map(|arg| **arg).collect()));
             steps.len() - 1
         });
-        Bounds { steps, outputs }
+        Enclosure { steps, outputs }
     }
 
-    /// For each expression, a rectangle that holds its values on the cone.
-    pub fn on(&self, cone: &Cone) -> impl Iterator<Item = Rectangle> + use<'_> {
+    /// For each expression, a rectangle that holds its values while each variable is in its `range`.
+    pub fn on(
+        &self,
+        range: &dyn Fn(Variable) -> Rectangle,
+    ) -> impl Iterator<Item = Rectangle> + use<'_> {
         let mut values: Vec<Rectangle> = Vec::with_capacity(self.steps.len());
         for (op, args) in &self.steps {
-            values.push(enclose(op, |k| values[args[k]], cone));
+            values.push(enclose(op, |k| values[args[k]], range));
         }
         self.outputs.iter().map(move |step| values[*step])
     }
 }
 
-fn enclose(op: &Op, arg: impl Fn(usize) -> Rectangle, cone: &Cone) -> Rectangle {
+fn enclose(
+    op: &Op,
+    arg: impl Fn(usize) -> Rectangle,
+    range: &dyn Fn(Variable) -> Rectangle,
+) -> Rectangle {
     match op {
         Op::Constant(value) => Rectangle { re: exactly(value.re), im: exactly(value.im) },
-        Op::Variable(Variable::TIME) => real(Interval(0.0, cone.t)),
-        Op::Variable(Variable(axis)) => {
-            let (z, reach) = (cone.centre[*axis], cone.shape.c * cone.t);
-            let around = |centre, reach: f64| exactly(centre) + Interval(-reach.abs(), reach.abs());
-            Rectangle { re: around(z.re, reach.re), im: around(z.im, reach.im) }
-        }
+        Op::Variable(variable) => range(*variable),
         Op::Add => arg(0) + arg(1),
         Op::Sub => arg(0) + -arg(1),
         Op::Neg => -arg(0),
@@ -180,6 +182,16 @@ fn real(re: Interval) -> Rectangle {
 }
 
 impl Rectangle {
+    /// Each part within that of `reach` from `centre`.
+    pub fn around(centre: Complex, reach: Complex) -> Rectangle {
+        let around = |centre, reach: f64| exactly(centre) + Interval(-reach.abs(), reach.abs());
+        Rectangle { re: around(centre.re, reach.re), im: around(centre.im, reach.im) }
+    }
+
+    pub fn between(low: f64, high: f64) -> Rectangle {
+        real(Interval(low, high))
+    }
+
     pub fn excludes_zero(self) -> bool {
         self.re.excludes_zero() || self.im.excludes_zero()
     }

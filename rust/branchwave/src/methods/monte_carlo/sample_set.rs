@@ -1,6 +1,7 @@
-//! One point's samples under one recipe, and the estimate that they support.
+//! One point's samples under one proposal, and the estimate that they support.
 
-use super::job::Survey;
+use super::job::Plan;
+use super::tuning::policy::{FIRST_ROUND, ROUNDS_A_DOUBLING};
 use crate::evidence::{Rival, Sample};
 use crate::stats::Tally;
 use crate::{Estimate, Estimator};
@@ -9,19 +10,19 @@ use crate::{Estimate, Estimator};
 const LONGEST_SPAN: u64 = 64;
 
 #[derive(Clone, Debug)]
-pub struct Attempt {
-    pub survey: Survey,
-    /// Whole spans. They do not depend on the goal, so a later run can go on from here.
+pub struct SampleSet {
+    pub plan: Plan,
+    /// Whole spans. They do not depend on the rule, so a later run can go on from here.
     pub sums: Tally,
     /// The start of the next span, where a fixed number of samples ends inside it.
     pub partial: Option<Box<Tally>>,
-    /// The reliable results of the point's other attempts.
+    /// The reliable results of the point's other sets.
     pub rivals: Vec<Rival>,
 }
 
-impl Attempt {
-    pub fn new(survey: Survey) -> Attempt {
-        Attempt { survey, sums: Tally::default(), partial: None, rivals: Vec::new() }
+impl SampleSet {
+    pub fn new(plan: Plan) -> SampleSet {
+        SampleSet { plan, sums: Tally::default(), partial: None, rivals: Vec::new() }
     }
 
     pub fn settled(&self) -> u64 {
@@ -36,7 +37,7 @@ impl Attempt {
     pub fn absorb(&mut self, tally: Tally) {
         self.partial = None;
         if self.settled() + tally.count()
-            == span_end(self.settled(), self.survey.recipe.law.block_size())
+            == span_end(self.settled(), self.plan.proposal.law.block_size())
         {
             self.sums.merge(&tally);
         } else {
@@ -47,12 +48,12 @@ impl Attempt {
     /// The first count from `samples` on at which a tolerance is looked at. Sobol points come in
     /// powers of two; independent samples can stop sooner.
     pub fn round_end(&self, samples: u64) -> u64 {
-        let block = self.survey.recipe.law.block_size();
-        match self.survey.estimator {
-            Estimator::Classic => {
-                samples.max(2048).next_multiple_of((samples.next_power_of_two() / 8).max(block))
-            }
-            _ => samples.max(512).next_power_of_two(),
+        let block = self.plan.proposal.law.block_size();
+        match self.plan.estimator {
+            Estimator::Classic => samples
+                .max(FIRST_ROUND.0)
+                .next_multiple_of((samples.next_power_of_two() / ROUNDS_A_DOUBLING).max(block)),
+            _ => samples.max(FIRST_ROUND.1).next_power_of_two(),
         }
     }
 
@@ -68,24 +69,24 @@ impl Attempt {
         re.hypot(im)
     }
 
-    /// With `converged` left false: that is for the goal to say.
+    /// With `converged` left false: that is for the rule to say.
     pub fn estimate(&self) -> Estimate {
         self.estimate_among(&self.rivals)
     }
 
-    /// This result, for other attempts to be checked against, if it is reliable on its own.
+    /// This result, for other sets to be checked against, if it is reliable on its own.
     pub fn as_rival(&self) -> Option<Rival> {
         let estimate = self.estimate_among(&[]);
         estimate.reliable().then(|| Rival { value: estimate.value, stderr: estimate.stderr() })
     }
 
     fn estimate_among(&self, rivals: &[Rival]) -> Estimate {
-        let (survey, evidence, tally) = (&self.survey, &self.survey.evidence, self.tally());
+        let (plan, evidence, tally) = (&self.plan, &self.plan.evidence, self.tally());
         if tally.count() == 0 {
-            return Estimate::missing(survey.estimator);
+            return Estimate::missing(plan.estimator);
         }
         let (n, value) = (tally.count() as f64, tally.mean());
-        let (sampling, degrees_of_freedom) = match survey.estimator {
+        let (sampling, degrees_of_freedom) = match plan.estimator {
             Estimator::Classic => {
                 (tally.deviation().map(|deviation| deviation / n.sqrt()), n - 1.0)
             }
@@ -111,8 +112,8 @@ impl Attempt {
             converged: false,
             doubt: evidence.doubt(Sample { tally: &tally, stderr, rivals }),
             tail_index: tally.tail_index(),
-            estimator: survey.estimator,
-            guide_error: survey.approximation.map(|approximation| approximation - value),
+            estimator: plan.estimator,
+            guide_error: plan.approximation.map(|approximation| approximation - value),
         }
     }
 }

@@ -2,72 +2,72 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::job::Recipe;
-use crate::equation::{Equation, Point};
+use super::job::Proposal;
+use crate::equation::Equation;
 use crate::formula::Evaluator;
 use crate::guide::Guide;
 use crate::inspect::FeatureMeter;
 use crate::trees::Law;
-use crate::weights::{Kernel, Model, Probe, Style, Tip};
+use crate::weights::{Model, PointValue, Probe, Style, Weigher};
 use crate::{Complex, Derivative, Estimator, Result};
 
-pub struct Setting {
+pub struct Integrand {
     pub equation: Equation,
     pub model: Arc<Model>,
     pub probe: Probe,
     pub features: FeatureMeter,
     /// The guide's own value, if there is a guide.
-    guide: Option<Tip>,
+    guide: Option<PointValue>,
     /// The memory that the guide holds.
     pub bytes: usize,
-    kernels: Mutex<Vec<Arc<Kernel>>>,
+    weighers: Mutex<Vec<Arc<Weigher>>>,
 }
 
-impl Setting {
+impl Integrand {
     pub fn new(
         equation: &Equation,
         estimator: Estimator,
         derivative: &[Derivative],
-    ) -> Result<Setting> {
+    ) -> Result<Integrand> {
         let model = Arc::new(Model::new(equation, estimator, derivative)?);
-        Ok(Setting {
+        Ok(Integrand {
             equation: equation.clone(),
             probe: Probe::new(&model),
             features: FeatureMeter::new(equation, derivative),
             model,
             guide: None,
             bytes: 0,
-            kernels: Mutex::default(),
+            weighers: Mutex::default(),
         })
     }
 
-    pub fn guided(guide: &Guide, derivative: &[Derivative]) -> Result<Setting> {
-        let setting = Setting::new(&guide.remainder, Estimator::Guided, derivative)?;
-        Ok(Setting {
-            guide: Some(Tip::new(&guide.value, &setting.model.jets)),
+    pub fn guided(guide: &Guide, derivative: &[Derivative]) -> Result<Integrand> {
+        let integrand = Integrand::new(&guide.remainder, Estimator::Guided, derivative)?;
+        Ok(Integrand {
+            guide: Some(PointValue::new(&guide.value, &integrand.model)),
             bytes: guide.bytes,
-            ..setting
+            ..integrand
         })
     }
 
     /// The value that the trees correct: 0 without a guide.
-    pub fn guide_value(&self, z: &Point, t: f64, evaluator: &mut Evaluator) -> Result<Complex> {
+    pub fn guide_value(&self, z: &[Complex], t: f64, evaluator: &mut Evaluator) -> Result<Complex> {
         self.guide.as_ref().map_or(Ok(Complex::ZERO), |guide| guide.at(z, t, evaluator))
     }
 
-    pub fn kernel(&self, recipe: &Recipe) -> Arc<Kernel> {
-        let roulette = match &recipe.law {
+    pub fn weigher(&self, proposal: &Proposal) -> Arc<Weigher> {
+        let roulette = match &proposal.law {
             Law::Classic(_) => None,
             Law::Qmc(law) => Some(law.offspring.clone()),
         };
-        let style = Style { roulette, real_point: recipe.real_point };
-        let kernels = || self.kernels.lock().expect("no panic holds the lock");
-        if let Some(kernel) = kernels().iter().find(|kernel| kernel.style == style) {
-            return kernel.clone();
+        let style = Style { roulette, real_point: proposal.real_point };
+        let weighers = || self.weighers.lock().expect("no panic holds the lock");
+        if let Some(weigher) = weighers().iter().find(|weigher| weigher.style == style) {
+            return weigher.clone();
         }
         // Compiled outside the lock: a guide's derivatives may be built on other threads.
-        let kernel = Arc::new(Kernel::new(self.model.clone(), style));
-        kernels().push(kernel.clone());
-        kernel
+        let weigher = Arc::new(Weigher::new(self.model.clone(), style));
+        weighers().push(weigher.clone());
+        weigher
     }
 }

@@ -2,23 +2,19 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::job::{GuideKey, Recipe, Survey, Surveyed};
-use super::setting::Setting;
-use crate::equation::{Equation, Point};
+use super::integrand::Integrand;
+use super::job::{GuideKey, Plan, Planned, Proposal};
+use super::tuning;
+use super::tuning::guided::{LINEAR_REMAINDER, RESIDUAL_ROUNDING, USELESS_REMAINDER, WILD_FORCE};
+use crate::equation::Equation;
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
 use crate::formula::{Evaluator, Expr, difference_error};
 use crate::inspect::{Finding, Inspector, NoiseMeter, Places};
-use crate::trees::{Law, Offspring, classic, qmc};
-use crate::weights::{Initial, Sizes, Tip};
+use crate::trees::{Law, Offspring};
+use crate::weights::{Initial, PointValue, Sizes};
 use crate::{Complex, Derivative, Estimate, Estimator, Method, Options, Result};
 
-/// A guide that leaves the trees more than this share of the solution is of no use.
-const USELESS_REMAINDER: f64 = 0.5;
-/// Below this share, the equation of a guide's error is as good as linear.
-const LINEAR_REMAINDER: f64 = 1e-3;
-/// Where f is this many times the solution just beside a guide, its series cannot be summed.
-const WILD_FORCE: f64 = 1e30;
 /// The largest damping·t for which e^(damping·t/2) is far from overflow.
 const MOST_DAMPING: f64 = 1000.0;
 /// The relative error of a limit at a removable singularity, and its growth with each derivative.
@@ -26,10 +22,10 @@ const LIMIT_ERROR: (f64, f64) = (1e-9, 10.0);
 /// A value that needs no sampling counts as exact while its noise is below this many ulps.
 const ORDINARY_NOISE: f64 = 128.0;
 
-pub struct Surveyor {
+pub struct Planner {
     /// For the equation itself, without a guide.
-    pub setting: Arc<Setting>,
-    with_limits: OnceLock<Result<Arc<Setting>>>,
+    pub integrand: Arc<Integrand>,
+    with_limits: OnceLock<Result<Arc<Integrand>>>,
     equation: Equation,
     derivative: Vec<Derivative>,
     rate: Option<f64>,
@@ -37,17 +33,17 @@ pub struct Surveyor {
     inspector: Inspector,
     noise: NoiseMeter,
     initial: OnceLock<Initial>,
-    approximation: Option<Tip>,
+    approximation: Option<PointValue>,
     /// The relative error of differentiating opaque data; 0 if there is none.
     difference_error: f64,
 }
 
-impl Surveyor {
+impl Planner {
     pub fn new(
         equation: &Equation,
         options: &Options,
         approximation: Option<&Expr>,
-    ) -> Result<Surveyor> {
+    ) -> Result<Planner> {
         let derivative = &options.derivative;
         if derivative.len() > 2 {
             return Err(invalid!(
@@ -72,11 +68,13 @@ impl Surveyor {
         if let Some(rate) = classic.rate.filter(|rate| !(rate.is_normal() && *rate > 0.0)) {
             return Err(invalid!("rate must be positive and finite, not {rate}"));
         }
-        let setting = Arc::new(Setting::new(equation, estimator, derivative)?);
-        let offspring =
-            classic.offspring.map(|law| checked_offspring(&law, &setting, equation)).transpose()?;
-        let nesting = setting.model.difference_nesting();
-        Ok(Surveyor {
+        let integrand = Arc::new(Integrand::new(equation, estimator, derivative)?);
+        let offspring = classic
+            .offspring
+            .map(|law| checked_offspring(&law, &integrand, equation))
+            .transpose()?;
+        let nesting = integrand.model.difference_nesting();
+        Ok(Planner {
             equation: equation.clone(),
             derivative: derivative.clone(),
             rate: classic.rate,
@@ -85,57 +83,45 @@ impl Surveyor {
             noise: NoiseMeter::new(equation),
             with_limits: OnceLock::new(),
             initial: OnceLock::new(),
-            approximation: approximation.map(|function| Tip::new(function, &setting.model.jets)),
+            approximation: approximation
+                .map(|function| PointValue::new(function, &integrand.model)),
             difference_error: if nesting == 0 { 0.0 } else { difference_error(nesting) },
-            setting,
+            integrand,
         })
     }
 
-    /// The setting without a guide.
-    pub fn unguided(&self, limits: bool) -> Result<Arc<Setting>> {
+    /// The integrand without a guide.
+    pub fn unguided(&self, limits: bool) -> Result<Arc<Integrand>> {
         if !limits {
-            return Ok(self.setting.clone());
+            return Ok(self.integrand.clone());
         }
-        let (estimator, derivative) = (self.setting.model.estimator, &self.derivative);
-        let build = || Setting::new(&self.equation.with_limits(), estimator, derivative);
+        let (estimator, derivative) = (self.integrand.model.estimator, &self.derivative);
+        let build = || Integrand::new(&self.equation.with_limits(), estimator, derivative);
         self.with_limits.get_or_init(|| build().map(Arc::new)).clone()
     }
 
-    pub fn recipe(
+    pub fn proposal(
         &self,
-        (z, t): (&Point, f64),
+        (z, t): (&[Complex], f64),
         limits: bool,
         evaluator: &mut Evaluator,
-    ) -> Result<(Recipe, Sizes)> {
+    ) -> Result<(Proposal, Sizes)> {
         let probe = &self.unguided(limits)?.probe;
         let sizes = probe.measure(z, t, evaluator)?;
-        let law = match self.setting.model.estimator {
-            Estimator::Classic => Law::Classic(classic::Law::tuned(
+        let law = match self.integrand.model.estimator {
+            Estimator::Classic => Law::Classic(tuning::classic::law(
                 &sizes,
                 &probe.present,
                 self.rate,
                 self.offspring.as_ref(),
             )),
-            _ => Law::Qmc(qmc::Law::tuned(&sizes, &probe.present, false)),
+            _ => Law::Qmc(tuning::qmc::law(&sizes, &probe.present, false)),
         };
         let real_point = z.iter().all(|coordinate| coordinate.im == 0.0);
-        Ok((Recipe { time: t, guide: None, law, real_point, limits }, sizes))
+        Ok((Proposal { time: t, guide: None, law, real_point, limits }, sizes))
     }
 
-    /// The survey without a guide, and where the data may have narrow features.
-    pub fn plain(
-        &self,
-        (z, t): (&Point, f64),
-        law: Option<&Law>,
-        evaluator: &mut Evaluator,
-    ) -> Result<(Surveyed, Places)> {
-        let approximation =
-            self.approximation.as_ref().filter(|tip| tip.exact).map(|tip| tip.at(z, t, evaluator));
-        let approximation = approximation.transpose()?.filter(|value| value.is_finite());
-        if t == 0.0 {
-            let exact = self.at_start(z, approximation, evaluator)?;
-            return Ok((Surveyed::Exact(exact), Places::default()));
-        }
+    pub fn inspect(&self, (z, t): (&[Complex], f64), evaluator: &mut Evaluator) -> Result<Finding> {
         let damping = self.equation.damping.re.abs() * t;
         if damping > MOST_DAMPING {
             return Err(invalid!(
@@ -143,34 +129,59 @@ impl Surveyor {
                  e^(damping*t/2), which would overflow; ask for a shorter time"
             ));
         }
-        let finding = self.inspector.inspect(evaluator, z, t)?;
-        let (mut recipe, sizes) = self.recipe((z, t), finding.removable, evaluator)?;
-        if let Some(law) = law {
-            recipe.law = law.clone();
+        if t == 0.0 { Ok(Finding::default()) } else { self.inspector.inspect(evaluator, z, t) }
+    }
+
+    /// The plan without a guide. The law is tuned unless it is given.
+    pub fn plain(
+        &self,
+        (z, t): (&[Complex], f64),
+        finding: &Finding,
+        law: Option<&Law>,
+        evaluator: &mut Evaluator,
+    ) -> Result<Planned> {
+        let approximation = self
+            .approximation
+            .as_ref()
+            .filter(|value| value.exact)
+            .map(|value| value.at(z, t, evaluator));
+        let approximation = approximation.transpose()?.filter(|value| value.is_finite());
+        if t == 0.0 {
+            return self.at_start(z, approximation, evaluator).map(Planned::Exact);
         }
-        let setting = self.unguided(recipe.limits)?;
-        let model = &setting.model;
+        let (mut proposal, sizes) = self.proposal((z, t), finding.removable, evaluator)?;
+        if let Some(law) = law {
+            proposal.law = law.clone();
+        }
+        let integrand = self.unguided(proposal.limits)?;
+        let model = &integrand.model;
         let size = sizes.answer * model.jets.magnification(t);
         let evidence = Evidence {
             constant: model.is_deterministic(),
             size,
             rounding: 2.0 * f64::EPSILON * size,
-            data_error: self.data_error(&finding, &sizes, z, evaluator)?,
+            data_error: self.data_error(finding, &sizes, z, evaluator)?,
             rough: finding.rough,
-            unseen: self.unseen(&setting, &sizes, &recipe.law, (z, &finding.places), evaluator)?,
-            rarest_root: match &recipe.law {
+            unseen: self.unseen(
+                &integrand,
+                &sizes,
+                &proposal.law,
+                (z, &finding.places),
+                evaluator,
+            )?,
+            rarest_root: match &proposal.law {
                 Law::Classic(law) if law.rate > 0.0 => {
                     law.branching_chance() * self.offspring.as_ref().map_or(1.0, Offspring::rarest)
                 }
                 _ => 1.0,
             },
             tails: Tails::expected(&sizes, model.estimator),
-            defect: finding.defect.map(|(_, explanation)| explanation),
+            defect: finding.defect.as_ref().map(|(_, explanation)| explanation.clone()),
         };
-        let cost = setting.kernel(&recipe).cost(&recipe.law);
+        let cost = integrand.weigher(&proposal).cost(&proposal.law);
         let estimator = model.estimator;
-        let survey = Survey { recipe, estimator, cost, remainder: 1.0, approximation, evidence };
-        Ok((Surveyed::Ready(Box::new(survey)), finding.places))
+        let plan = Plan { proposal, estimator, cost, remainder: 1.0, approximation, evidence };
+        Ok(Planned::Ready(Box::new(plan)))
     }
 
     /// The error of differences, of limits and of noise in the data, in units of the answer.
@@ -178,7 +189,7 @@ impl Surveyor {
         &self,
         finding: &Finding,
         sizes: &Sizes,
-        z: &Point,
+        z: &[Complex],
         evaluator: &mut Evaluator,
     ) -> Result<f64> {
         // The inspection measures the error of differences, except across a kink.
@@ -192,74 +203,74 @@ impl Surveyor {
         } else {
             let noise =
                 self.noise.measure(evaluator, (z, sizes.time), sizes.answer, finding.rough)?;
-            let is_exact = self.setting.model.is_deterministic()
+            let is_exact = self.integrand.model.is_deterministic()
                 && noise <= ORDINARY_NOISE * f64::EPSILON * sizes.answer;
             if !is_exact {
                 error += noise;
             }
         }
-        let magnification = self.setting.model.jets.magnification(sizes.time);
+        let magnification = self.integrand.model.jets.magnification(sizes.time);
         Ok(if error == 0.0 { 0.0 } else { error * magnification })
     }
 
     fn unseen(
         &self,
-        setting: &Setting,
+        integrand: &Integrand,
         sizes: &Sizes,
         law: &Law,
-        (z, places): (&Point, &Places),
+        (z, places): (&[Complex], &Places),
         evaluator: &mut Evaluator,
     ) -> Result<Unseen> {
         let measure =
-            || setting.features.measure(evaluator, (z, sizes.time), places, sizes.solution);
+            || integrand.features.measure(evaluator, (z, sizes.time), places, sizes.solution);
         let features = (!places.is_empty()).then(measure).transpose()?;
-        let magnification = setting.model.jets.magnification(sizes.time);
+        let magnification = integrand.model.jets.magnification(sizes.time);
         Ok(Unseen::new(sizes, features.as_ref(), law, self.equation.dim, magnification))
     }
 
-    /// The survey with a guide, from the one without.
+    /// The plan with a guide, from the one without.
     pub fn guided(
         &self,
-        plain: Survey,
-        (key, setting): (GuideKey, &Setting),
+        plain: Plan,
+        (key, integrand): (GuideKey, &Integrand),
         law: Option<&Law>,
-        (z, places): (&Point, &Places),
+        (z, places): (&[Complex], &Places),
         evaluator: &mut Evaluator,
-    ) -> Result<Surveyed> {
-        let (t, unguided) = (plain.recipe.time, plain.evidence);
-        let offset = setting.guide_value(z, t, evaluator)?;
-        let sizes = setting.probe.measure(z, t, evaluator)?;
-        let left = sizes.answer * setting.model.jets.magnification(t);
+    ) -> Result<Planned> {
+        let (t, unguided) = (plain.proposal.time, plain.evidence);
+        let offset = integrand.guide_value(z, t, evaluator)?;
+        let sizes = integrand.probe.measure(z, t, evaluator)?;
+        let left = sizes.answer * integrand.model.jets.magnification(t);
         let size = unguided.size.max(offset.norm());
         let remainder = if left == 0.0 { 0.0 } else { left / size };
         // The residual is a difference of terms as large as f, and the equation amplifies its error.
-        let relative_rounding = 8.0
+        let relative_rounding = RESIDUAL_ROUNDING.0
             * f64::EPSILON
             * (1.0 + sizes.growth.powi(2))
-            * 16f64.powi(self.derivative.len() as i32);
+            * RESIDUAL_ROUNDING.1.powi(self.derivative.len() as i32);
         let amplified = (sizes.amplification - 0.5 * t * self.equation.damping.re).exp();
         let rounding = relative_rounding * size.max(unguided.size * amplified);
         let built = self.approximation.is_none();
         let useful = rounding <= USELESS_REMAINDER * size
             && (remainder <= USELESS_REMAINDER || !built)
-            && t * t * setting.probe.largest_on_circle(z, t, 0.5 * size, evaluator)?
+            && t * t * integrand.probe.largest_on_circle(z, t, 0.5 * size, evaluator)?
                 <= WILD_FORCE * size.max(1.0);
         if !(useful && offset.is_finite() && left.is_finite()) {
-            return Ok(Surveyed::NoGuide);
+            return Ok(Planned::NoGuide);
         }
-        let tuned = || Law::Qmc(qmc::Law::tuned(&sizes, &setting.probe.present, true));
+        let tuned = || Law::Qmc(tuning::qmc::law(&sizes, &integrand.probe.present, true));
         let law = law.cloned().unwrap_or_else(tuned);
-        let mut unseen = self.unseen(setting, &sizes, &law, (z, places), evaluator)?;
+        let mut unseen = self.unseen(integrand, &sizes, &law, (z, places), evaluator)?;
         if unguided.rough {
             // A smooth guide passes over a jump, and leaves all of it in a sliver of the cone.
             unseen.step = unseen.step.max(unguided.size);
         }
         let is_linear = built && unseen.bound < LINEAR_REMAINDER * size;
-        let recipe = Recipe { guide: Some(key), law, ..plain.recipe };
-        Ok(Surveyed::Ready(Box::new(Survey {
+        let proposal = Proposal { guide: Some(key), law, ..plain.proposal };
+        Ok(Planned::Ready(Box::new(Plan {
             estimator: Estimator::Guided,
-            cost: setting.kernel(&recipe).cost(&recipe.law),
-            recipe,
+            cost: integrand.weigher(&proposal).cost(&proposal.law),
+            proposal,
             remainder,
             approximation: plain.approximation.or(Some(offset)),
             evidence: Evidence {
@@ -275,7 +286,7 @@ impl Surveyor {
 
     fn at_start(
         &self,
-        z: &Point,
+        z: &[Complex],
         approximation: Option<Complex>,
         evaluator: &mut Evaluator,
     ) -> Result<Estimate> {
@@ -292,7 +303,7 @@ impl Surveyor {
             converged: true,
             doubt: None,
             tail_index: f64::INFINITY,
-            estimator: self.setting.model.estimator,
+            estimator: self.integrand.model.estimator,
             guide_error: approximation.map(|approximation| approximation - value),
         })
     }
@@ -301,10 +312,10 @@ impl Surveyor {
 /// The paper's condition: q is a law, and q_k > 0 exactly where a_k ≠ 0.
 fn checked_offspring(
     law: &[(usize, f64)],
-    setting: &Setting,
+    integrand: &Integrand,
     equation: &Equation,
 ) -> Result<Offspring> {
-    let Some(degree) = setting.model.degree else {
+    let Some(degree) = integrand.model.degree else {
         return Err(invalid!(
             "offspring cannot be set when f is a power series, which needs every number of children; leave it out"
         ));
@@ -318,7 +329,7 @@ fn checked_offspring(
     }
     let mut given: Vec<usize> = law.iter().filter(|(_, q)| *q > 0.0).map(|&(k, _)| k).collect();
     given.sort_unstable();
-    let needed: Vec<usize> = (0..=degree).filter(|&k| setting.probe.present[k]).collect();
+    let needed: Vec<usize> = (0..=degree).filter(|&k| integrand.probe.present[k]).collect();
     if given != needed {
         let note =
             if equation.damping == Complex::ZERO { "" } else { " (damping adds one of degree 1)" };

@@ -1,8 +1,8 @@
 //! Which points can share a guide: those that differ by c·y, for a short real y.
 
 use crate::Complex;
-use crate::equation::Point;
 use crate::guide::Region;
+use crate::points::Points;
 
 /// Points too far apart for one guide share one within cells this wide in y, relative to the
 /// longest time.
@@ -25,13 +25,13 @@ pub struct Regions {
 }
 
 impl Regions {
-    pub fn new(points: &[(Point, f64)], c: Complex) -> Regions {
-        let longest = points.iter().map(|&(_, t)| t).fold(0.0, f64::max);
-        let along = |point: u32| points[point as usize].0.map(|z| z / c / longest);
+    pub fn new(points: &Points, c: Complex) -> Regions {
+        let longest = points.latest_time();
+        let along = |point: u32| cone(points, point).centre.map(|z| z / c / longest);
         let slice = |point: u32| along(point).map(|y| (y.im / SLICE).round() as i64);
         let cell = |point: u32| along(point).map(|y| (y.re / CELL).floor() as i64);
         let mut order: Vec<u32> =
-            (0..points.len() as u32).filter(|&point| points[point as usize].1 > 0.0).collect();
+            (0..points.len() as u32).filter(|&point| points.t(point as usize) > 0.0).collect();
         order.sort_by_cached_key(|&point| (slice(point), cell(point)));
 
         let mut regions = Regions { shared: Vec::new(), index: vec![u32::MAX; points.len()] };
@@ -61,13 +61,17 @@ impl Regions {
     }
 }
 
+fn cone(points: &Points, point: u32) -> Region {
+    Region::cone(points.z(point as usize), points.t(point as usize))
+}
+
 /// The least region that holds these points' cones.
-fn covering(points: &[(Point, f64)], members: &[u32], c: Complex) -> Region {
-    let members = || members.iter().map(|&point| &points[point as usize]);
-    let (anchor, _) = members().next().expect("a group is not empty");
-    let time = members().map(|&(_, t)| t).fold(0.0, f64::max);
+fn covering(points: &Points, members: &[u32], c: Complex) -> Region {
+    let members = || members.iter().map(|&point| cone(points, point));
+    let anchor = members().next().expect("a group is not empty").centre;
+    let time = members().map(|cone| cone.time).fold(0.0, f64::max);
     let bounds = [0, 1, 2].map(|k| {
-        let bases = members().map(|(z, t)| (((z[k] - anchor[k]) / c).re, t));
+        let bases = members().map(|cone| (((cone.centre[k] - anchor[k]) / c).re, cone.time));
         bases.fold((0.0f64, 0.0f64), |(low, high), (y, t)| (low.min(y - t), high.max(y + t)))
     });
     Region {
@@ -82,8 +86,8 @@ mod tests {
     use super::*;
 
     fn members(points: &[(f64, f64)], c: Complex) -> Vec<Option<usize>> {
-        let points: Vec<_> =
-            points.iter().map(|&(z, t)| ([z.into(), Complex::ZERO, Complex::ZERO], t)).collect();
+        let (given, mut points) = (points, Points::new(1));
+        given.iter().for_each(|&(z, t)| points.push(&[z.into()], t).unwrap());
         let regions = Regions::new(&points, c);
         (0..points.len()).map(|point| regions.of(point).map(|shared| shared.members)).collect()
     }

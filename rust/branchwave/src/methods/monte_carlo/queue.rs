@@ -1,37 +1,22 @@
 //! Batches of points that take a step together, handed out as jobs and merged back in order.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
-use std::time::Duration;
-
-use serde::{Deserialize, Serialize};
-
-use super::attempt::span_end;
-use super::job::{GuideKey, Job, Recipe};
-use super::track::Role;
-use crate::equation::Point;
+use super::job::{GuideKey, Proposal, TreeJob};
+use super::point_run::Role;
+use super::sample_set::span_end;
+use crate::inspect::Finding;
+use crate::methods::Ticket;
+use crate::points::Points;
 use crate::stats::Tally;
 use crate::trees::Law;
-
-/// Names the batch that a job belongs to.
-pub type Ticket = u64;
-
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Assignment {
-    pub ticket: Ticket,
-    pub job: Job,
-    /// Counted, in multiply-adds.
-    pub work: f64,
-    /// How long it may take, if the run can end without it.
-    pub limit: Option<Duration>,
-}
+use std::collections::{BTreeMap, HashMap, VecDeque};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Work {
     /// With each point's share of the cost, and the law if a checkpoint fixes it.
-    Survey(Option<GuideKey>, f64, Option<Law>),
+    Plan(Option<GuideKey>, f64, Option<Law>),
     Sample {
         role: Role,
-        recipe: Recipe,
+        proposal: Proposal,
         first: u64,
         end: u64,
         cost: f64,
@@ -95,24 +80,29 @@ impl Queue {
     }
 
     /// The next job with its counted work. With `in_turn`, its batch then goes to the back.
-    pub fn pop(&mut self, points: &[(Point, f64)], in_turn: bool) -> Option<Assignment> {
+    pub fn pop(
+        &mut self,
+        points: &Points,
+        finding: impl Fn(usize) -> Option<Finding>,
+        in_turn: bool,
+    ) -> Option<(Ticket, TreeJob, f64)> {
         /// Inspecting and tuning a point.
-        const SURVEY_COST: f64 = 5e4;
+        const PLANNING_COST: f64 = 5e4;
         let ticket = self.ready.pop_front()?;
         let batch = self.batches.get_mut(&ticket).expect("a ready batch is unfinished");
-        let (members, count) =
-            (batch.points.iter().map(|&point| points[point]), batch.points.len() as f64);
+        let (members, count) = (points.select(&batch.points), batch.points.len() as f64);
         match &mut batch.work {
-            Work::Survey(guide, cost, law) => {
+            Work::Plan(guide, cost, law) => {
+                let findings = batch.points.iter().copied().map(finding).collect();
                 let job =
-                    Job::Survey { guide: *guide, law: law.clone(), points: members.collect() };
-                Some(Assignment { ticket, job, work: (*cost + SURVEY_COST) * count, limit: None })
+                    TreeJob::Plan { guide: *guide, law: law.clone(), points: members, findings };
+                Some((ticket, job, (*cost + PLANNING_COST) * count))
             }
-            Work::Sample { recipe, first, end, cost, .. } => {
-                let stop = span_end(*first, recipe.law.block_size()).min(*end);
-                let job = Job::Sample {
-                    recipe: recipe.clone(),
-                    points: members.map(|(z, _)| z).collect(),
+            Work::Sample { proposal, first, end, cost, .. } => {
+                let stop = span_end(*first, proposal.law.block_size()).min(*end);
+                let job = TreeJob::Sample {
+                    proposal: proposal.clone(),
+                    points: members,
                     first: *first,
                     end: stop,
                 };
@@ -121,7 +111,7 @@ impl Queue {
                 if stop < *end {
                     self.line_up(ticket, !in_turn);
                 }
-                Some(Assignment { ticket, job, work, limit: None })
+                Some((ticket, job, work))
             }
         }
     }

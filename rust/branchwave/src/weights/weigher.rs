@@ -4,19 +4,19 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, RwLock};
 
-use super::jets::{MARK, POSITION, WEIGHT, point_inputs};
+use super::inputs::NodeInputs;
 use super::{Model, Style};
+use crate::Complex;
 use crate::Result;
-use crate::equation::Point;
-use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variable};
-use crate::trees::{Forest, Law, Sites};
+use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape};
+use crate::trees::{Forest, Law};
 
 /// Multiply-adds that growing a node is worth.
 const NODE_COST: f64 = 40.0;
 
 /// The tapes of one model and style.
 #[derive(Debug)]
-pub struct Kernel {
+pub struct Weigher {
     pub model: Arc<Model>,
     pub style: Style,
     /// Whether every node's value is real.
@@ -39,22 +39,22 @@ pub struct Values {
     rows: Columns,
 }
 
-impl Kernel {
-    pub fn new(model: Arc<Model>, style: Style) -> Kernel {
+impl Weigher {
+    pub fn new(model: Arc<Model>, style: Style) -> Weigher {
         let jets = &model.jets;
-        let kinds = jets.kinds(style.real_point, 0, Kind::Real);
-        let leaf = Tape::compile(&jets.of(model.leaf(), 0), &kinds);
+        let signature = model.signature(style.real_point, 0, Kind::Real);
+        let leaf = Tape::compile(&jets.of(model.leaf(), 0), &signature);
         let real = (0..jets.width()).all(|part| leaf.is_real(part)) && {
             let f =
                 model.at_site(std::slice::from_ref(&model.equation.f), |_| 0.0.into()).remove(0);
-            let tape = Tape::compile(&jets.of(f, 0), &kinds);
+            let tape = Tape::compile(&jets.of(f, 0), &signature);
             (0..jets.width()).all(|part| tape.is_real(part))
         };
         let finish = (jets.order() > 0 || model.decay.as_constant().is_none()).then(|| {
             let sample = jets.highest(Expr::from(jets.child(0)) * &model.decay, 1);
-            Tape::compile(&[sample], &jets.kinds(style.real_point, 1, child_kind(real)))
+            Tape::compile(&[sample], &model.signature(style.real_point, 1, child_kind(real)))
         });
-        Kernel { model, style, real, leaf, branches: RwLock::default(), finish }
+        Weigher { model, style, real, leaf, branches: RwLock::default(), finish }
     }
 
     fn branch(&self, children: usize) -> Arc<Tape> {
@@ -65,7 +65,7 @@ impl Kernel {
         let jet = jets.of(self.model.branch(children, self.style.roulette.as_ref()), children);
         let tape = Arc::new(Tape::compile(
             &jet,
-            &jets.kinds(self.style.real_point, children, child_kind(self.real)),
+            &self.model.signature(self.style.real_point, children, child_kind(self.real)),
         ));
         self.branches.write().expect("no panic holds the lock").insert(children, tape.clone());
         tape
@@ -86,7 +86,7 @@ impl Kernel {
     pub fn samples<'v>(
         &self,
         forest: &Forest,
-        z: &Point,
+        z: &[Complex],
         t: f64,
         evaluator: &mut Evaluator,
         values: &'v mut Values,
@@ -100,13 +100,13 @@ impl Kernel {
     pub(super) fn leaves(
         &self,
         forest: &Forest,
-        z: &Point,
+        z: &[Complex],
         t: f64,
         evaluator: &mut Evaluator,
         values: &mut Values,
     ) -> Result<()> {
         let (width, count) = (self.model.jets.width(), forest.leaf_weights.len());
-        let inputs = leaf_inputs(forest, z, t);
+        let inputs = NodeInputs::at_leaves(forest, z, t);
         let mut nodes = values.nodes.outputs(width, forest.size());
         if forest.every_node_has_a_leaf() {
             return self.leaf.evaluate(evaluator, &inputs, &mut nodes);
@@ -120,17 +120,16 @@ impl Kernel {
     pub(super) fn climb(
         &self,
         forest: &Forest,
-        z: &Point,
+        z: &[Complex],
         t: f64,
         evaluator: &mut Evaluator,
         values: &mut Values,
     ) -> Result<()> {
         for brood in forest.broods.iter().rev() {
             let rows = brood.branches.clone();
-            let mut inputs =
-                site_inputs(forest, &forest.branches, &forest.branch_weights, rows.clone(), z, t);
+            let mut inputs = NodeInputs::at_branches(forest, rows.clone(), z, t);
             for rank in 0..brood.children {
-                inputs.extend(values.nodes.inputs(brood.child(rank), self.real));
+                inputs.push_child(values.nodes.inputs(brood.child(rank), self.real));
             }
             let mut outputs = values.rows.outputs(self.model.jets.width(), rows.len());
             self.branch(brood.children).evaluate(evaluator, &inputs, &mut outputs)?;
@@ -146,14 +145,14 @@ impl Kernel {
     pub(super) fn roots<'v>(
         &self,
         forest: &Forest,
-        z: &Point,
+        z: &[Complex],
         t: f64,
         evaluator: &mut Evaluator,
         values: &'v mut Values,
     ) -> Result<[&'v [f64]; 2]> {
         let Some(finish) = &self.finish else { return Ok(values.nodes.first(forest.trees)) };
-        let mut inputs = point_inputs(z, t);
-        inputs.extend(values.nodes.inputs(0..forest.trees, self.real));
+        let mut inputs = NodeInputs::at_point(z, t);
+        inputs.push_child(values.nodes.inputs(0..forest.trees, self.real));
         finish.evaluate(evaluator, &inputs, &mut values.rows.outputs(1, forest.trees))?;
         Ok(values.rows.first(forest.trees))
     }
@@ -161,38 +160,6 @@ impl Kernel {
 
 fn child_kind(real: bool) -> Kind {
     if real { Kind::Real } else { Kind::Complex }
-}
-
-pub(super) fn site_inputs<'a>(
-    forest: &Forest,
-    sites: &'a Sites,
-    weights: &'a [f64],
-    rows: Range<usize>,
-    z: &Point,
-    t: f64,
-) -> Vec<Input<'a>> {
-    let mut inputs = point_inputs(z, t);
-    for (variable, column) in POSITION.iter().zip(&sites.position[..forest.dim]) {
-        inputs[variable.0] = Input::Real(&column[rows.clone()]);
-    }
-    inputs[Variable::TIME.0] = Input::Real(&sites.time[rows.clone()]);
-    inputs[WEIGHT.0] = Input::Real(&weights[rows]);
-    inputs
-}
-
-pub(super) fn leaf_inputs<'a>(forest: &'a Forest, z: &Point, t: f64) -> Vec<Input<'a>> {
-    let mut inputs = site_inputs(
-        forest,
-        forest.leaves(),
-        &forest.leaf_weights,
-        0..forest.leaf_weights.len(),
-        z,
-        t,
-    );
-    for (variable, column) in MARK.iter().zip(&forest.leaf_marks[..forest.dim]) {
-        inputs[variable.0] = Input::Real(column);
-    }
-    inputs
 }
 
 impl Columns {

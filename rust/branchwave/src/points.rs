@@ -1,0 +1,76 @@
+//! The points (z, t) of a call, in any dimension.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::invalid;
+use crate::{Complex, Result};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Points {
+    dim: usize,
+    /// Point after point.
+    coordinates: Vec<Complex>,
+    times: Vec<f64>,
+}
+
+impl Points {
+    pub fn new(dim: usize) -> Points {
+        Points { dim, coordinates: Vec::new(), times: Vec::new() }
+    }
+
+    pub fn one(dim: usize, z: &[Complex], t: f64) -> Result<Points> {
+        let mut points = Points::new(dim);
+        points.push(z, t)?;
+        Ok(points)
+    }
+
+    /// Adds a point, or says what is wrong with it.
+    pub fn push(&mut self, z: &[Complex], t: f64) -> Result<()> {
+        if z.len() != self.dim {
+            let (given, dim) = (z.len(), self.dim);
+            return Err(invalid!("z has {given} coordinates, but the problem has dim = {dim}"));
+        }
+        if !(t >= 0.0 && t.is_finite()) {
+            return Err(invalid!("t must be finite and at least 0, not {t}"));
+        }
+        if let Some(coordinate) = z.iter().find(|coordinate| !coordinate.is_finite()) {
+            return Err(invalid!("z must be finite, not {coordinate}"));
+        }
+        self.coordinates.extend(z);
+        // Adding 0 turns −0 into 0.
+        self.times.push(t + 0.0);
+        Ok(())
+    }
+
+    pub fn len(&self) -> usize {
+        self.times.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.times.is_empty()
+    }
+
+    pub fn z(&self, index: usize) -> &[Complex] {
+        &self.coordinates[index * self.dim..][..self.dim]
+    }
+
+    pub fn t(&self, index: usize) -> f64 {
+        self.times[index]
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Complex], f64)> + Clone {
+        self.coordinates.chunks(self.dim).zip(self.times.iter().copied())
+    }
+
+    pub fn latest_time(&self) -> f64 {
+        self.times.iter().copied().fold(0.0, f64::max)
+    }
+
+    pub fn select(&self, indices: &[usize]) -> Points {
+        Points {
+            dim: self.dim,
+            coordinates: indices.iter().flat_map(|&index| self.z(index)).copied().collect(),
+            times: indices.iter().map(|&index| self.t(index)).collect(),
+        }
+    }
+}
