@@ -20,7 +20,7 @@ import branchwave as bw
 from .measure import table
 from .yardstick import CASES
 
-ROUNDS = 15
+ROUNDS = 30
 SURFACE = np.linspace(0, 1, 41)
 
 
@@ -68,7 +68,10 @@ def rows(other: str) -> Iterator[list[object]]:
             return float(process.stdout.readline())
 
         for name in workloads():
-            pairs = [(seconds(ours, name), seconds(theirs, name)) for _ in range(ROUNDS)]
+            pairs = []
+            for turn in range(ROUNDS):  # each goes first as often as the other
+                times = {one: seconds(one, name) for one in [ours, theirs][:: (-1) ** turn]}
+                pairs.append((times[ours], times[theirs]))
             ratio = statistics.median(this / that for this, that in pairs)
             yield [
                 name,
