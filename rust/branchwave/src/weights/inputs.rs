@@ -45,7 +45,7 @@ pub struct NodeInputs<'a> {
 impl<'a> NodeInputs<'a> {
     pub fn at_point(z: &[Complex], t: f64) -> Self {
         /// Room for the values of a few children.
-        const SPARE: usize = 16;
+        const SPARE: usize = 8;
         let (dim, span) = (z.len(), 3 * z.len() + 3);
         let mut inputs = Vec::with_capacity(span + SPARE);
         inputs.extend(z.iter().copied().map(Input::Scalar));
