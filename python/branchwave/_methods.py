@@ -1,4 +1,4 @@
-"""The estimators that `solve` can use, and their settings."""
+"""The methods that `solve` can use, and their settings."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -117,6 +117,7 @@ _BY_NAME: dict[str, Method] = {
     "classic": Classic(),
     "qmc": QMC(),
     "guided": Guided(),
+    "spectral": "spectral",
 }
 
 
@@ -133,7 +134,9 @@ def method_settings(method: object, problem: Problem) -> dict[str, Any]:
         if chosen.guide is not None:
             params = dict(problem.params)
             settings.update(guide=as_function(chosen.guide, "guide", problem.dim, params, ["t"]))
-    elif not isinstance(chosen, str):
+    elif isinstance(chosen, str):
+        settings.update(method=chosen)
+    else:
         raise ProblemError(
             f"method must be one of {', '.join(map(repr, _BY_NAME))}, "
             f"or Classic(...), QMC() or Guided(...), not {show(method)}"

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._errors import ProblemError
+from ._input.domain import Boundary, Domain, as_boundary, as_domain
 from ._input.formulas import as_constant, as_data, as_nonlinearity, as_params, compile_function
 from ._input.numbers import as_integer, number_text, show
 from ._input.opaque import Function, as_gradient, batched_gradient, describe
@@ -43,6 +44,13 @@ class Problem:
         Names for constants used in the formulas.
     grad_phi : callable or sequence of callables, optional
         The gradient of a callable `phi`, used in place of differences if `phi` is not traced.
+    domain : sequence, optional
+        A box ``[[low, high], ...]``, with one pair for each axis; ``[low, high]`` will do for
+        ``dim=1``. The ends are real numbers or constant formulas. By default, all of space.
+    boundary : "periodic" or sequence, optional
+        The condition at the ends of `domain`: one for all, or a list with one entry for each axis,
+        which is a condition or a pair ``[low, high]`` of them. Only ``"periodic"`` is supported.
+        It needs a real c and the spectral method, and a point may lie outside the box.
 
     Raises
     ------
@@ -61,6 +69,8 @@ class Problem:
     >>> import branchwave as bw
     >>> bw.Problem(f={1: -1, 3: -1}, phi=lambda x, y: np.sin(x) * y, dim=2)
     Problem(f='-u - u^3', phi='sin(z1)*z2', dim=2)
+    >>> bw.Problem(phi="cos(pi*x)", domain=[-1, 1], boundary="periodic")
+    Problem(phi='cos(pi*x)', domain=[[-1.0, 1.0]], boundary='periodic')
     """
 
     f: str
@@ -71,6 +81,8 @@ class Problem:
     damping: complex
     params: Mapping[str, complex]
     grad_phi: Function | tuple[Function, ...] | None
+    domain: Domain | None
+    boundary: Boundary | None
     if TYPE_CHECKING:  # not a field
         _compiled: _core.Problem
 
@@ -85,6 +97,8 @@ class Problem:
         damping: Formula = 0,
         params: Mapping[str, Formula] | None = None,
         grad_phi: Function | Sequence[Function] | None = None,
+        domain: Sequence[Formula] | Sequence[Sequence[Formula]] | NDArray[Any] | None = None,
+        boundary: str | Sequence[str | Sequence[str]] | None = None,
     ) -> None:
         dim = as_integer(dim, "dim", 1, 3)
         constants = as_params(params)
@@ -97,6 +111,8 @@ class Problem:
             "damping": as_constant(damping, "damping", constants),
             "params": constants,
             "grad_phi": None,
+            "domain": as_domain(domain, dim, constants),
+            "boundary": as_boundary(boundary, dim),
         }
         if grad_phi is not None:
             if not callable(phi):
@@ -113,7 +129,9 @@ class Problem:
         return state | {"params": dict(self.params)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, params=MappingProxyType(state["params"]))
+        # Pickles from before there were domains lack these fields.
+        box = {name: state.get(name) for name in ("domain", "boundary")}
+        vars(self).update(state | box, params=MappingProxyType(state["params"]))
         variables = coordinate_names(self.dim)
         gradient = None if self.grad_phi is None else batched_gradient(self.grad_phi, variables)
         vars(self)["_compiled"] = _core.Problem(
@@ -124,11 +142,12 @@ class Problem:
             dim=self.dim,
             damping=self.damping,
             params=state["params"],
+            **{name: value for name, value in box.items() if value is not None},
         )
 
     def __hash__(self) -> int:
         texts = (part for part in (self.f, self.phi, self.psi) if isinstance(part, str))
-        return hash((*texts, self.c, self.dim, self.damping))
+        return hash((*texts, self.c, self.dim, self.damping, self.domain, self.boundary))
 
     def __repr__(self) -> str:
         defaults = {"f": "0", "phi": "0", "psi": "0", "c": 1, "dim": 1, "damping": 0, "params": {}}

@@ -14,7 +14,7 @@ from .._solution import Solution
 if TYPE_CHECKING:
     from .._core import Estimates
 
-_METHOD_NAMES = np.array(["classic", "qmc", "guided"])
+_METHOD_NAMES = np.array(["classic", "qmc", "guided", "spectral"])
 
 
 @dataclass(frozen=True)

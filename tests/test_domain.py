@@ -1,0 +1,89 @@
+"""The domain and boundary of a Problem: their spellings, and what is refused."""
+
+import copy
+import dataclasses
+import pickle
+
+import numpy as np
+import pytest
+import sympy
+
+import branchwave as bw
+
+
+@pytest.mark.parametrize(
+    "domain",
+    [
+        [0, 2 * np.pi],
+        [[-0.0, "2*pi"]],
+        ("0", "m*pi"),
+        np.array([0, 2 * np.pi]),
+        [np.array([0, 2 * np.pi])],
+        [sympy.Integer(0), sympy.Symbol("m") * sympy.pi],
+    ],
+)
+def test_every_spelling_of_a_domain(domain):
+    problem = bw.Problem(domain=domain, boundary="periodic", params={"m": 2})
+    assert repr(problem.domain) == repr(((0.0, 2 * np.pi),))
+
+
+@pytest.mark.parametrize(
+    ("dim", "boundary"),
+    [
+        (1, "Periodic"),
+        (1, ["periodic"]),
+        (1, ["periodic", "periodic"]),
+        (1, [["periodic", "periodic"]]),
+        (2, ["periodic", "periodic"]),
+        (3, ("periodic", ["periodic", "periodic"], "periodic")),
+    ],
+)
+def test_every_spelling_of_a_boundary(dim, boundary):
+    assert bw.Problem(dim=dim, domain=[[0, 1]] * dim, boundary=boundary).boundary == "periodic"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"domain": None}, "domain"),
+        ({"boundary": None}, "boundary"),
+        ({"domain": 1}, r"one pair \[low, high\] for each axis"),
+        ({"domain": "01"}, "one pair"),
+        ({"domain": []}, "one pair"),
+        ({"domain": [0, 1, 2]}, "one pair"),
+        ({"domain": [[0, 1], [0, 1]]}, "one pair .* dim=1"),
+        ({"dim": 2}, r"such as \[\[0, 1\], \[0, 1\]\] with dim=2"),
+        ({"domain": [1, 1]}, "domain"),
+        ({"domain": [0, np.inf]}, "finite"),
+        ({"domain": [0, np.nan]}, r"domain\[1\] must be a finite number"),
+        ({"domain": [[None, 1]]}, r"domain\[0\]\[0\] must be a finite number"),
+        ({"domain": [0, "1 + i"]}, r"domain\[1\] must be real"),
+        ({"domain": [0, "x"]}, r"domain\[1\]"),
+        ({"c": 1j}, "real"),
+        ({"boundary": "dirichlet"}, "'dirichlet' is not supported"),
+        ({"boundary": ["periodic", {"neumann": "t"}]}, "neumann.* is not supported"),
+        ({"boundary": "periodc"}, "must be 'periodic', not 'periodc'"),
+        ({"boundary": True}, "must be 'periodic', not True"),
+        ({"boundary": []}, "one entry for each axis"),
+        ({"boundary": [[]]}, "one entry for each axis"),
+        ({"boundary": ["periodic"] * 3}, "one entry for each axis"),
+    ],
+)
+def test_bad_input(arguments, message):
+    with pytest.raises(bw.ProblemError, match=message):
+        bw.Problem(**{"domain": [0, 1], "boundary": "periodic"} | arguments)
+
+
+def test_a_problem_on_a_box_is_a_value():
+    domain = [[0, 1], [-2, 2]]
+    problem = bw.Problem(dim=2, domain=domain, boundary=["periodic", "periodic"])
+    domain[0][1] = 5
+    assert repr(problem) == "Problem(dim=2, domain=[[0.0, 1.0], [-2.0, 2.0]], boundary='periodic')"
+    twins = (
+        pickle.loads(pickle.dumps(problem)),
+        copy.deepcopy(problem),
+        dataclasses.replace(problem),
+    )
+    assert {problem, *twins} == {problem}
+    assert dataclasses.replace(problem, domain=domain) != problem
+    assert dataclasses.replace(problem, domain=None, boundary=None) == bw.Problem(dim=2)
