@@ -37,6 +37,8 @@ class Problem:
         dim: int,
         damping: complex,
         params: dict[str, complex],
+        domain: Sequence[Sequence[float]] | None = None,  # [low, high] for each axis
+        boundary: Literal["periodic"] | None = None,
     ) -> Problem: ...
     @property
     def degree(self) -> int | None:
@@ -75,7 +77,7 @@ class Problem:
 class Method:
     def __new__(
         cls,
-        name: Literal["auto", "classic", "qmc", "guided"],
+        name: Literal["auto", "classic", "qmc", "guided", "spectral"],
         *,
         rate: float | None = None,
         offspring: dict[int, float] | None = None,
@@ -110,7 +112,7 @@ class Estimates(TypedDict):
     reliable: NDArray[np.bool_]
     converged: NDArray[np.bool_]
     tail_index: _Reals  # inf for bounded samples, NaN if not estimated
-    method: NDArray[np.uint8]  # 0 classic, 1 qmc, 2 guided
+    method: NDArray[np.uint8]  # 0 classic, 1 qmc, 2 guided, 3 spectral
     guide_error: _Complexes  # guide − value; NaN where no guide served
     doubts: list[str]  # cause and remedy, once for each kind of unreliable point
     shortfall: str | None  # what an unmet tolerance would take; None if it was met

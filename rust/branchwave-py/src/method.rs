@@ -23,6 +23,7 @@ impl Method {
     ) -> PyResult<Method> {
         Ok(Method(match (name, guide) {
             ("auto", _) => branchwave::Method::Auto,
+            ("spectral", _) => branchwave::Method::Spectral,
             ("qmc", _) => branchwave::Method::Qmc,
             ("guided", None) => branchwave::Method::Guided,
             ("guided", Some(guide)) => branchwave::Method::GuidedBy(guide.into()),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use branchwave::{Complex, internal};
+use branchwave::{Boundary, Complex, internal};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -17,7 +17,8 @@ pub struct Problem(pub branchwave::Problem);
 #[pymethods]
 impl Problem {
     #[new]
-    #[pyo3(signature = (*, f, phi, psi, c, dim, damping, params))]
+    #[pyo3(signature = (*, f, phi, psi, c, dim, damping, params, domain=None, boundary=None))]
+    #[allow(clippy::too_many_arguments)]
     fn new(
         f: String,
         phi: FormulaOrOpaque,
@@ -26,11 +27,21 @@ impl Problem {
         dim: usize,
         damping: Complex,
         params: BTreeMap<String, Complex>,
+        domain: Option<Vec<[f64; 2]>>,
+        boundary: Option<&str>,
     ) -> PyResult<Problem> {
         let builder =
             branchwave::Problem::builder().f(f).phi(phi).psi(psi).c(c).dim(dim).damping(damping);
         let builder =
             params.iter().fold(builder, |builder, (name, &value)| builder.param(name, value));
+        let builder = domain.iter().fold(builder, |builder, sides| builder.domain(sides));
+        let builder = match boundary {
+            None => builder,
+            Some("periodic") => builder.boundary(Boundary::Periodic),
+            Some(other) => {
+                return Err(ProblemError::new_err(format!("there is no boundary {other:?}")));
+            }
+        };
         builder.build().map(Problem).or_raise()
     }
 

@@ -61,8 +61,8 @@ impl Run {
         py.detach(|| drive(&self.0, threads, look_up)).or_raise()
     }
 
-    fn take(&self, py: Python, seconds: f64) -> Option<Vec<u8>> {
-        self.with(py, |run| run.take(seconds))
+    fn take(&self, py: Python, seconds: f64) -> PyResult<Option<Vec<u8>>> {
+        self.with(py, |run| run.take(seconds)).or_raise()
     }
 
     fn give(&self, py: Python, result: &[u8]) -> PyResult<()> {

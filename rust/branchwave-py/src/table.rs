@@ -39,7 +39,8 @@ impl Estimates {
             table.method.push(match estimate.estimator {
                 Estimator::Classic => 0,
                 Estimator::Qmc => 1,
-                _ => 2,
+                Estimator::Guided => 2,
+                _ => 3,
             });
             table
                 .guide_error

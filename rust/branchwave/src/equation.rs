@@ -15,6 +15,8 @@ pub struct Equation {
     pub f: Expr,
     pub phi: Expr,
     pub psi: Expr,
+    /// [low, high] along each axis of a periodic domain; `None` for all of space.
+    pub periodic_box: Option<Vec<[f64; 2]>>,
 }
 
 impl Equation {
@@ -32,6 +34,16 @@ impl Equation {
         y: impl Fn(usize) -> Expr,
     ) -> Vec<(Variable, Expr)> {
         (0..self.dim).map(|k| (Variable::Coordinate(k), y(k) * self.c + z(k))).collect()
+    }
+
+    /// The image of a point in the domain.
+    pub fn folded(&self, z: &[Complex]) -> Vec<Complex> {
+        let Some(sides) = &self.periodic_box else { return z.to_vec() };
+        let fold = |(z, &[low, high]): (&Complex, &[f64; 2])| {
+            let is_inside = (low..=high).contains(&z.re);
+            if is_inside { *z } else { (low + (z.re - low).rem_euclid(high - low)).into() }
+        };
+        z.iter().zip(sides).map(fold).collect()
     }
 
     /// `expr` with its coordinates standing for displacements from `centre`.

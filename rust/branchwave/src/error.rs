@@ -35,3 +35,15 @@ macro_rules! invalid {
     ($($message:tt)*) => { $crate::Error::Invalid(format!($($message)*)) };
 }
 pub(crate) use invalid;
+
+/// `None` if a supplied function fails on this work every time, as a table does beyond its ends.
+/// A failure that does not repeat has another cause, such as Ctrl-C, and is passed on.
+pub(crate) fn unless_it_always_fails<T>(mut work: impl FnMut() -> Result<T>) -> Result<Option<T>> {
+    match work() {
+        Err(error @ Error::Callback(_)) => match work() {
+            Err(Error::Callback(_)) => Ok(None),
+            _ => Err(error),
+        },
+        result => result.map(Some),
+    }
+}

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::Complex;
 
+/// Two estimates of one value differ by more standard errors with probability about 1e-6.
+pub(crate) const AGREEMENT: f64 = 6.0;
+
 /// The estimator that served a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -16,6 +19,8 @@ pub enum Estimator {
     Qmc,
     /// See [`Method::Guided`](crate::Method::Guided).
     Guided,
+    /// See [`Method::Spectral`](crate::Method::Spectral).
+    Spectral,
 }
 
 /// Why an error bar should not be believed. It displays as the cause; see also
@@ -36,6 +41,12 @@ pub enum Doubt {
     RareTrees,
     /// Two estimators gave values that their error bars cannot reconcile.
     Disagreement,
+    /// No grid within reach resolves the solution, or the equation amplifies rounding too much.
+    Unresolved,
+    /// The solution grew without bound before this time, in or near the light cone.
+    BlowUp,
+    /// The march did not get this far within the time or the work allowed.
+    Unfinished,
 }
 
 impl Doubt {
@@ -60,6 +71,18 @@ impl Doubt {
             Doubt::Disagreement => {
                 "two estimators gave values that differ by more than their error bars allow"
             }
+            Doubt::Unresolved => {
+                "the spectral method cannot resolve the solution: the data are rough or have a \
+                 feature between the nodes, or the equation amplifies rounding beyond double \
+                 precision, as chaos does"
+            }
+            Doubt::BlowUp => {
+                "the solution seems to blow up before this time, in or near the light cone"
+            }
+            Doubt::Unfinished => {
+                "the spectral method did not reach this point within the time or the work allowed; \
+                 allow more with max_time, or loosen the tolerance"
+            }
         }
     }
 }
@@ -74,7 +97,7 @@ impl fmt::Display for Doubt {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The mean of the samples.
+    /// The mean of the samples, or the value of the finer march.
     pub value: Complex,
     /// The standard error of the real part.
     pub stderr_real: f64,
@@ -82,7 +105,7 @@ pub struct Estimate {
     pub stderr_imag: f64,
     /// For intervals by Student's t.
     pub degrees_of_freedom: f64,
-    /// The number of trees.
+    /// The number of trees: 0 for the spectral method.
     pub samples: u64,
     /// Whether the tolerance was met; without one, whether all the samples were drawn.
     pub converged: bool,
@@ -105,6 +128,32 @@ impl Estimate {
     /// Whether the error bar can be believed. If not, [`doubt`](Self::doubt) says why.
     pub fn reliable(&self) -> bool {
         self.doubt.is_none()
+    }
+
+    /// Whether it is all that was asked for.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.reliable() && self.converged
+    }
+
+    pub(crate) fn has_value(&self) -> bool {
+        self.samples > 0 || !self.value.is_nan()
+    }
+
+    /// The better of two estimates of one value: reliable and converged if possible, then the more
+    /// precise. If both are reliable but disagree, it is not.
+    pub(crate) fn or_better(self, later: Estimate) -> Estimate {
+        let disagree = self.reliable()
+            && later.reliable()
+            && (self.value - later.value).norm() > AGREEMENT * self.stderr().hypot(later.stderr());
+        let rank = |estimate: &Estimate| {
+            let says_nothing = !estimate.has_value() && estimate.doubt != Some(Doubt::BlowUp);
+            (!estimate.reliable(), !estimate.is_settled(), says_nothing, !estimate.has_value())
+        };
+        let order = rank(&self)
+            .cmp(&rank(&later))
+            .then(self.stderr().abs().total_cmp(&later.stderr().abs()));
+        let better = if order.is_lt() { self } else { later };
+        if disagree { Estimate { doubt: Some(Doubt::Disagreement), ..better } } else { better }
     }
 
     /// For a point that has no samples yet.

@@ -3,6 +3,8 @@
 
 mod cancel;
 mod checkpoint;
+#[warn(missing_docs)]
+mod domain;
 mod equation;
 #[warn(missing_docs)]
 mod error;
@@ -32,6 +34,7 @@ mod text;
 mod trees;
 mod weights;
 
+pub use domain::Boundary;
 pub use error::{Error, Result};
 pub use estimate::{Doubt, Estimate, Estimator};
 pub use options::{Classic, Derivative, Method, Options};

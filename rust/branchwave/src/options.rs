@@ -26,6 +26,9 @@ pub enum Method {
     Guided,
     /// Branches on the error of this approximation, a function of the coordinates and the time.
     GuidedBy(Data),
+    /// Fourier modes marched through time: for long times, whole fields and periodic domains. It
+    /// draws no samples, and its error bar is the distance from a coarser march.
+    Spectral,
 }
 
 /// The settings of [`Method::Classic`]. What is not set is chosen for each point.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::domain::{Boundary, checked_box};
 use crate::equation::Equation;
 use crate::error::invalid;
 use crate::formula::{BatchFunction, Expr, Scope, Variable, check_params, degree, opaque, parse};
@@ -164,6 +165,8 @@ impl Problem {
             phi: zero.clone(),
             psi: zero,
             params: Vec::new(),
+            domain: None,
+            boundary: None,
         }
     }
 
@@ -206,6 +209,8 @@ pub struct ProblemBuilder {
     phi: Data,
     psi: Data,
     params: Vec<(String, Complex)>,
+    domain: Option<Vec<[f64; 2]>>,
+    boundary: Option<Boundary>,
 }
 
 impl ProblemBuilder {
@@ -246,6 +251,25 @@ impl ProblemBuilder {
         Self { psi: psi.into(), ..self }
     }
 
+    /// A box to solve in, as `[low, high]` for each axis. It needs a [`boundary`](Self::boundary).
+    ///
+    /// ```
+    /// use branchwave::{Boundary, Options, Problem, solve};
+    ///
+    /// let ring = Problem::builder().phi("cos(pi*x)").domain(&[[-1.0, 1.0]]).boundary(Boundary::Periodic);
+    /// let u = solve(&ring.build()?, &[0.0], 101.0, &Options::new().atol(1e-9))?;
+    /// assert!((u.value + 1.0).norm() < 1e-9);
+    /// # Ok::<(), branchwave::Error>(())
+    /// ```
+    pub fn domain(self, sides: &[[f64; 2]]) -> Self {
+        Self { domain: Some(sides.to_vec()), ..self }
+    }
+
+    /// The condition on all walls of the [`domain`](Self::domain).
+    pub fn boundary(self, boundary: Boundary) -> Self {
+        Self { boundary: Some(boundary), ..self }
+    }
+
     /// Names a constant for the formulas.
     pub fn param(mut self, name: &str, value: impl Into<Complex>) -> Self {
         self.params.retain(|(known, _)| known != name);
@@ -264,6 +288,7 @@ impl ProblemBuilder {
                 "c must not be 0: without the term c²Δu this is an ordinary differential equation"
             ));
         }
+        let periodic_box = checked_box(self.domain, self.boundary, dim, c)?;
         check_params(&params, dim)?;
         let scope = |argument, variables| Scope { argument, dim, variables, params: &params };
         let f = self.f.compile(scope("f", &[Variable::Time, Variable::U]))?;
@@ -271,7 +296,15 @@ impl ProblemBuilder {
         let (phi, psi) =
             (self.phi.compile(scope("phi", &[]))?, self.psi.compile(scope("psi", &[]))?);
         Ok(Problem {
-            equation: Equation { dim, c, damping: finite("damping", damping)?, f, phi, psi },
+            equation: Equation {
+                dim,
+                c,
+                damping: finite("damping", damping)?,
+                f,
+                phi,
+                psi,
+                periodic_box,
+            },
             params,
         })
     }

@@ -1,5 +1,8 @@
 //! Between the stored types and the engine's.
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::format;
 use crate::stats::{Tail, Tally};
 use crate::trees::{Law, Offspring, classic, qmc};
@@ -11,6 +14,26 @@ fn parts(z: Complex) -> [f64; 2] {
 
 fn complex([re, im]: [f64; 2]) -> Complex {
     Complex::new(re, im)
+}
+
+impl format::PointState {
+    pub fn answered(answer: format::Answer) -> Self {
+        Self { answer: Some(answer), finished: true, progress: None }
+    }
+}
+
+impl format::MethodState {
+    pub fn of(revision: u32, state: &impl Serialize) -> Self {
+        let mut bytes = Vec::new();
+        ciborium::into_writer(state, &mut bytes).expect("a vector always has room");
+        Self { revision, state: ciborium::Value::Bytes(bytes) }
+    }
+
+    /// `None` if it is of another revision.
+    pub fn read<T: DeserializeOwned>(&self, revision: u32) -> Option<T> {
+        let bytes = self.state.as_bytes().filter(|_| self.revision == revision)?;
+        ciborium::from_reader(&bytes[..]).ok()
+    }
 }
 
 impl format::Answer {
@@ -26,12 +49,16 @@ impl format::Answer {
                 Doubt::HeavyTails => format::StoredDoubt::HeavyTails,
                 Doubt::TooFewSamples => format::StoredDoubt::TooFewSamples,
                 Doubt::Overflow => format::StoredDoubt::Overflow,
+                Doubt::Unresolved => format::StoredDoubt::Unresolved,
+                Doubt::BlowUp => format::StoredDoubt::BlowUp,
+                Doubt::Unfinished => format::StoredDoubt::Unfinished,
                 Doubt::RareTrees => format::StoredDoubt::RareTrees,
                 Doubt::Disagreement => format::StoredDoubt::Disagreement,
             }),
             tail_index: estimate.tail_index,
             method: match estimate.estimator {
                 Estimator::Classic => format::StoredMethod::Classic,
+                Estimator::Spectral => format::StoredMethod::Spectral,
                 Estimator::Qmc => format::StoredMethod::Qmc,
                 Estimator::Guided => format::StoredMethod::Guided,
             },
@@ -52,12 +79,16 @@ impl format::Answer {
                 format::StoredDoubt::HeavyTails => Doubt::HeavyTails,
                 format::StoredDoubt::TooFewSamples => Doubt::TooFewSamples,
                 format::StoredDoubt::Overflow => Doubt::Overflow,
+                format::StoredDoubt::Unresolved => Doubt::Unresolved,
+                format::StoredDoubt::BlowUp => Doubt::BlowUp,
+                format::StoredDoubt::Unfinished => Doubt::Unfinished,
                 format::StoredDoubt::RareTrees => Doubt::RareTrees,
                 format::StoredDoubt::Disagreement => Doubt::Disagreement,
             }),
             tail_index: self.tail_index,
             estimator: match self.method {
                 format::StoredMethod::Classic => Estimator::Classic,
+                format::StoredMethod::Spectral => Estimator::Spectral,
                 format::StoredMethod::Qmc => Estimator::Qmc,
                 format::StoredMethod::Guided => Estimator::Guided,
             },

@@ -13,6 +13,30 @@ pub struct State<P = Progress> {
     pub target: Option<Target>,
     /// In the order of the call; `None` for a point not yet begun.
     pub points: Vec<Option<PointState<P>>>,
+    /// The marches under way, for the spectral method.
+    #[serde(default)]
+    pub spectral: Option<MethodState>,
+    /// For the automatic method.
+    #[serde(default = "Option::default")]
+    pub stage: Option<StoredStage<P>>,
+}
+
+/// Work under way that only the same revision of a method can continue, as CBOR of its own.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MethodState {
+    pub revision: u32,
+    pub state: ciborium::Value,
+}
+
+/// Where the automatic method has got to.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StoredStage<P = Progress> {
+    pub index: usize,
+    /// The points that this stage works on, and the state of its method; `None` after the last.
+    pub points: Vec<usize>,
+    pub state: Option<Box<State<P>>>,
+    pub was_marched: Vec<usize>,
+    pub continues_sums: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,6 +76,9 @@ pub enum StoredDoubt {
     Overflow,
     RareTrees,
     Disagreement,
+    Unresolved,
+    BlowUp,
+    Unfinished,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -59,6 +86,7 @@ pub enum StoredMethod {
     Classic,
     Qmc,
     Guided,
+    Spectral,
 }
 
 /// All that is needed to go on sampling at one point.

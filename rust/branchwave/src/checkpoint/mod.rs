@@ -11,7 +11,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 
 use crate::Result;
 use crate::error::invalid;
-use format::{PointState, State};
+use format::{PointState, State, StoredStage};
 
 const VERSION: u8 = 2;
 
@@ -42,10 +42,15 @@ fn read<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
     ciborium::from_reader(body).map_err(damaged)
 }
 
-fn without_progress<Any>(State { revision, target, points }: State<Any>) -> State {
+fn without_progress<Any>(State { revision, target, points, spectral, stage }: State<Any>) -> State {
     let point =
         |PointState { answer, finished, .. }| PointState { answer, finished, progress: None };
-    State { revision, target, points: points.into_iter().map(|stored| stored.map(point)).collect() }
+    let stage = stage.map(|StoredStage { index, points, state, was_marched, continues_sums }| {
+        let state = state.map(|state| Box::new(without_progress(*state)));
+        StoredStage { index, points, state, was_marched, continues_sums }
+    });
+    let points = points.into_iter().map(|stored| stored.map(point)).collect();
+    State { revision, target, points, spectral, stage }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> crate::Error {

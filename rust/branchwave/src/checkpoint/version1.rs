@@ -118,7 +118,7 @@ pub fn read(bytes: &[u8]) -> postcard::Result<format::State> {
         V1Point::Waiting | V1Point::Closed(_) => None,
     };
     let points = postcard::from_bytes::<Vec<V1Point>>(bytes)?.into_iter().map(point).collect();
-    Ok(format::State { revision: REVISION, target: None, points })
+    Ok(format::State { revision: REVISION, target: None, points, spectral: None, stage: None })
 }
 
 fn progress(V1Progress { sets, search, spent }: V1Progress) -> format::Progress {

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 pub use tails::Tails;
 pub use unseen::Unseen;
 
+use crate::estimate::AGREEMENT;
 use crate::stats::Tally;
 use crate::{Complex, Doubt};
 
@@ -23,8 +24,6 @@ const FEWEST_SAMPLES: u64 = 64;
 const FEWEST_ROOTS: f64 = 20.0;
 /// The worth of rare trees is a first-order bound, so it holds only up to this share of the answer.
 const MOST_UNSEEN: f64 = 0.25;
-/// Two estimates of one value differ by more standard errors with probability about 1e-6.
-const AGREEMENT: f64 = 6.0;
 /// The bound on a guide's error rests on a few sites, which may have missed this much.
 const BOUND_MARGIN: f64 = 8.0;
 

@@ -26,8 +26,9 @@ use serde::{Deserialize, Serialize};
 use self::cube::Cube;
 use self::grid::Grid;
 use crate::equation::Equation;
+use crate::error::unless_it_always_fails;
 use crate::formula::{Evaluator, Expr};
-use crate::{Complex, Error, Result};
+use crate::{Complex, Result};
 
 /// The points z = centre + c·y, y real, with every |y_k| ≤ spread + (time − t), for 0 ≤ t ≤ time.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -88,14 +89,8 @@ impl Guide {
         }
         // A table may end just past the cone, and then fail or give NaN.
         for margin in [usual, grid::margin_within(degree)] {
-            match with_margin(margin) {
-                Ok(None) => {}
-                // A failure that does not repeat has another cause.
-                Err(error @ Error::Callback(_)) => match with_margin(margin) {
-                    Err(Error::Callback(_)) => {}
-                    _ => return Err(error),
-                },
-                built => return built,
+            if let Some(guide) = unless_it_always_fails(|| with_margin(margin))?.flatten() {
+                return Ok(Some(guide));
             }
         }
         Ok(None)

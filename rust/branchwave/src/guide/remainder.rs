@@ -38,7 +38,7 @@ pub fn guide(equation: &Equation, cube: &Cube, g: [Polynomial; 2]) -> Guide {
         f: &f[0] - call(wave, &inside) / half_width.powi(2),
         phi: &equation.phi - call(start, &base),
         psi: &equation.psi - call(start_rate, &base) / cube.apex,
-        ..*equation
+        ..equation.clone()
     };
     Guide { value, remainder, bytes }
 }

@@ -72,6 +72,12 @@ impl Places {
         self.phi.is_empty() && self.psi.is_empty() && self.f.is_empty()
     }
 
+    /// Each as y/t, and for those of f the time over t.
+    pub fn all(&self, dim: usize) -> impl Iterator<Item = (&[f64], Option<f64>)> {
+        let of_data = self.phi.iter().chain(&self.psi).map(move |spot| (&spot[..dim], None));
+        of_data.chain(self.f.iter().map(move |spot| (&spot[..dim], Some(spot[dim]))))
+    }
+
     fn of(&mut self, part: Part) -> &mut Vec<Spot> {
         match part {
             Part::Phi => &mut self.phi,

@@ -41,7 +41,10 @@ fn equation_and_point(data: &str, c: &str, z: &str) -> (Equation, Vec<Complex>) 
     let (name, text) = data.split_once(" = ").unwrap();
     let [f, phi, psi] =
         ["f", "phi", "psi"].map(|part| read(if part == name { text } else { "0" }, dim));
-    (Equation { dim, c: number(c), damping: Complex::ZERO, f, phi, psi }, coordinates)
+    (
+        Equation { dim, c: number(c), damping: Complex::ZERO, f, phi, psi, periodic_box: None },
+        coordinates,
+    )
 }
 
 fn outcome(equation: &Equation, order: usize, z: &[Complex], t: f64) -> Expected {
@@ -61,7 +64,7 @@ fn rescaled(equation: &Equation, length: f64, time: f64, u: f64) -> Equation {
     units.push((Variable::Time, Expr::from(Variable::Time) / time));
     let scale = |expr: &Expr| substitute(std::slice::from_ref(expr), &units).remove(0) * u;
     let [f, phi, psi] = [&equation.f, &equation.phi, &equation.psi].map(scale);
-    Equation { c: equation.c * length / time, f, phi, psi, ..*equation }
+    Equation { c: equation.c * length / time, f, phi, psi, ..equation.clone() }
 }
 
 /// Checks each case as given, in other units, and from points nearby unless `exact`.

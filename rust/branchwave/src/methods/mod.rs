@@ -1,22 +1,32 @@
 //! The methods, each in a folder of its own, behind the interface of [`solver`].
 
+mod auto;
 pub mod monte_carlo;
 mod solver;
+mod spectral;
 mod stopping_rule;
 
-pub use solver::{Job, Request, Solver, Ticket, Worker, from_bytes, to_bytes};
+pub use solver::{Job, Request, Shortfall, Solver, Ticket, Worker, from_bytes, to_bytes};
 pub use stopping_rule::{StoppingRule, WORK_PER_SECOND};
 
 use crate::{Method, Result};
+use auto::{Auto, Constructor};
 use monte_carlo::{Guiding, MonteCarlo};
+use spectral::Spectral;
 
 /// The one place that knows the methods by name.
 pub fn solver_for(request: Request) -> Result<Box<dyn Solver>> {
-    Ok(match request.options.method {
-        Method::Classic(_) | Method::Qmc => Box::new(MonteCarlo::new(request, Guiding::Never)?),
-        Method::Guided | Method::GuidedBy(_) => {
-            Box::new(MonteCarlo::new(request, Guiding::WherePossible)?)
-        }
-        Method::Auto => Box::new(MonteCarlo::new(request, Guiding::WhereBetter)?),
-    })
+    let any_trees: Constructor = |request| trees(request, Guiding::WhereBetter);
+    let spectral: Constructor = |request| Ok(Box::new(Spectral::new(request)?));
+    match request.options.method {
+        Method::Classic(_) | Method::Qmc => trees(request, Guiding::Never),
+        Method::Guided | Method::GuidedBy(_) => trees(request, Guiding::WherePossible),
+        Method::Spectral => spectral(request),
+        Method::Auto if request.rule.samples.is_some() => any_trees(request),
+        Method::Auto => Ok(Box::new(Auto::new(request, [any_trees, spectral])?)),
+    }
+}
+
+fn trees(request: Request, guiding: Guiding) -> Result<Box<dyn Solver>> {
+    Ok(Box::new(MonteCarlo::new(request, guiding)?))
 }

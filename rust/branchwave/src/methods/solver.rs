@@ -24,7 +24,7 @@ pub trait Solver: Send {
     fn worker(&self) -> Arc<dyn Worker>;
 
     /// `None` until more outcomes are given, or if it is finished.
-    fn next_job(&mut self) -> Option<Job>;
+    fn next_job(&mut self) -> Result<Option<Job>>;
 
     /// Takes the outcome of a job, in any order; `None` if the job's time ran out.
     fn absorb(&mut self, ticket: Ticket, outcome: Option<&[u8]>) -> Result<()>;
@@ -38,7 +38,7 @@ pub trait Solver: Send {
     fn progress(&self) -> f64;
 
     /// What it would take to meet the tolerance, if that was missed.
-    fn shortfall(&self) -> Option<String>;
+    fn shortfall(&self) -> Option<Shortfall>;
 
     /// What has been absorbed so far. Jobs under way are left out, and will be done again.
     fn save(&self) -> State;
@@ -68,6 +68,14 @@ pub struct Job {
     pub limit: Option<Duration>,
 }
 
+/// The points that missed their tolerance.
+#[derive(Clone, Debug)]
+pub struct Shortfall {
+    pub points: usize,
+    /// Ends the sentence "The worst …" with its error and the remedy.
+    pub worst: String,
+}
+
 /// What one call asks for.
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -82,6 +90,32 @@ pub struct Request {
 
 impl Request {
     pub fn new(problem: &Problem, points: Points, options: &Options) -> Result<Request> {
+        let (derivative, equation) = (&options.derivative, problem.equation());
+        if derivative.len() > 2 {
+            return Err(invalid!(
+                "derivative takes at most two directions, not {}",
+                derivative.len()
+            ));
+        }
+        if let Some(axis) = derivative
+            .iter()
+            .filter_map(|direction| direction.axis())
+            .find(|&axis| axis >= equation.dim)
+        {
+            return Err(invalid!(
+                "derivative: there is no coordinate with index {axis} in dim = {}",
+                equation.dim
+            ));
+        }
+        let mut coordinates = points.iter().flat_map(|(z, _)| z);
+        if equation.periodic_box.is_some()
+            && let Some(z) = coordinates.find(|z| z.im != 0.0)
+        {
+            return Err(invalid!(
+                "z must be real in a domain, not {z}; leave out domain and boundary"
+            ));
+        }
+        drop(coordinates);
         Ok(Request {
             started: Instant::now(),
             rule: StoppingRule::new(options, points.len())?,
@@ -90,6 +124,14 @@ impl Request {
             points: Arc::new(points),
             resumable: false,
         })
+    }
+
+    /// The same request for some of its points, in rising order.
+    pub fn for_points(&self, indices: &[usize]) -> Request {
+        let is_all = indices.len() == self.points.len();
+        let points =
+            if is_all { self.points.clone() } else { Arc::new(self.points.select(indices)) };
+        Request { points, ..self.clone() }
     }
 
     pub fn equation(&self) -> &Equation {

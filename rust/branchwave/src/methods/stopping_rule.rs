@@ -4,7 +4,7 @@
 
 use crate::checkpoint::format::Target;
 use crate::error::invalid;
-use crate::{Options, Result};
+use crate::{Estimate, Options, Result};
 
 /// The counted work that one core does in a second, roughly.
 pub const WORK_PER_SECOND: f64 = 5e9;
@@ -24,8 +24,11 @@ pub struct StoppingRule {
     pub tolerance: Option<(f64, f64)>,
     /// Whether to go on past the default tolerance, while there is time.
     pub until_time_limit: bool,
-    /// For each point.
+    /// For each point, and for the whole call.
     pub budget: f64,
+    pub whole_budget: f64,
+    /// The most work that a method may foresee and still begin.
+    pub stake: f64,
 }
 
 impl StoppingRule {
@@ -46,12 +49,22 @@ impl StoppingRule {
         } else {
             (whole / points as f64).clamp(least, most)
         };
+        let whole_budget = if seconds.is_finite() { whole } else { seconds } * WORK_PER_SECOND;
         Ok(StoppingRule {
             samples: options.samples,
             tolerance,
             until_time_limit: tolerance.is_none() && options.max_time.is_some(),
             budget: seconds * WORK_PER_SECOND,
+            whole_budget,
+            stake: whole_budget,
         })
+    }
+
+    /// Whether an answer has the accuracy or the samples that were asked for by name.
+    pub fn is_met_by(&self, estimate: &Estimate) -> bool {
+        let is_accurate = |(atol, rtol)| estimate.stderr() <= atol + rtol * estimate.value.norm();
+        self.samples.is_none_or(|samples| estimate.samples >= samples)
+            && self.tolerance.map_or(self.samples.is_some(), is_accurate)
     }
 
     /// As a checkpoint stores it.

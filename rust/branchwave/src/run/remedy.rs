@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::state::Run;
 use super::threads::drive;
-use crate::methods::{Request, WORK_PER_SECOND};
+use crate::methods::{Request, StoppingRule, WORK_PER_SECOND};
 use crate::points::Points;
 use crate::text::short;
 use crate::{Complex, Doubt, Error, Method, Options, Problem, Result};
@@ -20,7 +20,7 @@ const PATIENCE: (Duration, Duration) = (Duration::from_secs(3), Duration::from_m
 const SHRINK: f64 = 0.8;
 const MOST_STEPS: i32 = 128;
 
-/// A sentence of advice. `None` for faulty data, whose explanation has its own.
+/// A sentence of advice. `None` where the cause has its own.
 pub fn find_remedy(
     problem: &Problem,
     point: (&[Complex], f64),
@@ -28,7 +28,7 @@ pub fn find_remedy(
     doubt: &Doubt,
     tick: &mut dyn FnMut() -> Result<()>,
 ) -> Result<Option<String>> {
-    if matches!(doubt, Doubt::Data(_)) {
+    if matches!(doubt, Doubt::Data(_) | Doubt::Unfinished) {
         return Ok(None);
     }
     let patience = if options.max_time.is_some() { PATIENCE.1 } else { PATIENCE.0 };
@@ -60,8 +60,7 @@ impl Trials<'_> {
             }
         }
         let automatic = Options { method: Method::Auto, samples: None, ..given.clone() };
-        let was_tried =
-            matches!(given.method, Method::Auto | Method::Guided) && given.samples.is_none();
+        let was_tried = matches!(given.method, Method::Auto) && given.samples.is_none();
         if !was_tried && self.is_reliable(t, automatic, TRIAL_BUDGET.0)? {
             let samples = if given.samples.is_some() { ", and no number of samples," } else { "" };
             return Ok(Some(format!("With the method \"auto\"{samples} it is reliable.")));
@@ -102,8 +101,10 @@ impl Trials<'_> {
         }
         let point = Points::one(self.problem.dim(), self.point.0, t)?;
         let mut request = Request::new(self.problem, point, &options)?;
-        request.rule.budget = seconds * WORK_PER_SECOND;
-        let run = Run::serving(request)?;
+        let work = seconds * WORK_PER_SECOND;
+        request.rule =
+            StoppingRule { budget: work, whole_budget: work, stake: work, ..request.rule };
+        let Ok(run) = Run::serving(request) else { return Ok(false) };
         let (run, mut interrupted) = (Mutex::new(run), Ok(()));
         let ended = drive(&run, options.threads, || {
             interrupted = (self.tick)();

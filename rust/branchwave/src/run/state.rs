@@ -3,7 +3,7 @@
 use crate::cancel::Cancel;
 use crate::checkpoint::{decode, encode};
 use crate::error::invalid;
-use crate::methods::{Job, Request, Solver, Worker, solver_for};
+use crate::methods::{Job, Request, Shortfall, Solver, Worker, solver_for};
 use crate::points::Points;
 use crate::{Error, Estimate, Options, Problem, Result};
 
@@ -45,7 +45,9 @@ impl Run {
 
     /// What it would take to meet the tolerance, if the budget or the time did not do.
     pub fn shortfall(&self) -> Option<String> {
-        self.solver.shortfall()
+        let (Shortfall { points, worst }, all) =
+            (self.solver.shortfall()?, self.request.points.len());
+        Some(format!("{points} of {all} points did not meet the tolerance. The worst {worst}."))
     }
 
     /// What has been computed so far, for a checkpoint.

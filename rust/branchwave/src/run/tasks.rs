@@ -21,15 +21,15 @@ type Outcomes = Vec<(Ticket, Option<Vec<u8>>)>;
 
 impl Run {
     /// A task of about this many core-seconds; `None` until more results are given.
-    pub fn take(&mut self, seconds: f64) -> Option<Vec<u8>> {
+    pub fn take(&mut self, seconds: f64) -> Result<Option<Vec<u8>>> {
         let (mut jobs, mut work) = (Vec::new(), 0.0);
         while (jobs.is_empty() || work < seconds * WORK_PER_SECOND)
-            && let Some(job) = self.solver.next_job()
+            && let Some(job) = self.solver.next_job()?
         {
             work += job.work;
             jobs.push(job);
         }
-        (!jobs.is_empty()).then(|| encode(&jobs))
+        Ok((!jobs.is_empty()).then(|| encode(&jobs)))
     }
 
     pub fn give(&mut self, result: &[u8]) -> Result<()> {

@@ -75,7 +75,12 @@ impl<'a> Threads<'a> {
         let mut activity = locked(&self.activity);
         activity.busy -= freed;
         while activity.busy < self.threads && self.cancel.check().is_ok() {
-            let Some(job) = locked(self.run).solver.next_job() else { break };
+            let next = locked(self.run).solver.next_job();
+            let next = next.unwrap_or_else(|error| {
+                activity.failure.get_or_insert(error);
+                None
+            });
+            let Some(job) = next else { break };
             activity.busy += 1;
             scope.spawn(move |scope| {
                 self.work(&job);

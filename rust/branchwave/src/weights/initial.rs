@@ -29,7 +29,7 @@ pub struct Initial {
 
 impl Initial {
     pub fn new(equation: &Equation, derivative: &[Derivative]) -> Initial {
-        let Equation { dim, c, damping, f, phi, psi } = equation;
+        let Equation { dim, c, damping, f, phi, psi, .. } = equation;
         // Along c, as the trees differentiate.
         let unit = c / c.norm();
         let along = |expr: Expr, axis: usize| {

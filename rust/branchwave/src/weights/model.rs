@@ -57,7 +57,7 @@ impl Model {
         match self.estimator {
             Estimator::Classic => self.degree.is_none(),
             Estimator::Qmc => true,
-            Estimator::Guided => false,
+            _ => false,
         }
     }
 
@@ -136,7 +136,7 @@ impl Model {
         match self.estimator {
             Estimator::Classic => linear * WEIGHT,
             // Here f holds the guide, which costs far more than a leaf.
-            Estimator::Guided => linear,
+            Estimator::Guided | Estimator::Spectral => linear,
             Estimator::Qmc => {
                 // Children have a third of the time left on average, and so u is near this.
                 let guess = phi + drift * (1.0 / 3.0);

@@ -45,22 +45,6 @@ impl Planner {
         approximation: Option<&Expr>,
     ) -> Result<Planner> {
         let derivative = &options.derivative;
-        if derivative.len() > 2 {
-            return Err(invalid!(
-                "derivative takes at most two directions, not {}",
-                derivative.len()
-            ));
-        }
-        if let Some(axis) = derivative
-            .iter()
-            .filter_map(|direction| direction.axis())
-            .find(|&axis| axis >= equation.dim)
-        {
-            return Err(invalid!(
-                "derivative: there is no coordinate with index {axis} in dim = {}",
-                equation.dim
-            ));
-        }
         let (estimator, classic) = match &options.method {
             Method::Classic(classic) => (Estimator::Classic, classic.clone()),
             _ => (Estimator::Qmc, Default::default()),
@@ -122,13 +106,6 @@ impl Planner {
     }
 
     pub fn inspect(&self, (z, t): (&[Complex], f64), evaluator: &mut Evaluator) -> Result<Finding> {
-        let damping = self.equation.damping.re.abs() * t;
-        if damping > MOST_DAMPING {
-            return Err(invalid!(
-                "damping*t is {damping:.1e}, and may be at most {MOST_DAMPING}: the trees carry \
-                 e^(damping*t/2), which would overflow; ask for a shorter time"
-            ));
-        }
         if t == 0.0 { Ok(Finding::default()) } else { self.inspector.inspect(evaluator, z, t) }
     }
 
@@ -307,6 +284,23 @@ impl Planner {
             guide_error: approximation.map(|approximation| approximation - value),
         })
     }
+}
+
+/// Refuses what trees cannot serve, up to time t.
+pub fn check_reach(equation: &Equation, t: f64) -> Result<()> {
+    if equation.periodic_box.is_some() {
+        return Err(invalid!(
+            "trees cannot serve a domain; use the method \"spectral\", or \"auto\" without samples"
+        ));
+    }
+    let damping = equation.damping.re.abs() * t;
+    if damping > MOST_DAMPING {
+        return Err(invalid!(
+            "damping*t is {damping:.1e}, and for trees may be at most {MOST_DAMPING}: they carry \
+             e^(damping*t/2), which would overflow; use the method \"spectral\", or a shorter time"
+        ));
+    }
+    Ok(())
 }
 
 /// The paper's condition: q is a law, and q_k > 0 exactly where a_k ≠ 0.

@@ -29,7 +29,7 @@ pub fn record_trees(
     let mut solver = MonteCarlo::new(request, guiding)?;
     let worker = solver.worker.clone();
     pool(None)?.install(|| {
-        while let Some(job) = solver.next_job() {
+        while let Some(job) = solver.next_job()? {
             if let Work::Sample { role, .. } = solver.queue.batches[&job.ticket].work
                 && let Slot::Open(run) = &solver.slots[0]
                 && let Some(set) = run.set(role)

@@ -29,7 +29,8 @@ impl Resumed {
     /// `None` if the point must start again.
     pub fn new(mut stored: PointState, rule: &StoppingRule, same_target: bool) -> Option<Resumed> {
         let was_finished = same_target && stored.finished;
-        let meets_rule = stored.answer.as_ref().is_some_and(|answer| meets(rule, answer));
+        let meets_rule =
+            stored.answer.as_ref().is_some_and(|answer| rule.is_met_by(&answer.estimate()));
         if let Some(answer) = stored.answer.as_mut().filter(|_| !same_target) {
             answer.converged = meets_rule;
         }
@@ -112,14 +113,6 @@ pub fn store(run: &PointRun, rule: &StoppingRule, dim: usize) -> PointState {
         finished: run.is_finished,
         progress: Some(progress(run, dim)),
     }
-}
-
-/// Whether an answer has the accuracy or the samples that were asked for by name.
-fn meets(rule: &StoppingRule, answer: &Answer) -> bool {
-    let estimate = answer.estimate();
-    let is_accurate = |(atol, rtol)| estimate.stderr() <= atol + rtol * estimate.value.norm();
-    rule.samples.is_none_or(|samples| estimate.samples >= samples)
-        && rule.tolerance.map_or(rule.samples.is_some(), is_accurate)
 }
 
 fn progress(run: &PointRun, dim: usize) -> Progress {

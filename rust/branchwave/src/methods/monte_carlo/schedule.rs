@@ -4,18 +4,19 @@ use std::sync::Arc;
 
 use super::guide_search::GuideRegions;
 use super::job::{Planned, TreeOutcome};
+use super::planner::check_reach;
 use super::point_run::{Guiding, PointRun, Step};
 use super::queue::{Batch, Queue, Work};
 use super::regions::Regions;
 use super::resume::{self, Resumed};
-use super::shortfall::Shortfall;
+use super::shortfall::Misses;
 use super::worker::TreeWorker;
 use crate::checkpoint::REVISION;
 use crate::checkpoint::format::State;
 use crate::error::invalid;
 use crate::guide::Region;
 use crate::inspect::Finding;
-use crate::methods::{Job, Request, Solver, Ticket, Worker, from_bytes, to_bytes};
+use crate::methods::{Job, Request, Shortfall, Solver, Ticket, Worker, from_bytes, to_bytes};
 use crate::trees::{MOST_SAMPLES, classic};
 use crate::{Estimate, Estimator, Method, Result};
 
@@ -46,7 +47,7 @@ pub struct MonteCarlo {
     done: usize,
     /// The points that have no answer of any kind yet.
     unanswered: usize,
-    shortfall: Shortfall,
+    shortfall: Misses,
     restarted: usize,
 }
 
@@ -55,7 +56,7 @@ impl Solver for MonteCarlo {
         self.worker.clone()
     }
 
-    fn next_job(&mut self) -> Option<Job> {
+    fn next_job(&mut self) -> Result<Option<Job>> {
         // Against the clock, every point gets an answer first, and then they take turns.
         let timed = self.request.options.max_time.is_some();
         let urgent = |solver: &Self| {
@@ -68,18 +69,19 @@ impl Solver for MonteCarlo {
             self.schedule(intake.into_iter().rev().map(|point| point as usize));
         }
         if self.is_finished() || (self.request.is_late() && !urgent(self)) {
-            return None;
+            return Ok(None);
         }
         // A first answer needs no new guide, so building one must stop in time too.
-        let builds_guide = matches!(self.queue.front()?.work, Work::Plan(Some(_), _, None));
+        let builds_guide =
+            matches!(self.queue.front(), Some(Batch { work: Work::Plan(Some(_), _, None), .. }));
         let is_needed = urgent(self) && !builds_guide;
         let finding = |point: usize| match &self.slots[point] {
             Slot::Open(run) => run.finding.clone(),
             _ => None,
         };
-        let (ticket, job, work) = self.queue.pop(&self.request.points, finding, timed)?;
         let limit = self.request.time_left().filter(|_| !is_needed);
-        Some(Job { ticket, body: to_bytes(&job), work, limit })
+        let next = self.queue.pop(&self.request.points, finding, timed);
+        Ok(next.map(|(ticket, job, work)| Job { ticket, body: to_bytes(&job), work, limit }))
     }
 
     fn absorb(&mut self, ticket: Ticket, outcome: Option<&[u8]>) -> Result<()> {
@@ -142,7 +144,7 @@ impl Solver for MonteCarlo {
         points / self.slots.len() as f64
     }
 
-    fn shortfall(&self) -> Option<String> {
+    fn shortfall(&self) -> Option<Shortfall> {
         let (rule, mut shortfall) = (&self.request.rule, self.shortfall.clone());
         for &point in self.queue.batches.values().flat_map(|batch| &batch.points) {
             if let Slot::Open(run) = &self.slots[point]
@@ -151,7 +153,7 @@ impl Solver for MonteCarlo {
                 shortfall.note(rule, set, &estimate);
             }
         }
-        shortfall.text(self.slots.len())
+        shortfall.found()
     }
 
     fn save(&self) -> State {
@@ -162,7 +164,13 @@ impl Solver for MonteCarlo {
             Slot::Open(run) => Some(resume::store(run, rule, dim)),
         };
         let points = self.slots.iter().map(point).collect();
-        State { revision: REVISION, target: Some(rule.target()), points }
+        State {
+            revision: REVISION,
+            target: Some(rule.target()),
+            points,
+            spectral: None,
+            stage: None,
+        }
     }
 
     fn restore(&mut self, state: State) -> Result<()> {
@@ -187,6 +195,7 @@ impl Solver for MonteCarlo {
 impl MonteCarlo {
     pub fn new(request: Request, guiding: Guiding) -> Result<MonteCarlo> {
         let Request { problem, options, points, rule, .. } = &request;
+        check_reach(problem.equation(), points.latest_time())?;
         let is_classic = matches!(options.method, Method::Classic(_));
         let most = if is_classic { classic::MOST_SAMPLES } else { MOST_SAMPLES };
         if let Some(samples) = rule.samples.filter(|samples| !(1..=most).contains(samples)) {
@@ -208,7 +217,7 @@ impl MonteCarlo {
             },
             done: 0,
             unanswered: points.len(),
-            shortfall: Shortfall::default(),
+            shortfall: Misses::default(),
             restarted: 0,
             request,
         })

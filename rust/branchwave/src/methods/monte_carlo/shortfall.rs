@@ -3,18 +3,18 @@
 use super::sample_set::SampleSet;
 use super::stopping::growth;
 use super::tuning::policy::FLOOR_MARGIN;
-use crate::methods::{StoppingRule, WORK_PER_SECOND};
+use crate::methods::{Shortfall, StoppingRule, WORK_PER_SECOND};
 use crate::{Estimate, Estimator};
 
 /// The points that ran out of budget, and what the worst of them would take.
 #[derive(Clone, Debug, Default)]
-pub struct Shortfall {
+pub struct Misses {
     points: usize,
     /// (stderr/allowed, the advice).
     worst: Option<(f64, String)>,
 }
 
-impl Shortfall {
+impl Misses {
     pub fn note(&mut self, rule: &StoppingRule, set: &SampleSet, estimate: &Estimate) {
         // Unless a tolerance was named, an unreliable point has been warned about enough.
         if estimate.converged || (rule.tolerance.is_none() && !estimate.reliable()) {
@@ -56,8 +56,7 @@ impl Shortfall {
         self.worst = Some((stderr / allowed, text));
     }
 
-    pub fn text(self, all: usize) -> Option<String> {
-        let (missed, (_, worst)) = (self.points, self.worst?);
-        Some(format!("{missed} of {all} points did not meet the tolerance. The worst {worst}."))
+    pub fn found(self) -> Option<Shortfall> {
+        Some(Shortfall { points: self.points, worst: self.worst?.1 })
     }
 }

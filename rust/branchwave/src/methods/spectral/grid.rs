@@ -1,0 +1,171 @@
+//! A periodic grid, and the order of its Fourier modes.
+//!
+//! There are always three axes; those not in use have one node. Fields are real, so the first axis
+//! keeps only wavenumbers from 0 up. Modes are ordered by the first axis, then the second, then the
+//! third. Nodes come in *rows* along the first axis, ordered by the third axis, then the second.
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::tuning::{FEWEST_NODES, TAIL_BAND};
+use crate::Complex;
+
+pub const AXES: usize = 3;
+
+/// The nodes lie this share of a cell past the ends of the box: on no round number. Half a cell
+/// between the twins gives their aliasing errors opposite signs.
+const OFFSETS: [f64; 2] = [0.236, 0.736];
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Grid {
+    pub low: [f64; AXES],
+    pub period: [f64; AXES],
+    pub nodes: [usize; AXES],
+    pub twin: usize,
+}
+
+impl Grid {
+    pub fn points(&self) -> usize {
+        self.nodes.iter().product()
+    }
+
+    /// The number of modes along each axis.
+    pub fn shape(&self) -> [usize; AXES] {
+        [self.nodes[0] / 2 + 1, self.nodes[1], self.nodes[2]]
+    }
+
+    pub fn modes(&self) -> usize {
+        self.shape().iter().product()
+    }
+
+    pub fn node(&self, axis: usize, index: usize) -> f64 {
+        let cells = index as f64 + OFFSETS[self.twin];
+        self.low[axis] + self.period[axis] * cells / self.nodes[axis] as f64
+    }
+
+    /// The node along each axis of a point in the order of the rows.
+    pub fn node_indices(&self, point: usize) -> [usize; AXES] {
+        let row = point / self.nodes[0];
+        [point % self.nodes[0], row % self.nodes[1], row / self.nodes[1]]
+    }
+
+    /// How many waves of each mode fit in the box. `None` for the one that alternates from node to
+    /// node, which is left out.
+    pub fn waves(&self, axis: usize) -> Vec<Option<isize>> {
+        let nodes = self.nodes[axis] as isize;
+        let waves =
+            |k: isize| (2 * k != nodes).then_some(if 2 * k < nodes { k } else { k - nodes });
+        (0..self.shape()[axis] as isize).map(waves).collect()
+    }
+
+    pub fn wavenumber(&self, axis: usize, waves: isize) -> f64 {
+        TAU * waves as f64 / self.period[axis]
+    }
+
+    /// The distinct values of |k|², rising, and for each mode its index there. The index of a mode
+    /// that is left out is one past them.
+    pub fn shells(&self) -> (Vec<f64>, Vec<u32>) {
+        let [first, second, third] = [0, 1, 2].map(|axis| {
+            let square = |waves| self.wavenumber(axis, waves as isize).powi(2);
+            (0..self.nodes[axis].div_ceil(2)).map(square).collect::<Vec<_>>()
+        });
+        let mut octant = Vec::with_capacity(first.len() * second.len() * third.len());
+        for a in &first {
+            for b in &second {
+                let start = octant.len();
+                octant.extend(third.iter().enumerate().map(|(k, c)| (a + b + c, start + k)));
+            }
+        }
+        octant.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut squares, mut shell_of) = (Vec::<f64>::new(), vec![0; octant.len()]);
+        for (square, place) in octant {
+            // Sums of the same terms in another order differ by an ulp.
+            if squares.last().is_none_or(|last| square > last * (1.0 + 2.0 * f64::EPSILON)) {
+                squares.push(square);
+            }
+            shell_of[place] = squares.len() as u32 - 1;
+        }
+        let shell = |waves: Option<[isize; AXES]>| {
+            waves
+                .map(|waves| waves.map(isize::unsigned_abs))
+                .map_or(squares.len() as u32, |[a, b, c]| {
+                    shell_of[(a * second.len() + b) * third.len() + c]
+                })
+        };
+        let shells = self.each_mode(shell);
+        (squares, shells)
+    }
+
+    /// The coefficients of the same function, on this grid instead of `old`.
+    pub fn resampled(&self, old: &Grid, coefficients: &[Complex]) -> Vec<Complex> {
+        // For each axis and each number of waves: the old mode, and the turn from the old first node.
+        let source = [0, 1, 2].map(|axis| {
+            let (shift, nodes) = (self.node(axis, 0) - old.node(axis, 0), old.nodes[axis] as isize);
+            let find = |waves: isize| {
+                let turn = Complex::cis(self.wavenumber(axis, waves) * shift);
+                (2 * waves.abs() < nodes).then_some((waves.rem_euclid(nodes) as usize, turn))
+            };
+            self.waves(axis).into_iter().map(|waves| find(waves?)).collect::<Vec<_>>()
+        });
+        let mut resampled = Vec::with_capacity(self.modes());
+        for a in &source[0] {
+            for b in &source[1] {
+                resampled.extend(source[2].iter().map(|c| match (a, b, c) {
+                    (Some(a), Some(b), Some(c)) => {
+                        coefficients[(a.0 * old.nodes[1] + b.0) * old.nodes[2] + c.0]
+                            * (a.1 * b.1 * c.1)
+                    }
+                    _ => Complex::ZERO,
+                }));
+            }
+        }
+        resampled
+    }
+
+    fn each_mode<T>(&self, of: impl Fn(Option<[isize; AXES]>) -> T) -> Vec<T> {
+        let [first, second, third] = [0, 1, 2].map(|axis| self.waves(axis));
+        let mut all = Vec::with_capacity(self.modes());
+        for a in &first {
+            for b in &second {
+                all.extend(
+                    third.iter().map(|c| of(a.zip(*b).zip(*c).map(|((a, b), c)| [a, b, c]))),
+                );
+            }
+        }
+        all
+    }
+}
+
+/// The least number of nodes, from `wanted` on, that is even and quick to transform.
+pub fn fast_size(wanted: usize) -> usize {
+    let is_fast = |&nodes: &usize| {
+        let without = |mut rest: usize, factor: usize| {
+            while rest.is_multiple_of(factor) {
+                rest /= factor;
+            }
+            rest
+        };
+        matches!(without(without(nodes, 2), 3), 1 | 5 | 7 | 25)
+    };
+    let evens = (wanted.max(FEWEST_NODES).next_multiple_of(2)..).step_by(2);
+    evens.into_iter().find(is_fast).expect("powers of two go on")
+}
+
+/// The sum of the sizes, by number of waves, that a grid of so many `nodes` has in its tail or lacks.
+pub fn tail(sizes: &[f64], nodes: usize) -> f64 {
+    let band = (nodes / 2 / TAIL_BAND).max(2);
+    sizes.iter().skip(nodes / 2 - band).sum()
+}
+
+/// The fewest nodes that leave a tail of at most `tolerance`, if these sizes show that any do.
+pub fn nodes_for(sizes: &[f64], nodes: usize, tolerance: f64) -> Option<usize> {
+    let mut sum = 0.0;
+    let kept = sizes.iter().rposition(|size| {
+        sum += size;
+        sum > tolerance || sum.is_nan()
+    });
+    let kept = kept.map_or(0, |last| last + 1);
+    let needed = 2 * (kept + (kept / (TAIL_BAND - 1)).max(2));
+    (needed <= nodes).then(|| fast_size(needed))
+}

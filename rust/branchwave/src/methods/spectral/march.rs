@@ -1,0 +1,389 @@
+//! One march through time, which adapts its steps and its grid to a tolerance.
+
+use serde::{Deserialize, Serialize};
+
+use super::fourier::Planners;
+use super::grid::{AXES, Grid, fast_size, nodes_for, tail};
+use super::layout::Layout;
+use super::lobatto::NODES;
+use super::outputs::{Outputs, Samples};
+use super::propagator::StepWeights;
+use super::stepper::{Measures, Spectra, Stepper};
+use super::system::System;
+use super::tolerance::Tolerance;
+use super::tuning::{
+    BLOW_UP, CONTRACTION_AGEING, EASY_SWEEPS, FAINT, FINE_SHARE, FIRST_PHASE, GRID_GROWTH,
+    GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, JOB_WORK, KEPT_STEPS, LASTING_POWER,
+    LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, ROUNDING_ULPS, SHORTEST_STEP,
+    STEP_CHANGE, STEP_SAFETY, STEPS_A_DOUBLING, TAIL_REJECTED,
+};
+use crate::formula::Evaluator;
+use crate::{Complex, Derivative, Error, Result};
+
+/// A march between two steps. Where it was paused makes no difference to the bits.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MarchState {
+    grid: Grid,
+    spectra: Vec<Spectra>,
+    pace: Pace,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Pace {
+    time: f64,
+    steps: usize,
+    /// The next step, unless something cuts it short.
+    length: f64,
+    /// How much a sweep shrinks the iteration's error, over the step's length squared.
+    contraction: f64,
+    /// The longest step since the field was last small, and the sum of its amplitudes then.
+    longest: (f64, f64),
+    /// The largest share of the field that the tail or a step's error has been.
+    own_error: f64,
+}
+
+/// What the field was like at one of the times asked for.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Moment {
+    /// The root mean square of the derivative asked for.
+    pub size: f64,
+    /// The march's own estimate of its error, and the part of that which is rounding.
+    pub error: f64,
+    pub rounding: f64,
+}
+
+/// Why a march could not go on.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Breakdown {
+    pub time: f64,
+    /// Where the field was largest.
+    pub place: [f64; AXES],
+    /// Whether it had grown as it would before a blow-up. If not, the grid was too large.
+    pub is_blow_up: bool,
+}
+
+/// The outcome of one job.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Leg {
+    /// For the samples that were passed, and for their distinct times.
+    pub values: Vec<Complex>,
+    pub moments: Vec<Moment>,
+    /// `None` if the march has ended.
+    pub state: Option<MarchState>,
+    pub breakdown: Option<Breakdown>,
+    pub work: f64,
+}
+
+pub struct March<'a> {
+    pub system: &'a System,
+    pub layout: &'a Layout,
+    pub derivative: &'a [Derivative],
+    pub speed: Complex,
+    pub tolerance: Tolerance,
+    pub planners: &'a Planners,
+    pub evaluator: &'a Evaluator,
+}
+
+enum StepResult {
+    Accepted(Measures),
+    /// With the factor by which to shorten it.
+    TooLong(f64),
+    TooCoarse([usize; AXES]),
+}
+
+impl<'a> March<'a> {
+    /// Marches on through the `samples`, which are in order of time, for about [`JOB_WORK`].
+    pub fn advance(
+        &self,
+        twin: usize,
+        state: Option<&MarchState>,
+        samples: &Samples,
+    ) -> Result<Leg> {
+        let (mut stepper, mut pace) = match state {
+            Some(MarchState { grid, spectra, pace }) => (self.loaded(*grid, spectra), *pace),
+            None => self.start(twin)?,
+        };
+        let (mut leg, mut kept) = (Leg::default(), Vec::<StepWeights>::new());
+        let mut outputs = Outputs::new(
+            samples,
+            self.layout,
+            (self.derivative, self.speed),
+            self.system.damping.im,
+        );
+        while leg.values.len() < samples.len() {
+            if leg.work + stepper.work > JOB_WORK {
+                return Ok(paused(leg, &stepper, pace));
+            }
+            let (length, end) = self.next_step(&stepper, &pace);
+            if !kept.iter().any(|weights| weights.length == length) {
+                kept.truncate(KEPT_STEPS - 1);
+                kept.insert(0, stepper.propagator.step(length));
+            }
+            let weights =
+                kept.iter().find(|weights| weights.length == length).expect("it was just made");
+            let result = match self.step(&mut stepper, weights, &mut pace) {
+                // What was done before the time ran out is worth keeping.
+                Err(Error::Cancelled) => return Ok(paused(leg, &stepper, pace)),
+                result => result?,
+            };
+            let nodes = match result {
+                StepResult::Accepted(measures) => {
+                    let (size, rounding) =
+                        (self.size(&measures), self.rounding(&measures, &stepper));
+                    let rounding = rounding * (1.0 + pace.steps as f64).sqrt() / ROUNDING_ULPS
+                        + self.layout.noise * size;
+                    let moment = Moment { size, error: pace.own_error * size + rounding, rounding };
+                    let times =
+                        outputs.read(&mut stepper, (pace.time, length, end), &mut leg.values);
+                    leg.moments.extend(std::iter::repeat_n(moment, times));
+                    stepper.accept(weights);
+                    (pace.time, pace.steps) = (end, pace.steps + 1);
+                    if length >= pace.longest.0 || measures.total <= pace.longest.1 {
+                        pace.longest = (length, measures.total);
+                    }
+                    self.nodes_wanted(&stepper, &measures)
+                }
+                StepResult::TooLong(factor) => {
+                    stepper.discard_step();
+                    pace.length = length * factor;
+                    stepper.grid.nodes
+                }
+                StepResult::TooCoarse(nodes) => nodes,
+            };
+            if leg.values.len() < samples.len()
+                && let Some(is_blow_up) = self.breakdown(&stepper, &pace, nodes)
+            {
+                leg.breakdown =
+                    Some(Breakdown { time: pace.time, place: stepper.peak()?, is_blow_up });
+                break;
+            }
+            if nodes != stepper.grid.nodes && leg.values.len() < samples.len() {
+                leg.work += stepper.work;
+                kept.clear();
+                stepper = self.regridded(stepper, nodes, pace.time)?;
+            }
+        }
+        leg.work += stepper.work;
+        Ok(leg)
+    }
+
+    /// On the first grid that resolves the data.
+    fn start(&self, twin: usize) -> Result<(Stepper<'a>, Pace)> {
+        let mut grid = self.layout.grid(twin);
+        let mut parts = if self.system.real_force.is_some() { 1 } else { 2 };
+        loop {
+            let mut stepper = self.stepper(grid, parts);
+            if stepper.sample_data()? {
+                parts = 2;
+                continue;
+            }
+            let [values, rates] = stepper.standstill();
+            let measures = stepper.measure(&values, &rates);
+            let wanted = self.nodes_wanted(&stepper, &measures);
+            let finer = [0, 1, 2].map(|axis| wanted[axis].max(grid.nodes[axis]));
+            if finer != grid.nodes && self.layout.fits(finer, parts) {
+                grid.nodes = finer;
+                continue;
+            }
+            stepper.refresh_force(0.0)?;
+            let waves =
+                measures.along[0].iter().enumerate().map(|(k, amplitude)| k as f64 * amplitude);
+            let typical = grid.wavenumber(0, 1) * waves.sum::<f64>() / measures.total;
+            let frequency =
+                (typical + self.layout.frame.mass.sqrt()).max(FIRST_PHASE / self.layout.duration);
+            let pace = Pace {
+                time: 0.0,
+                steps: 0,
+                length: FIRST_PHASE / frequency,
+                contraction: f64::INFINITY,
+                longest: (0.0, 0.0),
+                own_error: 0.0,
+            };
+            return Ok((stepper, pace));
+        }
+    }
+
+    /// Its length and its end. The twins' sequences of lengths interleave, so their errors differ.
+    fn next_step(&self, stepper: &Stepper, pace: &Pace) -> (f64, f64) {
+        let duration = self.layout.duration;
+        let longest = (pace.length.min(MOST_PHASE / stepper.propagator.highest_frequency()))
+            .min(MOST_GROWTH / (-self.system.damping.re).max(0.0))
+            .min(duration);
+        let stagger = 0.5 * stepper.grid.twin as f64;
+        let rank = (STEPS_A_DOUBLING * (duration / longest).log2() - stagger).ceil() + stagger;
+        let length = duration * (-rank / STEPS_A_DOUBLING).exp2();
+        let stops = self.layout.stops.iter().copied().filter(|&stop| stop > pace.time);
+        let stop = stops.fold(duration, f64::min);
+        if pace.time + length < stop {
+            (length, pace.time + length)
+        } else {
+            (stop - pace.time, stop)
+        }
+    }
+
+    fn step(
+        &self,
+        stepper: &mut Stepper,
+        weights: &StepWeights,
+        pace: &mut Pace,
+    ) -> Result<StepResult> {
+        let length = weights.length;
+        let measure = |stepper: &Stepper| {
+            stepper.measure(&weights.correcting[NODES - 2], &weights.final_rate)
+        };
+        stepper.sweep(weights, pace.time, true)?;
+        let mut measures = measure(stepper);
+        let allowed = self.allowed(&measures, stepper);
+        let share = (length / self.layout.duration).sqrt().max(LEAST_STEP_SHARE);
+        let limit = (allowed * share).max(self.rounding(&measures, stepper));
+
+        let mut contraction = (pace.contraction * CONTRACTION_AGEING * length * length).min(1.0);
+        let (mut sweeps, mut last_change) = (1, f64::NAN);
+        while self.system.reads_field {
+            let change = length * stepper.sweep(weights, pace.time, false)?;
+            sweeps += 1;
+            if sweeps > 2 {
+                contraction = change / last_change;
+            }
+            if change == 0.0 || change * contraction.min(1.0) <= ITERATION_SHARE * limit {
+                measures = measure(stepper);
+                break;
+            }
+            if sweeps == MOST_SWEEPS || !change.is_finite() || (sweeps > 2 && contraction > 1.0) {
+                return Ok(StepResult::TooLong(0.5));
+            }
+            last_change = change;
+        }
+
+        let decay = (measures.last_terms / measures.earlier_terms).min(1.0);
+        let error = length * length * measures.last_terms * decay / INTERIOR_GAIN
+            + length * measures.lasting_terms * decay.powi(LASTING_POWER);
+        if !(error + measures.squares).is_finite() {
+            return Ok(StepResult::TooLong(STEP_CHANGE.0));
+        }
+        let longest = if sweeps > EASY_SWEEPS { 1.0 } else { STEP_CHANGE.1 };
+        let change = STEP_SAFETY * (limit / error).powf(1.0 / (NODES + 3) as f64);
+        let change = if error == 0.0 { longest } else { change.clamp(STEP_CHANGE.0, longest) };
+        if error > limit {
+            return Ok(StepResult::TooLong(change));
+        }
+        let tails =
+            self.layout.axes().map(|axis| tail(&measures.along[axis], stepper.grid.nodes[axis]));
+        let tail = tails.fold(0.0, f64::max);
+        if tail > TAIL_REJECTED * allowed && !self.layout.is_fixed {
+            return Ok(StepResult::TooCoarse(self.nodes_wanted(stepper, &measures)));
+        }
+        // A step that was cut short says little about a longer one.
+        pace.length = if change < 1.0 {
+            length * change
+        } else {
+            pace.length.max(length * change).min(pace.length * change)
+        };
+        pace.contraction = contraction / (length * length);
+        let size = self.size(&measures);
+        if size > 0.0 {
+            pace.own_error =
+                pace.own_error.max(tail.max(error) / size).min(tail.max(allowed) / size);
+        }
+        Ok(StepResult::Accepted(measures))
+    }
+
+    fn size(&self, measures: &Measures) -> f64 {
+        let background =
+            if self.derivative.is_empty() { self.layout.frame.background.norm() } else { 0.0 };
+        let faint =
+            FAINT * self.layout.size / self.layout.duration.powi(self.derivative.len() as i32);
+        (measures.squares.sqrt() + background).max(faint)
+    }
+
+    /// The least tolerance that the sums over modes can show to be met.
+    fn rounding(&self, measures: &Measures, stepper: &Stepper) -> f64 {
+        let highest = stepper.propagator.highest_frequency().max(1.0 / self.layout.duration);
+        let field = self
+            .layout
+            .size
+            .min(measures.total * self.layout.duration.powi(self.derivative.len() as i32));
+        let level = measures.total.max(
+            (field + self.layout.frame.background.norm())
+                * highest.powi(self.derivative.len() as i32),
+        );
+        // Each coefficient has its own noise, and the tail sums many.
+        f64::EPSILON
+            * (ROUNDING_ULPS * level
+                + (stepper.grid.points() as f64).sqrt() * self.size(measures).min(level))
+    }
+
+    fn allowed(&self, measures: &Measures, stepper: &Stepper) -> f64 {
+        let mut allowed =
+            self.tolerance.of(self.size(measures)).max(self.rounding(measures, stepper));
+        if self.layout.is_fixed {
+            // Steps need not be much more accurate than the grid is.
+            allowed = allowed.max(FINE_SHARE * tail(&measures.along[0], stepper.grid.nodes[0]));
+        }
+        allowed
+    }
+
+    fn nodes_wanted(&self, stepper: &Stepper, measures: &Measures) -> [usize; AXES] {
+        let (allowed, mut nodes) = (self.allowed(measures, stepper), stepper.grid.nodes);
+        for axis in self.layout.axes().filter(|_| !self.layout.is_fixed) {
+            let (amplitudes, now) = (&measures.along[axis], nodes[axis]);
+            let excess = tail(amplitudes, now) / allowed;
+            if excess > 1.0 {
+                let growth = if excess > GRID_GROWTH.2 { GRID_GROWTH.1 } else { GRID_GROWTH.0 };
+                nodes[axis] = fast_size((now as f64 * growth) as usize);
+            } else if let Some(fewer) = nodes_for(amplitudes, now, GRID_SHRINK.1 * allowed)
+                && fewer as f64 <= GRID_SHRINK.0 * now as f64
+                && !self.system.force.reads_position
+            {
+                nodes[axis] = fewer;
+            }
+        }
+        nodes
+    }
+
+    /// If the march cannot go on, with these nodes: whether that looks like a blow-up.
+    fn breakdown(&self, stepper: &Stepper, pace: &Pace, nodes: [usize; AXES]) -> Option<bool> {
+        let has_stalled =
+            pace.length <= SHORTEST_STEP * pace.time.max(SHORTEST_STEP * self.layout.duration);
+        if !has_stalled && nodes.iter().product::<usize>() <= stepper.grid.points() {
+            return None;
+        }
+        let [values, rates] = stepper.standstill();
+        let has_grown = stepper.measure(&values, &rates).total > BLOW_UP.1 * pace.longest.1;
+        let is_blow_up = has_stalled || (has_grown && BLOW_UP.0 * pace.length < pace.longest.0);
+        (is_blow_up || !self.layout.fits(nodes, stepper.parts())).then_some(is_blow_up)
+    }
+
+    fn stepper(&self, grid: Grid, parts: usize) -> Stepper<'a> {
+        let shape = (parts, self.derivative.len());
+        Stepper::new((self.system, self.layout), grid, shape, self.planners, self.evaluator)
+    }
+
+    fn loaded(&self, grid: Grid, spectra: &[Spectra]) -> Stepper<'a> {
+        let mut stepper = self.stepper(grid, spectra.len());
+        stepper.load(spectra);
+        stepper
+    }
+
+    fn regridded(&self, old: Stepper, nodes: [usize; AXES], time: f64) -> Result<Stepper<'a>> {
+        let grid = Grid { nodes, ..old.grid };
+        let resample =
+            |Spectra(fields)| Spectra(fields.map(|field| grid.resampled(&old.grid, &field)));
+        let spectra: Vec<Spectra> = old.spectra().into_iter().map(resample).collect();
+        drop(old);
+        let mut stepper = self.loaded(grid, &spectra);
+        stepper.refresh_force(time)?;
+        Ok(stepper)
+    }
+}
+
+fn paused(leg: Leg, stepper: &Stepper, pace: Pace) -> Leg {
+    let state = MarchState { grid: stepper.grid, spectra: stepper.spectra(), pace };
+    Leg { state: Some(state), work: leg.work + stepper.work, ..leg }
+}
+
+impl MarchState {
+    pub fn time(&self) -> f64 {
+        self.pace.time
+    }
+}

@@ -1,0 +1,459 @@
+//! Chooses the box for a group of points, such that they cannot tell it from all of space.
+//!
+//! If the data are the same everywhere outside some region, a box serves in which no wave from a
+//! periodic image of that region reaches a point in time. Otherwise the box holds the points'
+//! cones, and the data and the force are faded out beyond them by a [`Window`].
+
+use std::array::from_fn;
+
+use serde::{Deserialize, Serialize};
+
+use super::fourier::Planners;
+use super::grid::AXES;
+use super::layout::Layout;
+use super::lines::{Lines, Resolution, Source};
+use super::system::{Frame, System, Window};
+use super::tolerance::Tolerance;
+use super::tuning::{
+    FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, NARROWEST_WINDOW, QUIET, SCATTERED,
+    SUPPORT_MARGIN, TAILS_LEFT_OUT, WILD_DATA, WINDOW_SLACK,
+};
+use crate::equation::Equation;
+use crate::formula::{Evaluator, Variable};
+use crate::inspect::Finding;
+use crate::{Complex, Result};
+
+/// (low, high) along each axis.
+pub type Extent = [(f64, f64); AXES];
+type Place = [f64; AXES];
+
+/// What the planner needs to know of a group of points.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Outline {
+    /// The point y = 0.
+    pub origin: Vec<Complex>,
+    /// Of the points, and of the bases of their cones. On a periodic domain both are the domain.
+    pub points: Extent,
+    pub cones: Extent,
+    pub duration: f64,
+    /// A cone that holds all of theirs: its centre in y, and its height.
+    pub cover: (Place, f64),
+    /// That of the coarse twin.
+    pub tolerance: Tolerance,
+    /// The work that rough data may have, and that any may have.
+    pub rough_work: f64,
+    pub most_work: f64,
+    /// How often the widest window is halved, to keep clear of a blow-up outside the cones.
+    pub narrowing: i32,
+}
+
+/// The coordinates that anything depends on, or else the first. The field is constant along the others.
+pub fn coordinates_in_use(equation: &Equation) -> Vec<usize> {
+    let functions = [&equation.phi, &equation.psi, &equation.f];
+    let is_used =
+        |&k: &usize| functions.iter().any(|expr| expr.depends_on(Variable::Coordinate(k)));
+    let used: Vec<usize> = (0..equation.dim).filter(is_used).collect();
+    if used.is_empty() { vec![0] } else { used }
+}
+
+pub struct BoxPlanner<'a> {
+    outline: &'a Outline,
+    frame: Frame,
+    system: System,
+    is_periodic: bool,
+    /// Where the data may have narrow features, and when f may.
+    features: Vec<Place>,
+    stops: Vec<f64>,
+    size: f64,
+    order: i32,
+    planners: &'a Planners,
+}
+
+impl<'a> BoxPlanner<'a> {
+    /// `finding` is that of the outline's cover.
+    pub fn new(
+        equation: &Equation,
+        (outline, finding): (&'a Outline, &Finding),
+        order: usize,
+        planners: &'a Planners,
+        evaluator: &mut Evaluator,
+    ) -> Result<BoxPlanner<'a>> {
+        let coordinates = coordinates_in_use(equation);
+        let (centre, height) = outline.cover;
+        let (mut features, mut stops) = (Vec::new(), Vec::new());
+        for (y, time) in finding.places.all(equation.dim) {
+            features.push(from_fn(|axis| {
+                coordinates.get(axis).map_or(0.0, |&k| centre[axis] + height * y[k])
+            }));
+            stops.extend(
+                time.map(|time| time * height)
+                    .filter(|time| (0.0..outline.duration).contains(time)),
+            );
+        }
+        let origin = outline.origin.clone();
+        let frame = Frame {
+            origin,
+            coordinates,
+            limits: finding.removable,
+            background: Complex::ZERO,
+            mass: 0.0,
+        };
+        let mut planner = BoxPlanner {
+            outline,
+            system: System::new(equation, &frame),
+            frame,
+            is_periodic: equation.periodic_box.is_some(),
+            features,
+            stops,
+            size: 0.0,
+            order: order as i32,
+            planners,
+        };
+        planner
+            .stops
+            .retain(|&time| planner.system.force.reads_time && time > 1e-12 * outline.duration);
+        planner.take_out_equilibrium(equation, evaluator)?;
+        Ok(planner)
+    }
+
+    /// The background is the data's median, and the mass is what f restores it with.
+    fn take_out_equilibrium(
+        &mut self,
+        equation: &Equation,
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
+        /// Enough for a median.
+        const PLACES: usize = 129;
+        let mut places = self.scatter(&self.outline.cones, PLACES);
+        places.extend(
+            self.features.iter().filter(|place| self.is_within(place, &self.outline.cones)),
+        );
+        let (duration, at_rest) = (self.outline.duration, (0.0, Complex::ZERO));
+        let phi = self.system.data[0].at(&places, at_rest, evaluator)?;
+        let psi = self.system.data[1].at(&places, at_rest, evaluator)?;
+        let background =
+            Complex::new(median(phi.iter().map(|z| z.re)), median(phi.iter().map(|z| z.im)));
+        let mut source = 0.0f64;
+        for time in self.times() {
+            source = source.max(largest(&self.system.force.at(
+                &places,
+                (time, background),
+                evaluator,
+            )?));
+        }
+        self.size = largest(&phi) + duration * (largest(&psi) + 0.5 * duration * source);
+
+        let nudge = 1e-6 * (largest(&phi) + 1e-3 * self.size).max(f64::MIN_POSITIVE);
+        let below = self.system.force.at(&places, (0.0, background - nudge), evaluator)?;
+        let above = self.system.force.at(&places, (0.0, background + nudge), evaluator)?;
+        let slopes =
+            below.iter().zip(above).map(|(below, above)| (below - above).re / (2.0 * nudge));
+        (self.frame.background, self.frame.mass) = (background, median(slopes).max(0.0));
+        self.system = System::new(equation, &self.frame);
+        Ok(())
+    }
+
+    pub fn layout(&self, evaluator: &mut Evaluator) -> Result<Layout> {
+        let cones = self.outline.cones;
+        let (extent, windows) = if self.is_periodic {
+            (cones, Vec::new())
+        } else if let Some(extent) = self.quiet_box(evaluator)? {
+            (extent, Vec::new())
+        } else {
+            let windows =
+                self.axes().map(|axis| self.window(axis, evaluator)).collect::<Result<Vec<_>>>()?;
+            (from_fn(|axis| windows.get(axis).map_or((0.0, 1.0), outer)), windows)
+        };
+        let parts =
+            if self.system.real_force.is_some() && self.frame.background.im == 0.0 { 1 } else { 2 };
+        let mut layout = Layout {
+            frame: self.frame.clone(),
+            low: extent.map(|(low, _)| low),
+            period: from_fn(|axis| {
+                if self.axes().contains(&axis) { extent[axis].1 - extent[axis].0 } else { 1.0 }
+            }),
+            windows,
+            nodes: [[1; AXES]; 2],
+            is_fixed: false,
+            duration: self.outline.duration,
+            stops: self.stops.clone(),
+            size: self.size,
+            between_nodes: 0.0,
+            noise: 0.0,
+            hides_feature: false,
+            parts,
+            force_cost: self.system.force.cost(),
+            most_points: f64::INFINITY,
+        };
+        let mut is_rough = false;
+        for axis in self.axes() {
+            let window = layout.windows.get(axis).copied();
+            let found = self.on_lines(axis, extent[axis], window, |lines| {
+                lines.resolve(self.tolerance(), (0, self.most_line_nodes()), evaluator)
+            })?;
+            for (twin, share) in [1.0 / FINE_SHARE, 1.0].into_iter().enumerate() {
+                let needed = found
+                    .nodes_for(self.tolerance())
+                    .and(found.nodes_for(self.tolerance() * share));
+                layout.nodes[twin][axis] = needed.unwrap_or(found.nodes);
+                is_rough |= needed.is_none_or(|nodes| twin == 1 && found.is_rough(nodes));
+            }
+        }
+        if is_rough && layout.work() > self.outline.rough_work {
+            layout.fix_within(self.outline.rough_work);
+        }
+        // Work grows with the points, and with the nodes along one axis once more.
+        let axes = self.axes().len() as f64;
+        let growth = (self.outline.most_work / layout.work()).max(1.0).powf(axes / (axes + 1.0));
+        layout.most_points = 2.0 * growth * layout.nodes[1].iter().product::<usize>() as f64;
+        for axis in self.axes().filter(|_| is_rough) {
+            let (window, nodes) = (layout.windows.get(axis).copied(), layout.nodes[1][axis]);
+            let found = self
+                .on_lines(axis, extent[axis], window, |lines| lines.at(nodes, None, evaluator))?;
+            layout.between_nodes = layout.between_nodes.max(found.between_nodes);
+            layout.hides_feature |=
+                found.between_nodes > TAILS_LEFT_OUT * found.tail().max(self.tolerance());
+        }
+        Ok(layout)
+    }
+
+    /// A box without windows, if the data die out so soon that it is no larger than one with them.
+    fn quiet_box(&self, evaluator: &mut Evaluator) -> Result<Option<Extent>> {
+        let Outline { points, cones, duration, .. } = self.outline;
+        let searched =
+            cones.map(|(low, high)| (low - 0.5 * (high - low), high + 0.5 * (high - low)));
+        let mut places = self.scatter(&searched, SCATTERED >> (AXES - self.axes().len()));
+        places.extend(&self.features);
+        let Some(mut support) = self.support(&places, &searched, evaluator)? else {
+            return Ok(None);
+        };
+        // Lines through its middle, and then its faces, show where it really ends.
+        for round in 0.. {
+            let middle = support.map(|(low, high)| 0.5 * (low + high));
+            let on_faces = self.scatter(&support, SCATTERED / 64);
+            places.clear();
+            for axis in self.axes() {
+                let moved = |mut place: Place, y: f64| {
+                    place[axis] = y;
+                    place
+                };
+                places.extend(
+                    self.scatter(&searched, SCATTERED / 16)
+                        .iter()
+                        .map(|place| moved(middle, place[axis])),
+                );
+                let margin = SUPPORT_MARGIN * (support[axis].1 - support[axis].0);
+                let faces = [support[axis].0 - margin, support[axis].1 + margin];
+                places.extend(on_faces.iter().flat_map(|place| faces.map(|y| moved(*place, y))));
+            }
+            let Some(found) = self.support(&places, &searched, evaluator)? else { return Ok(None) };
+            let wider = from_fn(|axis| {
+                (support[axis].0.min(found[axis].0), support[axis].1.max(found[axis].1))
+            });
+            if wider == support {
+                break;
+            } else if round > 2 * (1.0 / SUPPORT_MARGIN) as usize {
+                return Ok(None);
+            }
+            support = wider;
+        }
+        let mut extent = *cones;
+        for axis in self.axes() {
+            let margin = SUPPORT_MARGIN * (support[axis].1 - support[axis].0);
+            let (low, high) = (support[axis].0 - margin, support[axis].1 + margin);
+            let period =
+                (high - low).max(duration + (points[axis].1 - low).max(high - points[axis].0));
+            if low <= searched[axis].0 || high >= searched[axis].1 {
+                return Ok(None);
+            }
+            extent[axis] = (0.5 * (low + high - period), 0.5 * (low + high + period));
+        }
+        Ok(Some(extent))
+    }
+
+    /// The extent of the places where anything differs from what it is at the corner of `searched`.
+    /// `None` if a function fails there, as a table may.
+    fn support(
+        &self,
+        places: &[Place],
+        searched: &Extent,
+        evaluator: &mut Evaluator,
+    ) -> Result<Option<Extent>> {
+        let places = [&[searched.map(|(low, _)| low)], places].concat();
+        let mut support: Option<Extent> = None;
+        for source in self.sources() {
+            let Some(values) = crate::error::unless_it_always_fails(|| {
+                source.function.at(&places, source.at, evaluator)
+            })?
+            else {
+                return Ok(None);
+            };
+            let weight = self.outline.duration.powi(source.integrations - self.order);
+            for (place, value) in places.iter().zip(&values) {
+                let threshold = (QUIET * self.tolerance() / weight)
+                    .max(4.0 * f64::EPSILON * (values[0] + self.frame.background).norm());
+                let is_quiet = (value - values[0]).l1_norm() <= threshold;
+                if !is_quiet {
+                    let known = support.unwrap_or(place.map(|y| (y, y)));
+                    support = Some(from_fn(|axis| {
+                        (known[axis].0.min(place[axis]), known[axis].1.max(place[axis]))
+                    }));
+                }
+            }
+        }
+        Ok(Some(support.unwrap_or(self.outline.points.map(|(low, _)| (low, low)))))
+    }
+
+    /// A narrow window needs many nodes, and a wide one a large box.
+    fn window(&self, axis: usize, evaluator: &mut Evaluator) -> Result<Window> {
+        let inner = self.outline.cones[axis];
+        let digits =
+            (self.size / (self.tolerance() * self.outline.duration.powi(self.order))).ln() + 2.0;
+        let steepness = if digits.is_nan() { 6.0 } else { digits.clamp(12.0, 36.0).sqrt() };
+        let window = |halvings: i32| Window {
+            inner,
+            width: (inner.1 - inner.0) * 0.5f64.powi(halvings),
+            steepness,
+        };
+        let widest = 1 + self.outline.narrowing;
+        let mut best: Option<(usize, Window)> = None;
+        for window in (widest..=NARROWEST_WINDOW.max(widest)).map(window) {
+            // The window alone needs about this many.
+            let least = ((inner.1 - inner.0) / window.width * steepness * steepness) as usize;
+            let most =
+                best.map_or(LINE_NODES.0, |(nodes, _)| (WINDOW_SLACK * nodes as f64) as usize);
+            if least > most {
+                break;
+            }
+            let resolve = |lines: &Lines| lines.resolve(self.tolerance(), (least, most), evaluator);
+            let mut resolve = resolve;
+            let found = crate::error::unless_it_always_fails(|| {
+                self.on_lines(axis, outer(&window), Some(window), &mut resolve)
+            })?;
+            let is_tame = |found: &Resolution| found.largest <= WILD_DATA * self.size;
+            match found.filter(is_tame).and_then(|found| found.nodes_for(self.tolerance())) {
+                Some(nodes) if nodes <= most => {
+                    best = Some((best.map_or(nodes, |(fewest, _)| fewest.min(nodes)), window))
+                }
+                _ if best.is_some() => break,
+                _ => {}
+            }
+        }
+        // Data that no window resolves get fine grids, or rough ones: this width suits either.
+        let fallback = [6, 3, 2][self.axes().len() - 1];
+        Ok(best.map_or(window(fallback.max(widest)), |(_, window)| window))
+    }
+
+    fn on_lines<R>(
+        &self,
+        axis: usize,
+        (low, high): (f64, f64),
+        window: Option<Window>,
+        work: impl FnOnce(&Lines) -> R,
+    ) -> R {
+        let cones = &self.outline.cones;
+        let middle = cones.map(|(low, high)| 0.5 * (low + high));
+        let features =
+            self.features.iter().filter(|place| self.is_within(place, cones)).take(MOST_FEATURES);
+        let mut through: Vec<(Place, Vec<f64>)> = Vec::new();
+        let plain =
+            self.scatter(cones, LINES - 1).into_iter().chain([middle]).map(|place| (place, None));
+        for (place, feature) in features.map(|place| (*place, Some(place[axis]))).chain(plain) {
+            let is_same = |(known, _): &&mut (Place, Vec<f64>)| {
+                self.axes().all(|other| other == axis || known[other] == place[other])
+            };
+            match through.iter_mut().find(is_same) {
+                Some((_, features)) => features.extend(feature),
+                None => through.push((place, Vec::from_iter(feature))),
+            }
+        }
+        work(&Lines {
+            sources: &self.sources(),
+            axis,
+            through: &through,
+            low,
+            period: high - low,
+            window,
+            duration: self.outline.duration,
+            can_focus: self.axes().len() > 1,
+            order: self.order,
+            planners: self.planners,
+        })
+    }
+
+    /// The data, and the force where it depends on the position.
+    fn sources(&self) -> Vec<Source<'_>> {
+        let System { data, force, reads_field, .. } = &self.system;
+        let at_rest = (0.0, Complex::ZERO);
+        let mut sources: Vec<Source> = data
+            .iter()
+            .zip(0..)
+            .map(|(function, integrations)| Source { function, at: at_rest, integrations })
+            .collect();
+        // A coefficient of w shows only where w is not 0.
+        let typical =
+            (*reads_field).then(|| 0.618 * self.size.min(1.0 + self.frame.background.norm()));
+        for time in self.times().filter(|_| force.reads_position) {
+            let at = |w: f64| Source { function: force, at: (time, w.into()), integrations: 2 };
+            sources.extend([0.0].into_iter().chain(typical).map(at));
+        }
+        sources
+    }
+
+    /// When the force is looked at.
+    fn times(&self) -> impl Iterator<Item = f64> {
+        let shares =
+            if self.system.force.reads_time { &[0.03, 0.382, 0.707, 0.97][..] } else { &[0.0] };
+        shares
+            .iter()
+            .map(|share| share * self.outline.duration)
+            .chain(self.stops.iter().copied().take(LINES))
+    }
+
+    /// That of the fine twin, in units of the answer.
+    fn tolerance(&self) -> f64 {
+        self.outline
+            .tolerance
+            .times(FINE_SHARE)
+            .of(self.size / self.outline.duration.powi(self.order))
+    }
+
+    fn most_line_nodes(&self) -> usize {
+        if self.axes().len() == 1 { LINE_NODES.1 } else { LINE_NODES.0 }
+    }
+
+    fn axes(&self) -> std::ops::Range<usize> {
+        0..self.frame.coordinates.len()
+    }
+
+    fn is_within(&self, place: &Place, extent: &Extent) -> bool {
+        self.axes().all(|axis| (extent[axis].0..=extent[axis].1).contains(&place[axis]))
+    }
+
+    /// A Kronecker sequence.
+    fn scatter(&self, extent: &Extent, count: usize) -> Vec<Place> {
+        let along = |k: usize, axis: usize| {
+            let share = (0.5 + (k + 1) as f64 * [2f64, 3.0, 7.0][axis].sqrt()).fract();
+            if self.axes().contains(&axis) {
+                extent[axis].0 + share * (extent[axis].1 - extent[axis].0)
+            } else {
+                0.0
+            }
+        };
+        (0..count).map(|k| from_fn(|axis| along(k, axis))).collect()
+    }
+}
+
+fn outer(window: &Window) -> (f64, f64) {
+    (window.inner.0 - window.width, window.inner.1 + window.width)
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
+}
+
+fn largest(values: &[Complex]) -> f64 {
+    values.iter().filter(|value| value.is_finite()).map(|value| value.norm()).fold(0.0, f64::max)
+}

@@ -1,0 +1,177 @@
+//! The exact solution of one mode's equation, x″ + γx′ + ω²x = F(t), for a polynomial F.
+//!
+//! With G the response to a kick, x(τ) = (G′ + γG)(τ)·x(0) + G(τ)·x′(0) + ∫₀^τ G(τ − s)·F(s) ds.
+//! So x and its derivatives are weighted sums of a mode's [`Lanes`].
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+use super::lobatto::{GAUSS, LOBATTO, NODES};
+use crate::formula::math::sin_cos_turns;
+use crate::simd::{Simd, vectorised};
+
+/// F at each node of the step, then x and x′ at its start.
+pub type Lanes = [f64; NODES + 2];
+pub const VALUE: usize = NODES;
+pub const RATE: usize = NODES + 1;
+
+/// Gauss quadrature is exact to rounding on a panel of this many radians, or e-folds.
+const PANEL: f64 = 8.0;
+
+pub struct Propagator {
+    damping: f64,
+    /// The distinct ω², rising.
+    pub squares: Vec<f64>,
+    /// √|ω² − γ²/4|. The first `overdamped` do not oscillate.
+    rates: Vec<f64>,
+    overdamped: usize,
+    simd: Simd,
+}
+
+/// For each node after the first and each ω.
+pub struct StepWeights {
+    pub length: f64,
+    /// For x at the node from the nodes before it, and from all nodes.
+    pub predicting: Vec<Vec<Lanes>>,
+    pub correcting: Vec<Vec<Lanes>>,
+    /// For x′ at the end.
+    pub final_rate: Vec<Lanes>,
+}
+
+impl Propagator {
+    pub fn new(damping: f64, squares: Vec<f64>, simd: Simd) -> Propagator {
+        let critical = 0.25 * damping * damping;
+        Propagator {
+            damping,
+            rates: squares.iter().map(|square| (square - critical).abs().sqrt()).collect(),
+            overdamped: squares.partition_point(|&square| square <= critical),
+            squares,
+            simd,
+        }
+    }
+
+    pub fn highest_frequency(&self) -> f64 {
+        self.squares.last().map_or(0.0, |square| square.sqrt())
+    }
+
+    pub fn step(&self, length: f64) -> StepWeights {
+        let correcting: Vec<_> =
+            LOBATTO.nodes[1..].iter().map(|&node| self.weights(length, node, 0)).collect();
+        let predict = |(row, weights): (usize, &Vec<Lanes>)| {
+            let extrapolation = &LOBATTO.extrapolation[row + 1];
+            let predicted = |full: &Lanes| {
+                let mut lanes: Lanes = from_fn(|k| if k < NODES { 0.0 } else { full[k] });
+                for (weight, from) in full.iter().zip(extrapolation) {
+                    lanes.iter_mut().zip(from).for_each(|(lane, share)| *lane += weight * share);
+                }
+                lanes
+            };
+            weights.iter().map(predicted).collect()
+        };
+        let predicting = correcting.iter().enumerate().map(predict).collect();
+        StepWeights { length, predicting, correcting, final_rate: self.weights(length, 1.0, 1) }
+    }
+
+    /// For the derivative of x of this `order`, at this `share` of a step. One more row, of zeros,
+    /// serves the modes that are left out.
+    pub fn weights(&self, length: f64, share: f64, order: usize) -> Vec<Lanes> {
+        if order < 2 {
+            return vectorised!(self.simd, self.integrate(length, share, order == 1));
+        }
+        // x″ = F − γx′ − ω²x.
+        let [mut rows, rates] = [0, 1].map(|order| self.weights(length, share, order));
+        let force = LOBATTO.interpolation(share);
+        for ((row, rate), square) in rows.iter_mut().zip(rates).zip(&self.squares) {
+            *row = from_fn(|k| {
+                force.get(k).unwrap_or(&0.0) - self.damping * rate[k] - square * row[k]
+            });
+        }
+        rows
+    }
+
+    #[inline(always)]
+    fn integrate(&self, length: f64, share: f64, of_rate: bool) -> Vec<Lanes> {
+        let (time, count) = (share * length, self.squares.len());
+        let mut rows = vec![Lanes::default(); count + 1];
+        let [mut kick, mut slope] = [(); 2].map(|()| vec![0.0; count]);
+        let mut start = 0.0;
+        while start < time {
+            // Damping acts in a thin layer, so panels may double in width beyond that.
+            let layer = if self.damping > 0.0 { (PANEL / self.damping).max(start) } else { time };
+            let end = time.min(start + layer.min(PANEL / self.highest_frequency()));
+            for (node, weight) in *GAUSS {
+                let ago = start + (end - start) * node;
+                let basis = LOBATTO.interpolation((time - ago) / length);
+                let basis: Lanes =
+                    from_fn(|k| basis.get(k).unwrap_or(&0.0) * weight * (end - start));
+                self.response(ago, &mut kick, &mut slope);
+                for (row, &green) in rows.iter_mut().zip(if of_rate { &slope } else { &kick }) {
+                    for k in 0..basis.len() {
+                        row[k] = green.mul_add(basis[k], row[k]);
+                    }
+                }
+            }
+            start = end;
+        }
+        self.response(time, &mut kick, &mut slope);
+        for (((row, kick), slope), square) in
+            rows.iter_mut().zip(kick).zip(slope).zip(&self.squares)
+        {
+            (row[VALUE], row[RATE]) =
+                if of_rate { (-square * kick, slope) } else { (slope + self.damping * kick, kick) };
+        }
+        rows
+    }
+
+    /// G and G′, this long after the kick.
+    #[inline(always)]
+    fn response(&self, ago: f64, kick: &mut [f64], slope: &mut [f64]) {
+        let (half, first) = (0.5 * self.damping, self.overdamped);
+        for (k, &rate) in self.rates[..first].iter().enumerate() {
+            let slow = if half > 0.0 { -self.squares[k] / (half + rate) } else { rate - half };
+            let rise = if rate == 0.0 { ago } else { -(-2.0 * rate * ago).exp_m1() / (2.0 * rate) };
+            kick[k] = (slow * ago).exp() * rise;
+            slope[k] = slow * kick[k] + ((slow - 2.0 * rate) * ago).exp();
+        }
+        let (decay, turns) = ((-half * ago).exp(), ago / TAU);
+        let (rates, count) = (&self.rates[first..], self.rates.len() - first);
+        let (kick, slope) = (&mut kick[first..][..count], &mut slope[first..][..count]);
+        for k in 0..count {
+            let (sin, cos) = sin_cos_turns(rates[k] * turns);
+            kick[k] = decay * sin / rates[k];
+            slope[k] = decay * cos - half * kick[k];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_polynomial_solution_is_followed_at_any_damping() {
+        // x = 1 + t⁵ has F = 20t³ + 5γt⁴ + ω²(1 + t⁵).
+        let (squares, length, share) = (vec![0.0, 1e-9, 1.0, 25.0, 400.0], 1.7, 0.83);
+        for damping in [0.0, -1.0, 2.0, 10.0, 3000.0] {
+            let propagator = Propagator::new(damping, squares.clone(), Simd::available()[0]);
+            let t: f64 = length * share;
+            for (order, exact) in
+                [1.0 + t.powi(5), 5.0 * t.powi(4), 20.0 * t.powi(3)].into_iter().enumerate()
+            {
+                for (row, square) in propagator.weights(length, share, order).iter().zip(&squares) {
+                    let force = |t: f64| {
+                        (20.0 + 5.0 * damping * t) * t.powi(3) + square * (1.0 + t.powi(5))
+                    };
+                    let lanes = LOBATTO
+                        .nodes
+                        .map(|node| force(node * length))
+                        .into_iter()
+                        .chain([1.0, 0.0]);
+                    let found: f64 =
+                        row.iter().zip(lanes).map(|(weight, lane)| weight * lane).sum();
+                    assert!((found / exact - 1.0).abs() < 1e-10, "γ = {damping}, ω² = {square}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! What to make of a pair of marches: the answers that they give, and what to try next.
+
+use serde::{Deserialize, Serialize};
+
+use super::group::{Geometry, Group};
+use super::layout::Layout;
+use super::outputs::Samples;
+use super::tolerance::Tolerance;
+use super::tuning::{
+    COARSE_SHARE, FINE_SHARE, LEAST_GAIN, MOST_SPLITS, ROUGH_WORK, ROUNDING_ULPS, TIGHTENING,
+    TYPICAL_VALUE,
+};
+use super::twins::{ErrorBar, Twin, error_bars};
+use crate::methods::StoppingRule;
+use crate::{Complex, Doubt, Estimate, Estimator};
+
+/// A group's twins at one tolerance.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Round {
+    pub layout: Layout,
+    pub samples: Samples,
+    /// The point that each sample is, unless it is a probe.
+    pub points: Vec<Option<u32>>,
+    pub twins: [Twin; 2],
+}
+
+/// That of the coarse twin in the first round.
+pub fn first_tolerance(rule: &StoppingRule) -> Tolerance {
+    let (absolute, relative) = match rule.tolerance {
+        Some((atol, rtol)) => (atol, TYPICAL_VALUE * rtol),
+        None => (0.0, rule.allowed(0.0, 1.0, (0.0, 1.0))),
+    };
+    Tolerance { absolute, relative, factor: COARSE_SHARE }
+}
+
+/// An estimate that rests on no samples.
+pub fn estimate(value: Complex, error: f64, converged: bool, doubt: Option<Doubt>) -> Estimate {
+    let (stderr_real, stderr_imag) = if value.im == 0.0 {
+        (error, 0.0)
+    } else {
+        (error / std::f64::consts::SQRT_2, error / std::f64::consts::SQRT_2)
+    };
+    let missing = Estimate::missing(Estimator::Spectral);
+    Estimate {
+        value,
+        stderr_real,
+        stderr_imag,
+        degrees_of_freedom: f64::INFINITY,
+        converged,
+        doubt,
+        ..missing
+    }
+}
+
+pub fn no_answer(doubt: Doubt) -> Estimate {
+    Estimate { doubt: Some(doubt), ..Estimate::missing(Estimator::Spectral) }
+}
+
+impl Round {
+    /// Gives `answer` each point that both twins have passed, with its bar and the error allowed.
+    pub fn answers(
+        &self,
+        rule: &StoppingRule,
+        mut answer: impl FnMut(u32, Estimate, &ErrorBar, f64),
+    ) {
+        let mut first = 0;
+        for bar in error_bars(&self.twins, &self.samples, &self.layout) {
+            for (point, &value) in
+                self.points[first..bar.end].iter().zip(&self.twins[1].values[first..])
+            {
+                let Some(point) = *point else { continue };
+                let allowed =
+                    rule.allowed(value.norm(), bar.size, (2.0 * bar.rounding, self.layout.size));
+                let doubt = (!bar.is_measured).then_some(Doubt::Unresolved);
+                answer(
+                    point,
+                    estimate(value, bar.error, bar.error <= allowed, doubt),
+                    &bar,
+                    allowed,
+                );
+            }
+            first = bar.end;
+        }
+    }
+
+    /// Gives `answer` what is known of every member, and returns the groups to go on with.
+    pub fn conclude(
+        &self,
+        group: &Group,
+        (rule, geometry): (&StoppingRule, &Geometry),
+        mut answer: impl FnMut(u32, Estimate),
+    ) -> Vec<Group> {
+        let spent: f64 = self.twins.iter().map(|twin| twin.work).sum();
+        let group = Group { budget: group.budget - spent, ..group.clone() };
+        let (mut short, mut excess, mut can_improve, mut is_measured) =
+            (Vec::new(), 0.0f64, false, true);
+        self.answers(rule, |point, estimate, bar, allowed| {
+            let aim = if rule.until_time_limit { 0.0 } else { allowed };
+            if !(estimate.reliable() && bar.error <= aim) {
+                short.push(point);
+                excess = excess.max(bar.error / allowed.max(bar.rounding));
+                can_improve |=
+                    group.tolerance.times(FINE_SHARE).of(bar.size) > ROUNDING_ULPS * bar.rounding;
+                is_measured &= bar.is_measured;
+            }
+            answer(point, estimate);
+        });
+        let beyond = self.beyond_breakdown(geometry, &mut answer);
+
+        let mut next = Vec::new();
+        let is_preview = group.tolerance.absolute.is_infinite();
+        let has_gained = is_preview || !is_measured || excess <= LEAST_GAIN * group.excess;
+        let needed = if self.layout.is_fixed { ROUGH_WORK.1 * group.rough_work } else { spent };
+        // More nodes will not reveal a feature that is far narrower than they are apart.
+        let is_hopeless =
+            self.layout.hides_feature && group.rough_work > ROUGH_WORK.0 * ROUGH_WORK.1;
+        if !short.is_empty()
+            && has_gained
+            && (can_improve || self.layout.is_fixed)
+            && !is_hopeless
+            && needed
+                < group.budget.min(if self.layout.is_fixed { group.stake } else { f64::INFINITY })
+        {
+            let factor = match (is_measured, rule.until_time_limit) {
+                (true, false) => (TIGHTENING.0 / excess).clamp(TIGHTENING.1, TIGHTENING.2),
+                _ => TIGHTENING.1.sqrt(),
+            };
+            let tolerance = match (is_preview, self.layout.is_fixed) {
+                (true, _) => first_tolerance(rule),
+                (_, true) => group.tolerance,
+                _ => group.tolerance.times(factor),
+            };
+            let rough_work = ROUGH_WORK.1 * group.rough_work;
+            next.push(Group { members: short, tolerance, rough_work, excess, ..group });
+        }
+        if !beyond.is_empty() && group.splits < MOST_SPLITS && spent < group.budget {
+            let halves = geometry.halves(&beyond).into_iter();
+            let (splits, narrowing) =
+                (group.splits + 1, group.narrowing + i32::from(self.broke_down_outside()));
+            next.extend(halves.map(|members| Group { splits, narrowing, ..group.part(members) }));
+        }
+        next
+    }
+
+    /// Flags the members that the twins did not reach. Returns those that are outside the forward
+    /// cone of what stopped them, and so may be reached on a smaller box.
+    fn beyond_breakdown(
+        &self,
+        geometry: &Geometry,
+        answer: &mut impl FnMut(u32, Estimate),
+    ) -> Vec<u32> {
+        let stopped =
+            self.twins.iter().min_by_key(|twin| twin.values.len()).expect("there are two");
+        let mut beyond = Vec::new();
+        for sample in stopped.values.len()..self.samples.len() {
+            let Some(point) = self.points[sample] else { continue };
+            let doubt = stopped.breakdown.map_or(Doubt::Unfinished, |breakdown| {
+                let apart = geometry.separation(&self.samples.places[sample], &breakdown.place);
+                let is_reached = apart <= self.samples.times[sample] - breakdown.time;
+                if !is_reached && !geometry.is_periodic() {
+                    beyond.push(point);
+                }
+                if breakdown.is_blow_up { Doubt::BlowUp } else { Doubt::Unresolved }
+            });
+            answer(point, no_answer(doubt));
+        }
+        beyond
+    }
+
+    /// Whether a twin broke down under a window.
+    fn broke_down_outside(&self) -> bool {
+        let is_under = |breakdown: &super::march::Breakdown| {
+            self.layout
+                .windows
+                .iter()
+                .zip(breakdown.place)
+                .any(|(window, y)| window.at(y, breakdown.time) < 1.0)
+        };
+        self.twins.iter().filter_map(|twin| twin.breakdown.as_ref()).any(is_under)
+    }
+}

@@ -1,0 +1,392 @@
+//! The field on one grid, and one step of it in time.
+//!
+//! A *sweep* visits the nodes of the step in turn: it forms the field there from the force at all
+//! nodes, and evaluates the force again. The first sweep predicts from the nodes before; a few more
+//! converge.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::fourier::{Fourier, Planners, Transform};
+use super::grid::{AXES, Grid};
+use super::layout::Layout;
+use super::lobatto::{LOBATTO, NODES};
+use super::propagator::{Lanes, Propagator, RATE, StepWeights, VALUE};
+use super::system::{Compiled, System};
+use super::tuning::POINT_COST;
+use crate::formula::Evaluator;
+use crate::simd::{Simd, vectorised};
+use crate::{Complex, Result};
+
+/// The lanes of one mode: real parts, then imaginary parts.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Mode([Lanes; 2]);
+
+/// The coefficients of w, of w_t and of the force, for one real part of w.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Spectra(pub [Vec<Complex>; 3]);
+
+const SAVED_LANES: [usize; 3] = [VALUE, RATE, 0];
+
+/// Sums over the modes at the end of a step. Each mode is weighted as the derivative asked for is.
+#[derive(Clone, Debug, Default)]
+pub struct Measures {
+    /// The modes' amplitudes: along each axis by their number of waves, all, and all squared.
+    pub along: [Vec<f64>; AXES],
+    pub total: f64,
+    pub squares: f64,
+    /// The last two Legendre terms of the force, the two before them, and the last two again, each
+    /// times how long a mode takes to turn back.
+    pub last_terms: f64,
+    pub earlier_terms: f64,
+    pub lasting_terms: f64,
+}
+
+pub struct Stepper<'a> {
+    system: &'a System,
+    layout: &'a Layout,
+    pub grid: Grid,
+    pub propagator: Propagator,
+    fourier: Fourier,
+    pub simd: Simd,
+    /// For each mode, its row in tables by frequency.
+    shells: Vec<u32>,
+    /// By frequency: its weight in the derivative asked for, and the time over which a push adds up.
+    gains: Vec<(f64, f64)>,
+    /// For each real part of w.
+    modes: Vec<Vec<Mode>>,
+    mixed: Vec<Vec<Complex>>,
+    /// Counted since this was made.
+    pub work: f64,
+}
+
+impl<'a> Stepper<'a> {
+    /// With a field of zeros in one or two `parts`, for a derivative of this `order`.
+    pub fn new(
+        (system, layout): (&'a System, &'a Layout),
+        grid: Grid,
+        (parts, order): (usize, usize),
+        planners: &Planners,
+        evaluator: &Evaluator,
+    ) -> Stepper<'a> {
+        let (mut squares, shells) = grid.shells();
+        squares.iter_mut().for_each(|square| *square += layout.frame.mass);
+        let gain = |square: &f64| {
+            let frequency = square.sqrt().max(1.0 / layout.duration);
+            (frequency.powi(order as i32), 1.0 / frequency.max(system.damping.re))
+        };
+        Stepper {
+            system,
+            layout,
+            grid,
+            gains: squares.iter().map(gain).chain([(0.0, 0.0)]).collect(),
+            propagator: Propagator::new(system.damping.re, squares, evaluator.simd),
+            fourier: Fourier::new(grid, planners, evaluator),
+            simd: evaluator.simd,
+            shells,
+            modes: (0..parts).map(|_| vec![Mode::default(); grid.modes()]).collect(),
+            mixed: vec![vec![Complex::ZERO; grid.modes()]; parts],
+            work: 0.0,
+        }
+    }
+
+    pub fn parts(&self) -> usize {
+        self.modes.len()
+    }
+
+    /// Sets the field to the initial data. Whether they had an imaginary part that was dropped.
+    pub fn sample_data(&mut self) -> Result<bool> {
+        let mut is_complex = false;
+        for (data, lane) in self.system.data.iter().zip([VALUE, RATE]) {
+            is_complex |= self.apply(data, 0.0, false)?;
+            self.exchange(Some(lane), None);
+        }
+        Ok(is_complex)
+    }
+
+    pub fn load(&mut self, spectra: &[Spectra]) {
+        for (modes, Spectra(fields)) in self.modes.iter_mut().zip(spectra) {
+            for (index, mode) in modes.iter_mut().enumerate() {
+                for (field, lane) in fields.iter().zip(SAVED_LANES) {
+                    mode.set(lane, field[index]);
+                }
+            }
+        }
+    }
+
+    pub fn spectra(&self) -> Vec<Spectra> {
+        let of = |modes: &Vec<Mode>| {
+            SAVED_LANES.map(|lane| modes.iter().map(|mode| mode.get(lane)).collect())
+        };
+        self.modes.iter().map(of).map(Spectra).collect()
+    }
+
+    /// Weights that leave the field as it is at the start of the step.
+    pub fn standstill(&self) -> [Vec<Lanes>; 2] {
+        [0, 1].map(|order| self.propagator.weights(1.0, 0.0, order))
+    }
+
+    /// Evaluates the force at the start of a step.
+    pub fn refresh_force(&mut self, t: f64) -> Result<()> {
+        self.exchange(None, Some(&self.standstill()[0]));
+        self.apply(self.force(), t, true)?;
+        self.exchange(Some(0), None);
+        Ok(())
+    }
+
+    /// By how much a sweep of the step from time t changed the force, weighted by its lasting effect.
+    pub fn sweep(&mut self, weights: &StepWeights, t: f64, is_first: bool) -> Result<f64> {
+        let rows = if is_first { &weights.predicting } else { &weights.correcting };
+        let mut change = 0.0;
+        for (node, rows) in (1..NODES).zip(rows) {
+            change += self.exchange((node > 1).then_some(node - 1), Some(rows));
+            self.apply(self.force(), t + weights.length * LOBATTO.nodes[node], true)?;
+        }
+        Ok((change + self.exchange(Some(NODES - 1), None)) / (NODES - 1) as f64)
+    }
+
+    /// Forgets a failed step, whose NaN would survive a weight of zero.
+    pub fn discard_step(&mut self) {
+        for lanes in self.modes.iter_mut().flatten().flat_map(|mode| &mut mode.0) {
+            lanes[1..NODES].fill(0.0);
+        }
+    }
+
+    /// Makes the end of the step the start of the next.
+    pub fn accept(&mut self, weights: &StepWeights) {
+        let (values, rates) = (&weights.correcting[NODES - 2], &weights.final_rate);
+        let piece = self.fourier.piece();
+        for modes in &mut self.modes {
+            modes.par_chunks_mut(piece).zip(self.shells.par_chunks(piece)).for_each(
+                |(modes, shells)| {
+                    vectorised!(self.simd, {
+                        for (mode, &shell) in modes.iter_mut().zip(shells) {
+                            let (value, rate) = (
+                                mode.sum(&values[shell as usize]),
+                                mode.sum(&rates[shell as usize]),
+                            );
+                            mode.set(VALUE, value);
+                            mode.set(RATE, rate);
+                            mode.set(0, mode.get(NODES - 1));
+                        }
+                    })
+                },
+            );
+        }
+    }
+
+    /// The coefficients of each part of w, or of a derivative, by these weights.
+    pub fn coefficients(&self, rows: &[Lanes]) -> Vec<Vec<Complex>> {
+        let of_part = |modes: &Vec<Mode>| {
+            let mut sums = vec![Complex::ZERO; modes.len()];
+            vectorised!(self.simd, {
+                for ((sum, mode), &shell) in sums.iter_mut().zip(modes).zip(&self.shells) {
+                    *sum = mode.sum(&rows[shell as usize]);
+                }
+            });
+            sums
+        };
+        self.modes.iter().map(of_part).collect()
+    }
+
+    /// Of the field whose value and rate these weights give.
+    pub fn measure(&self, values: &[Lanes], rates: &[Lanes]) -> Measures {
+        let (shape, piece) = (self.grid.shape(), self.fourier.piece());
+        let terms = LOBATTO.last_terms.map(|term| from_fn(|k| term.get(k).copied().unwrap_or(0.0)));
+        let of_piece = |(index, modes): (usize, &[Mode])| {
+            let mut found = Measures::default();
+            let first = index * piece / (shape[1] * shape[2]);
+            found.along =
+                [modes.len() / (shape[1] * shape[2]), shape[1], shape[2]].map(|n| vec![0.0; n]);
+            let mut modes = modes.iter().zip(&self.shells[index * piece..]);
+            vectorised!(self.simd, {
+                for a in 0..found.along[0].len() {
+                    // A mode with waves along the first axis stands for its mirror image too.
+                    let images = if first + a == 0 { 1.0 } else { 2.0 };
+                    for b in 0..shape[1] {
+                        for (c, (mode, &shell)) in modes.by_ref().take(shape[2]).enumerate() {
+                            let (gain, lasting) = self.gains[shell as usize];
+                            let (value, rate) = (
+                                mode.sum(&values[shell as usize]),
+                                mode.sum(&rates[shell as usize]),
+                            );
+                            let square =
+                                (value * gain).norm_sqr() + (rate * (gain * lasting)).norm_sqr();
+                            let amplitude = images * square.sqrt();
+                            found.along[0][a] += amplitude;
+                            found.along[1][b] += amplitude;
+                            found.along[2][c] += amplitude;
+                            found.squares += images * square;
+                            let last =
+                                mode.sum(&terms[0]).l1_norm() + mode.sum(&terms[1]).l1_norm();
+                            let earlier =
+                                mode.sum(&terms[2]).l1_norm() + mode.sum(&terms[3]).l1_norm();
+                            found.last_terms += images * gain * last;
+                            found.earlier_terms += images * gain * earlier;
+                            found.lasting_terms += images * gain * lasting * last;
+                        }
+                    }
+                }
+            });
+            (first, found)
+        };
+        let mut all = Measures {
+            along: self.grid.nodes.map(|n| vec![0.0; n / 2 + 1]),
+            ..Measures::default()
+        };
+        for modes in &self.modes {
+            for (first, found) in
+                modes.par_chunks(piece).enumerate().map(of_piece).collect::<Vec<_>>()
+            {
+                for (axis, amplitudes) in found.along.iter().enumerate() {
+                    let start = if axis == 0 { first } else { 0 };
+                    for (k, amplitude) in (start..).zip(amplitudes) {
+                        all.along[axis][k.min(self.grid.nodes[axis] - k)] += amplitude;
+                    }
+                }
+                all.squares += found.squares;
+                all.last_terms += found.last_terms;
+                all.earlier_terms += found.earlier_terms;
+                all.lasting_terms += found.lasting_terms;
+            }
+        }
+        all.total = all.along[0].iter().sum();
+        all
+    }
+
+    /// Where |w| is largest, at the start of the step.
+    pub fn peak(&mut self) -> Result<[f64; AXES]> {
+        self.discard_step();
+        self.exchange(None, Some(&self.standstill()[0]));
+        let transform = Transform { before: true, after: false };
+        let higher = |a: (f64, usize), b: (f64, usize)| if b.0 > a.0 { b } else { a };
+        let peaks = self.fourier.on_nodes(&mut self.mixed, transform, |row, parts, _| {
+            let size = |k: usize| {
+                (parts.iter().map(|part| part[k].abs()).sum(), row * self.grid.nodes[0] + k)
+            };
+            Ok((0..parts[0].len()).map(size).fold((0.0, 0), higher))
+        })?;
+        let indices = self.grid.node_indices(peaks.into_iter().fold((0.0, 0), higher).1);
+        Ok(from_fn(|axis| self.grid.node(axis, indices[axis])))
+    }
+
+    fn force(&self) -> &'a Compiled {
+        self.system.real_force.as_ref().filter(|_| self.parts() == 1).unwrap_or(&self.system.force)
+    }
+
+    /// Takes the mixed field into a lane, and makes the field that `rows` give the mixed one.
+    /// Returns the weighted change of the lane.
+    fn exchange(&mut self, lane: Option<usize>, rows: Option<&[Lanes]>) -> f64 {
+        let transform = Transform { before: lane.is_some(), after: rows.is_some() };
+        let scale = 1.0 / self.grid.points() as f64;
+        let work = |first: usize, coefficients: &mut [Complex], modes: &mut [Mode]| {
+            let shells = &self.shells[first..][..modes.len()];
+            vectorised!(self.simd, {
+                let mut change = 0.0;
+                if let Some(lane) = lane {
+                    for ((coefficient, mode), &shell) in
+                        coefficients.iter().zip(&mut *modes).zip(shells)
+                    {
+                        let (gain, lasting) = self.gains[shell as usize];
+                        change +=
+                            (coefficient * scale - mode.get(lane)).l1_norm() * (gain * lasting);
+                        mode.set(lane, coefficient * scale);
+                    }
+                }
+                if let Some(rows) = rows {
+                    for ((coefficient, mode), &shell) in
+                        coefficients.iter_mut().zip(&*modes).zip(shells)
+                    {
+                        *coefficient = mode.sum(&rows[shell as usize]);
+                    }
+                }
+                change
+            })
+        };
+        let parts = self.mixed.iter_mut().zip(&mut self.modes);
+        2.0 * parts
+            .flat_map(|(mixed, modes)| self.fourier.on_modes(mixed, modes, transform, work))
+            .sum::<f64>()
+    }
+
+    /// Replaces the mixed field by a windowed function of it. Whether an imaginary part was dropped.
+    fn apply(&mut self, function: &Compiled, t: f64, reads_field: bool) -> Result<bool> {
+        let grid = self.grid;
+        self.work += grid.points() as f64 * (POINT_COST * self.parts() as f64 + function.cost());
+        let nodes = |axis: usize| (0..grid.nodes[axis]).map(move |index| grid.node(axis, index));
+        let windows: Option<[Vec<f64>; AXES]> = self.layout.windows.first().map(|_| {
+            let window = |axis: usize, y| {
+                self.layout.windows.get(axis).map_or(1.0, |window| window.at(y, t))
+            };
+            from_fn(|axis| nodes(axis).map(|y| window(axis, y)).collect())
+        });
+        let along_row: Vec<f64> =
+            nodes(0).take(if function.reads_position { usize::MAX } else { 0 }).collect();
+        let work = |first_row: usize, parts: &mut [Vec<f64>], evaluator: &mut Evaluator| {
+            let (length, count) = (grid.nodes[0], parts[0].len());
+            let rows =
+                (first_row..first_row + count / length).map(|row| grid.node_indices(row * length));
+            let mut y: [Vec<f64>; AXES] = Default::default();
+            for indices in rows.clone().filter(|_| function.reads_position) {
+                y[0].extend(&along_row);
+                for axis in 1..AXES {
+                    y[axis].extend(std::iter::repeat_n(grid.node(axis, indices[axis]), length));
+                }
+            }
+            let mut found = vec![0.0; 2 * count];
+            let (re, im) = found.split_at_mut(count);
+            function.evaluate(
+                (&y, t),
+                if reads_field { parts } else { &[] },
+                [re, im],
+                evaluator,
+            )?;
+            if let Some([first, second, third]) = &windows {
+                for (row, [_, b, c]) in
+                    found.chunks_mut(length).zip(rows.cycle()).take(parts.len() * count / length)
+                {
+                    for (value, window) in row.iter_mut().zip(first) {
+                        // Outside the window the function need not even be finite.
+                        let window = window * second[b] * third[c];
+                        *value = if window == 0.0 { 0.0 } else { *value * window };
+                    }
+                }
+            }
+            parts
+                .iter_mut()
+                .zip(found.chunks(count))
+                .for_each(|(part, found)| part.copy_from_slice(found));
+            Ok(!reads_field && parts.len() == 1 && found[count..].iter().any(|im| im.abs() > 0.0))
+        };
+        let transform = Transform { before: reads_field, after: true };
+        Ok(self.fourier.on_nodes(&mut self.mixed, transform, work)?.contains(&true))
+    }
+}
+
+impl Mode {
+    #[inline(always)]
+    fn get(&self, lane: usize) -> Complex {
+        Complex::new(self.0[0][lane], self.0[1][lane])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, value: Complex) {
+        (self.0[0][lane], self.0[1][lane]) = (value.re, value.im);
+    }
+
+    /// Σ weights·lanes, four lanes at a time.
+    #[inline(always)]
+    fn sum(&self, weights: &Lanes) -> Complex {
+        let (mut re, mut im) = ([0.0; 4], [0.0; 4]);
+        for first in [0, 4, 8] {
+            for k in 0..4 {
+                re[k] = weights[first + k].mul_add(self.0[0][first + k], re[k]);
+                im[k] = weights[first + k].mul_add(self.0[1][first + k], im[k]);
+            }
+        }
+        Complex::new((re[0] + re[2]) + (re[1] + re[3]), (im[0] + im[2]) + (im[1] + im[3]))
+    }
+}

@@ -1,0 +1,160 @@
+//! Executes the jobs of the spectral method.
+
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::fourier::Planners;
+use super::layout::Layout;
+use super::march::{Leg, March, MarchState};
+use super::outputs::Samples;
+use super::planner::{BoxPlanner, Outline, coordinates_in_use};
+use super::system::System;
+use super::tolerance::Tolerance;
+use crate::cancel::Cancel;
+use crate::equation::Equation;
+use crate::error::unless_it_always_fails;
+use crate::formula::Evaluator;
+use crate::inspect::{Finding, Inspector, NoiseMeter};
+use crate::methods::{Worker, from_bytes, to_bytes};
+use crate::points::Points;
+use crate::simd::Simd;
+use crate::weights::Initial;
+use crate::{Complex, Derivative, Error, Result};
+
+#[derive(Serialize, Deserialize)]
+pub enum SpectralJob {
+    /// The values at t = 0, which the equation gives outright.
+    Start(Points),
+    Plan {
+        outline: Box<Outline>,
+        is_one_point: bool,
+    },
+    March {
+        layout: Box<Layout>,
+        tolerance: Tolerance,
+        twin: usize,
+        state: Option<MarchState>,
+        samples: Samples,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum SpectralOutcome {
+    /// Each value with its error.
+    Started(Vec<(Complex, f64)>),
+    Planned(Box<Layout>),
+    /// The data have a defect, in the cone of the one point or somewhere around the several.
+    Defective(String),
+    /// A callable fails just outside the cones.
+    Unreadable,
+    Marched(Box<Leg>),
+}
+
+pub struct SpectralWorker {
+    equation: Equation,
+    derivative: Vec<Derivative>,
+    simd: Simd,
+    planners: Planners,
+    inspector: OnceLock<Inspector>,
+    initial: OnceLock<Initial>,
+}
+
+impl Worker for SpectralWorker {
+    fn execute(&self, job: &[u8], cancel: &Cancel) -> Result<Vec<u8>> {
+        let evaluator = &mut Evaluator::new(self.simd, cancel.clone());
+        let outcome = match from_bytes(job)? {
+            SpectralJob::Start(points) => {
+                let initial = self
+                    .initial
+                    .get_or_init(|| Initial::new(&self.equation.with_limits(), &self.derivative));
+                let value = |(z, _)| initial.at(&self.equation.folded(z), evaluator);
+                Some(SpectralOutcome::Started(points.iter().map(value).collect::<Result<_>>()?))
+            }
+            SpectralJob::Plan { outline, is_one_point } => {
+                self.plan(&outline, is_one_point, evaluator)?
+            }
+            SpectralJob::March { layout, tolerance, twin, state, samples } => {
+                let march = March {
+                    system: &System::new(&self.equation, &layout.frame),
+                    layout: &layout,
+                    derivative: &self.derivative,
+                    speed: self.equation.c,
+                    tolerance,
+                    planners: &self.planners,
+                    evaluator,
+                };
+                let leg = unless_it_always_fails(|| march.advance(twin, state.as_ref(), &samples))?;
+                leg.map(Box::new).map(SpectralOutcome::Marched)
+            }
+        };
+        Ok(to_bytes(&outcome.unwrap_or(SpectralOutcome::Unreadable)))
+    }
+}
+
+impl SpectralWorker {
+    pub fn new(equation: &Equation, derivative: &[Derivative]) -> Result<SpectralWorker> {
+        Ok(SpectralWorker {
+            equation: equation.clone(),
+            derivative: derivative.to_vec(),
+            simd: Simd::chosen()?,
+            planners: Planners::default(),
+            inspector: OnceLock::new(),
+            initial: OnceLock::new(),
+        })
+    }
+
+    fn plan(
+        &self,
+        outline: &Outline,
+        is_one_point: bool,
+        evaluator: &mut Evaluator,
+    ) -> Result<Option<SpectralOutcome>> {
+        let (mut centre, height) = (outline.origin.clone(), outline.cover.1);
+        for (k, y) in coordinates_in_use(&self.equation).into_iter().zip(outline.cover.0) {
+            centre[k] += self.equation.c * y;
+        }
+        let inspector =
+            self.inspector.get_or_init(|| Inspector::new(&self.equation, &self.derivative));
+        // The cover of a domain, or of several cones, reaches places that do not matter.
+        let is_periodic = self.equation.periodic_box.is_some();
+        let found = if is_one_point && !is_periodic {
+            Some(inspector.inspect(evaluator, &centre, height)?)
+        } else {
+            unless_it_always_fails(|| match inspector.inspect(evaluator, &centre, height) {
+                Err(Error::Invalid(_)) => Ok(None),
+                found => found.map(Some),
+            })?
+            .flatten()
+        };
+        let finding = match found {
+            Some(finding) if finding.defect.is_none() => finding,
+            // Within a domain, a defect shows as data that no grid resolves.
+            _ if is_periodic => Finding::default(),
+            _ => {
+                let explanation = found.and_then(|finding| finding.defect).map(|(_, text)| text);
+                return Ok(Some(SpectralOutcome::Defective(explanation.unwrap_or_default())));
+            }
+        };
+        let layout = unless_it_always_fails(|| {
+            let order = self.derivative.len();
+            let mut layout = BoxPlanner::new(
+                &self.equation,
+                (outline, &finding),
+                order,
+                &self.planners,
+                evaluator,
+            )?
+            .layout(evaluator)?;
+            if !finding.removable && !is_periodic {
+                // Both twins may round a formula that cancels in the same way.
+                let meter = NoiseMeter::new(&self.equation);
+                let noise =
+                    meter.measure(evaluator, (&centre, outline.duration), layout.size, true)?;
+                layout.noise = noise / layout.size.max(f64::MIN_POSITIVE);
+            }
+            Ok(layout)
+        })?;
+        Ok(layout.map(Box::new).map(SpectralOutcome::Planned))
+    }
+}
