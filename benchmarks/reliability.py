@@ -1,22 +1,23 @@
 """Hunts for wrong results that are marked reliable, among hard problems with known solutions.
 
-    python -m benchmarks.reliability [first seed] [count] [kind] [--rows FILE]
+    python -m benchmarks.reliability [first seed] [count] [kind] [--rows FILE] [--spectral]
 
 Only the public interface is used, so PYTHONPATH can point at any version of the package.
 """
 
 import argparse
 import json
+import math
 import os
 import statistics
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from itertools import repeat
 
-from hard_problems import KINDS, HardProblem, draw
+from hard_problems import KINDS, SPECTRAL_KINDS, HardProblem, draw, draw_spectral
 
 import branchwave as bw
 
@@ -25,6 +26,13 @@ from .measure import table
 COUNT = 3000
 # Student's t with 31 degrees of freedom passes this once in 800,000 draws.
 LIMIT = 6
+SPECTRAL_COUNT = 1000
+# A spectral error bar is an estimate, with no tail of chance to allow for.
+SPECTRAL_LIMIT = 3
+# A bar below this share of the value is at the rounding floor.
+FLOOR = 1e-12
+
+Draw = Callable[[int, str | None], HardProblem]
 
 
 @dataclass(frozen=True)
@@ -40,11 +48,21 @@ class Outcome:
     doubts: str = ""
     standard_errors_off: float | None = None
     relative_stderr: float | None = None
+    converged: bool = False
+    stated_over_real: float | None = None
     seconds: float = 0
 
-    @property
-    def wrong(self) -> bool:
-        return self.status == "reliable" and self.standard_errors_off > LIMIT
+    def wrong(self, limit: float) -> bool:
+        return self.status == "reliable" and self.standard_errors_off > limit
+
+
+def stated_over_real(problem: HardProblem, u: bw.Solution) -> float | None:
+    """None if the bar is at the rounding floor, or finer than the oracle."""
+    truth, stderr = problem.truth, float(u.stderr)
+    if truth.value is None or not stderr > max(FLOOR * abs(truth.value), truth.accuracy):
+        return None
+    error = abs(complex(u.value) - truth.value)
+    return stderr / error if error else math.inf
 
 
 def outcome_of(problem: HardProblem) -> Outcome:
@@ -65,65 +83,93 @@ def outcome_of(problem: HardProblem) -> Outcome:
         doubts=" ".join(u.doubts),
         standard_errors_off=problem.standard_errors_off(u),
         relative_stderr=stderr / abs(truth) if truth else None,
+        converged=bool(u.converged),
+        stated_over_real=stated_over_real(problem, u),
     )
 
 
-def timed_outcome(seed: int, kind: str | None) -> Outcome:
+def timed_outcome(generator: Draw, seed: int, kind: str | None) -> Outcome:
     start = time.process_time()
-    outcome = outcome_of(draw(seed, kind))
+    outcome = outcome_of(generator(seed, kind))
     return replace(outcome, seconds=time.process_time() - start)
 
 
-def run(seeds: range, kind: str | None, path: str) -> list[Outcome]:
+def run(generator: Draw, seeds: range, kind: str | None, path: str) -> list[Outcome]:
     """Each row is written at once, so an interrupted hunt keeps what it found."""
     outcomes = []
     with open(path, "w", encoding="utf-8") as rows, ProcessPoolExecutor() as pool:
-        for outcome in pool.map(timed_outcome, seeds, repeat(kind)):
+        for outcome in pool.map(timed_outcome, repeat(generator), seeds, repeat(kind)):
             outcomes.append(outcome)
             print(json.dumps(asdict(outcome), ensure_ascii=False), file=rows, flush=True)
     return outcomes
 
 
-def summary(name: str, outcomes: Sequence[Outcome]) -> list[object]:
+def summary(outcomes: Sequence[Outcome], limit: float, spectral: bool) -> dict[str, object]:
+    """A row of the table, under its headings."""
     statuses = [one.status for one in outcomes]
     reliable = [one for one in outcomes if one.status == "reliable"]
     stated = [one.relative_stderr for one in reliable if one.relative_stderr is not None]
-    return [
-        name,
-        len(outcomes),
-        *(f"{statuses.count(s) / len(outcomes):.0%}" for s in ("reliable", "flagged", "refused")),
-        statuses.count("raised"),
-        sum(one.wrong for one in outcomes),
-        f"{max(one.standard_errors_off for one in reliable):.2g}" if reliable else "–",
-        f"{statistics.median(stated):.1e}" if stated else "–",
-        f"{sum(one.seconds for one in outcomes):.1f}",
-    ]
+    errors = "stated errors" if spectral else "standard errors"
+    row: dict[str, object] = {"Problems": len(outcomes)}
+    for status in "reliable", "flagged", "refused":
+        row[status.capitalize()] = f"{statuses.count(status) / len(outcomes):.0%}"
+    row |= {
+        "Other exceptions": statuses.count("raised"),
+        f"Reliable, yet over {limit} {errors} off": sum(one.wrong(limit) for one in outcomes),
+        f"Worst, in {errors}": (
+            f"{max(one.standard_errors_off for one in reliable):.2g}" if reliable else "–"
+        ),
+        "Median stated error, relative": f"{statistics.median(stated):.1e}" if stated else "–",
+    }
+    if spectral:
+        ratios = [one.stated_over_real for one in reliable if one.stated_over_real is not None]
+        row |= {
+            "Converged": f"{sum(one.converged for one in outcomes) / len(outcomes):.0%}",
+            "Bars above the floor": len(ratios),
+            "Their median, over the real error": (
+                f"{statistics.median(ratios):.3g}" if ratios else "–"
+            ),
+        }
+    return row | {"Seconds": f"{sum(one.seconds for one in outcomes):.1f}"}
 
 
 def main(
-    first: int = 0, count: int = COUNT, kind: str | None = None, rows: str = os.devnull
+    first: int = 0,
+    count: int | None = None,
+    kind: str | None = None,
+    rows: str = os.devnull,
+    spectral: bool = False,
 ) -> None:
-    outcomes = run(range(first, first + count), kind, rows)
-    groups = {name: [one for one in outcomes if one.kind == name] for name in KINDS}
-    header = ["Kind", "Problems", "Reliable", "Flagged", "Refused", "Other exceptions"]
-    header += [f"Reliable, yet over {LIMIT} standard errors off", "Worst, in standard errors"]
-    header += ["Median stated error, relative", "Seconds"]
+    generator, limit = (draw_spectral, SPECTRAL_LIMIT) if spectral else (draw, LIMIT)
+    count = count or (SPECTRAL_COUNT if spectral else COUNT)
+    outcomes = run(generator, range(first, first + count), kind, rows)
+    groups = {name: [one for one in outcomes if one.kind == name] for name in SPECTRAL_KINDS}
+    summaries = {
+        name: summary(group, limit, spectral)
+        for name, group in (groups | {"all": outcomes}).items()
+        if group
+    }
     table(
-        f"Hard problems, seeds {first} to {first + count - 1}",
-        header,
-        (summary(name, group) for name, group in (groups | {"all": outcomes}).items() if group),
+        f"Hard problems{', spectral' if spectral else ''}, seeds {first} to {first + count - 1}",
+        ["Kind", *summaries["all"]],
+        ([name, *row.values()] for name, row in summaries.items()),
     )
     for group in groups.values():
         for one in group:
-            if one.wrong or one.status == "raised":
-                print(f"\n    # draw({one.seed}, {one.kind!r}): {one.result}; true: {one.truth}")
+            if one.wrong(limit) or one.status == "raised":
+                drawn = f"{generator.__name__}({one.seed}, {one.kind!r})"
+                print(f"\n    # {drawn}: {one.result}; true: {one.truth}")
                 print(f"    {one.call}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
-    parser.add_argument("count", type=int, nargs="?", default=COUNT, help="how many problems")
-    parser.add_argument("kind", nargs="?", choices=KINDS, help="by default, each in turn")
+    parser.add_argument("count", type=int, nargs="?", help="how many problems")
+    parser.add_argument("kind", nargs="?", choices=SPECTRAL_KINDS, help="by default, each in turn")
     parser.add_argument("--rows", default=os.devnull, help="a JSON-lines file, a row a problem")
-    main(**vars(parser.parse_args()))
+    parser.add_argument("--spectral", action="store_true", help="try the spectral method")
+    arguments = parser.parse_args()
+    if arguments.kind and arguments.kind not in KINDS and not arguments.spectral:
+        parser.error(f"the kind {arguments.kind} needs --spectral")
+    main(**vars(arguments))

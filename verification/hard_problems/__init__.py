@@ -3,27 +3,32 @@
 `draw(seed)` is a pure function of the seed, and prints as a call of `solve`. A *family* is a class
 of equations that one of the `oracles` solves. A *kind* pushes families in one hard direction. To
 add one, write a function of a `Sampler` under `kinds`, and list it in `KINDS`.
+
+`draw_spectral(seed)` does the same for the spectral method, and adds the `FAR_KINDS`.
 """
 
 from collections.abc import Callable
+from typing import Any
 
-from .kinds.blow_up import blow_up
+from .kinds.blow_up import beside_a_blow_up, blow_up
 from .kinds.callables import callables
 from .kinds.complex_speed import complex_speed
 from .kinds.damping import damping
 from .kinds.derivatives import derivatives
+from .kinds.far import chaos, far_modes, far_sources, solitons
 from .kinds.long_times import long_times
 from .kinds.mild import mild
 from .kinds.narrow import narrow_in_space, narrow_in_time
 from .kinds.nonlinear import high_degree, series
+from .kinds.periodic import periodic
 from .kinds.removable import removable
 from .kinds.rough import rough
 from .kinds.scales import scales
-from .options import draw_options
+from .options import draw_options, draw_spectral_options
 from .problem import HardProblem, Solved
 from .sampler import Sampler
 
-__all__ = ["KINDS", "HardProblem", "draw"]
+__all__ = ["FAR_KINDS", "KINDS", "SPECTRAL_KINDS", "HardProblem", "draw", "draw_spectral"]
 
 KINDS: dict[str, Callable[[Sampler], Solved]] = {
     "mild": mild,
@@ -41,6 +46,16 @@ KINDS: dict[str, Callable[[Sampler], Solved]] = {
     "rough": rough,
     "complex-speed": complex_speed,
 }
+# Smooth problems, most of them beyond the reach of trees.
+FAR_KINDS: dict[str, Callable[[Sampler], Solved]] = {
+    "solitons": solitons,
+    "far-modes": far_modes,
+    "far-sources": far_sources,
+    "chaos": chaos,
+    "periodic": periodic,
+    "beside-blow-up": beside_a_blow_up,
+}
+SPECTRAL_KINDS = KINDS | FAR_KINDS
 
 
 def draw(seed: int, kind: str | None = None) -> HardProblem:
@@ -48,7 +63,22 @@ def draw(seed: int, kind: str | None = None) -> HardProblem:
     kind = kind or list(KINDS)[seed % len(KINDS)]
     rng = Sampler(f"{kind} {seed}")
     solved = KINDS[kind](rng)
-    options = draw_options(rng, solved, easy=kind == "mild") | {"seed": seed}
+    options = draw_options(rng, solved, easy=kind == "mild")
+    return _posed(kind, seed, solved, options)
+
+
+def draw_spectral(seed: int, kind: str | None = None) -> HardProblem:
+    """As `draw`. Each far kind has two turns, so that they make up nearly half of the problems."""
+    turns = [*SPECTRAL_KINDS, *FAR_KINDS]
+    kind = kind or turns[seed % len(turns)]
+    rng = Sampler(f"spectral {kind} {seed}")
+    solved = SPECTRAL_KINDS[kind](rng)
+    options = draw_spectral_options(rng, solved, smooth=kind == "mild" or kind in FAR_KINDS)
+    return _posed(kind, seed, solved, options)
+
+
+def _posed(kind: str, seed: int, solved: Solved, options: dict[str, Any]) -> HardProblem:
+    options = options | {"seed": seed}
     scenario = solved.scenario
     z = scenario.z[0] if scenario.dim == 1 else scenario.z
     return HardProblem(kind, seed, solved.keywords(), z, scenario.t, options, solved.truth)

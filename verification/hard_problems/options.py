@@ -20,6 +20,10 @@ TOLERANCE_SHARE = 0.25
 LONG_TIME = 3
 STRONG_DAMPING = 10
 COSTLY_GUIDES_KEPT = 0.06
+# By dimension, so that a march takes well under a second.
+SPECTRAL_TIGHTEST = {1: 1e-10, 2: 1e-7, 3: 1e-5}
+SPECTRAL_TOLERANCE_SHARE = 0.8
+SPECTRAL_MAX_TIME = 3
 
 
 def draw_options(rng: Sampler, solved: Solved, easy: bool) -> dict[str, Any]:
@@ -63,3 +67,18 @@ def _guide(rng: Sampler, solved: Solved) -> str:
         return times(solved.solution, plus("1", times(error, rng.pick("1", "sin(t)", "cos(x)"))))
     phi, psi = ("0" if isinstance(data, Code) else data for data in (solved.phi, solved.psi))
     return rng.pick(phi, phi, plus(phi, times("t", psi)), times(phi, "cos(t)"), "0", "1")
+
+
+def draw_spectral_options(rng: Sampler, solved: Solved, smooth: bool) -> dict[str, Any]:
+    """A march of a `smooth` problem in one dimension is short, and needs no limit on its time."""
+    scenario = solved.scenario
+    options: dict[str, Any] = {"method": "spectral"}
+    if scenario.derivative:
+        options["derivative"] = scenario.derivative
+    if rng.chance(SPECTRAL_TOLERANCE_SHARE):
+        tolerance = rng.log_between(SPECTRAL_TIGHTEST[scenario.dim], 1e-3)
+        # A value that is small by chance, or by decay, is asked for on the scale of the data.
+        size = max(abs(solved.truth.value or 1), smooth)
+        atol = short(tolerance * size) or tolerance
+        options |= rng.pick({"rtol": tolerance}, {"atol": atol}, {"atol": atol})
+    return options if smooth and scenario.dim == 1 else options | {"max_time": SPECTRAL_MAX_TIME}

@@ -21,6 +21,8 @@ class Scenario:
     c: complex = 1
     damping: complex = 0
     derivative: tuple[str, ...] = ()
+    # The ends of a periodic box on each axis, or nothing for all of space.
+    domain: tuple[tuple[float, float], ...] = ()
 
     @property
     def dim(self) -> int:
@@ -53,11 +55,14 @@ class Solved:
         """The arguments of `Problem` that are not at their defaults."""
         data = {"f": self.f, "phi": self.phi, "psi": self.psi}
         defaults = {"c": 1, "dim": 1, "damping": 0}
-        return {name: text for name, text in data.items() if text != "0"} | {
+        keywords = {name: text for name, text in data.items() if text != "0"} | {
             name: getattr(self.scenario, name)
             for name, default in defaults.items()
             if getattr(self.scenario, name) != default
         }
+        if self.scenario.domain:
+            keywords |= {"domain": list(map(list, self.scenario.domain)), "boundary": "periodic"}
+        return keywords
 
 
 @dataclass(frozen=True)

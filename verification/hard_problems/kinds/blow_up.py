@@ -55,3 +55,15 @@ def _along_a_front(rng: Sampler, share: float) -> Solved:
     solution = substitute(profile, s=plus(f"{end} - t", dot(k, scenario.coordinates)))
     solved = exact(scenario, f"{factor}*({force})", solution)
     return replace(solved, truth=NO_FINITE_VALUE) if share > 1 else solved
+
+
+def beside_a_blow_up(rng: Sampler) -> Solved:
+    """u = 1/s blows up first at x = 0. The point is later than that, but outside its cone."""
+    scenario = rng.scenario(c=1, damping=0)
+    end, slope, x = rng.between(0.5, 2), rng.between(0.2, 0.8), rng.signed(1, 5)
+    delay = slope * (math.hypot(1, x) - 1)
+    t = short(end + rng.uniform(0.05, 0.9) * delay, digits=5)
+    # The front s = 0 is faster than light, and u_tt − u_xx = 2(1 − s_x²)u³ + s_xx·u².
+    f = f"2*(1 - {slope}**2*x**2/(1 + x**2))*u**3 + {slope}*u**2/sqrt(1 + x**2)**3"
+    solution = f"1/({end} - t + {slope}*(sqrt(1 + x**2) - 1))"
+    return exact(replace(scenario, z=(x, *scenario.z[1:]), t=t), f, solution)
