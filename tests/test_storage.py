@@ -23,6 +23,7 @@ from branchwave._cli.points_file import read_points
 from branchwave._storage import record
 
 PROBLEM = bw.Problem(f="-m*u^3", phi="cos(π*x)*y", c="1+i/2", dim=2, damping=-0.5, params={"m": 1j})
+RING = bw.Problem(f="-3*u", phi="cos(x)", dim=2, domain=[[0, "2*pi"], [-1, 1]], boundary="periodic")
 FORMATS = pytest.mark.parametrize("suffix", [".npz", ".nc"])
 
 
@@ -41,7 +42,7 @@ def made_up(z, t, problem=PROBLEM):
         samples=cycle(2**62 + 1, 0),
         reliable=cycle(True, False),
         converged=cycle(False, True, True),
-        methods=cycle("guided", "classic", "qmc"),
+        methods=cycle("guided", "classic", "qmc", "spectral"),
         options=base.options | {"offspring": {"1": 0.1, "3": 0.9}, "atol": 1e-7},
         derivative=("z1", "t"),
         doubts=("α ≤ 2", "two\nlines"),
@@ -92,6 +93,33 @@ def test_files_of_format_version_1_still_load(suffix):
     assert u.z[:, 0].tolist() == [[0, 1], [0.5, 1], [1, 1]]
     assert (abs(u.value - np.exp(1j * u.z[..., 0]) * np.cos(2 * u.t)) < 4 * u.stderr).all()
     assert u.stderr.max() < 0.02
+
+
+@FORMATS
+def test_files_of_format_version_2_still_load(suffix):
+    u = bw.load(Path(__file__).parent / "data" / f"version-2{suffix}")
+    assert u.problem == RING
+    assert (u.method, u.methods.tolist()) == ("spectral", [["spectral"] * 2] * 3)
+    assert u.t.tolist() == [[0.25, 10]] * 3
+    assert abs(u.value - np.cos(u.z[..., 0]) * np.cos(2 * u.t)).max() < u.options["atol"] == 1e-9
+
+
+@FORMATS
+def test_a_spectral_solution_on_a_box_comes_back(tmp_path, suffix):
+    saved = bw.solve(RING, *bw.grid([0, 7], 0.5, t=[0, 1]))
+    saved.save(tmp_path / f"u{suffix}")
+    assert_same(bw.load(tmp_path / f"u{suffix}"), saved)
+
+
+def test_exports_name_the_box_and_the_method(tmp_path):
+    solution = bw.solve(RING, [[0, 0.5], [7, 1]], 1)
+    solution.save(tmp_path / "u.csv")
+    with (tmp_path / "u.csv").open(encoding="utf-8") as file:
+        row = next(csv.DictReader(file))
+    for shared in row, solution.to_xarray().attrs:
+        assert json.loads(shared["domain"]) == [[0, 2 * np.pi], [-1, 1]]
+        assert (shared["boundary"], shared["method"]) == ("periodic", "spectral")
+    assert read_points(tmp_path / "u.csv", 2)[0].tolist() == solution.z.tolist()
 
 
 @FORMATS
@@ -150,9 +178,9 @@ def test_foreign_files_are_refused(tmp_path):
 @FORMATS
 def test_a_newer_format_is_refused(tmp_path, monkeypatch, suffix):
     with monkeypatch.context() as patch:
-        patch.setattr(record, "FORMAT_VERSION", 2)
+        patch.setattr(record, "FORMAT_VERSION", 3)
         made_up([0, 1], 1.0).save(tmp_path / f"u{suffix}")
-    with pytest.raises(bw.ProblemError, match=r"format version 2.*upgrade"):
+    with pytest.raises(bw.ProblemError, match=r"format version 3.*upgrade"):
         bw.load(tmp_path / f"u{suffix}")
 
 
@@ -200,7 +228,8 @@ def test_csv_has_exact_numbers_inert_text_and_reads_back_as_points(tmp_path):
         row = list(csv.DictReader(file))[1]
     assert complex(float(row["value_real"]), float(row["value_imag"])) == solution.value[0, 1]
     assert (row["f"], row["damping"], row["seed"]) == ("'-m*u^3", "-0.5", str(2**64 - 1))
-    assert (row["reliable"], row["method"], row["format_version"]) == ("False", "classic", "1")
+    assert (row["reliable"], row["method"], row["format_version"]) == ("False", "classic", "2")
+    assert (row["domain"], row["boundary"]) == ("", "")
     z, t = read_points(tmp_path / "u.csv", 2)
     assert (z.tolist(), t.tolist()) == (solution.z.reshape(4, 2).tolist(), [0.7] * 4)
 

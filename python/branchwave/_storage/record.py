@@ -15,9 +15,9 @@ from .._input.opaque import describe
 from .._problem import Problem
 from .._solution_data import SolutionData
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 HEADER = "branchwave"
-METHODS = ("classic", "qmc", "guided")
+METHODS = ("classic", "qmc", "guided", "spectral")
 ARRAYS = {
     "z": "<c16",
     "t": "<f8",
@@ -99,6 +99,8 @@ def problem_record(problem: Problem) -> dict[str, Any]:
         "dim": problem.dim,
         "damping": _pair(problem.damping),
         "params": {name: _pair(value) for name, value in problem.params.items()},
+        "domain": problem.domain,
+        "boundary": problem.boundary,
     }
 
 
@@ -111,6 +113,7 @@ def _pair(number: complex) -> list[float]:
 
 
 def _problem(record: Mapping[str, Any]) -> Problem:
+    domain = record.get("domain")  # format version 1 has none
     # The state of a problem that was checked once; building it anew would trace `_NotSaved`.
     problem = Problem.__new__(Problem)
     problem.__setstate__(
@@ -123,6 +126,8 @@ def _problem(record: Mapping[str, Any]) -> Problem:
             "damping": complex(*record["damping"]),
             "params": {name: complex(*pair) for name, pair in record["params"].items()},
             "grad_phi": None,
+            "domain": None if domain is None else tuple(map(tuple, domain)),
+            "boundary": record.get("boundary"),
         }
     )
     return problem

@@ -35,6 +35,8 @@ def description(solution: SolutionData) -> dict[str, Any]:
         "c": number_text(problem.c),
         "damping": number_text(problem.damping),
         "params": ", ".join(f"{k}={number_text(value)}" for k, value in problem.params.items()),
+        "domain": json.dumps(problem.domain) if problem.domain else "",
+        "boundary": problem.boundary or "",
         "derivative": " ".join(solution.derivative),
         "options": json.dumps({k: v for k, v in solution.options.items() if v is not None}),
         "seed": str(solution.seed),
