@@ -253,3 +253,44 @@ def test_a_terminal_without_unicode():
     process = start(f"horizon {WAVE} --z 0", PYTHONIOENCODING="ascii")
     out, err = process.communicate()
     assert (process.returncode, err, b"sharp" in out) == (0, b"", True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "domain"),
+    [
+        ("--z 1 --domain -pi:pi", [[-np.pi, np.pi]]),
+        ("--z 1 --domain 0,2*L --param L=pi", [[0, 2 * np.pi]]),
+        ("--z 1 --domain -3.141592653589793 3.141592653589793", [[-np.pi, np.pi]]),
+        ("--z 1,0 --dim 2 --domain -pi:pi,0:1", [[-np.pi, np.pi], [0, 1]]),
+        ("--z 1,0 --dim 2 --domain -pi,pi --domain 0:1", [[-np.pi, np.pi], [0, 1]]),
+        ("--z 1,0 --dim 2 --domain [[-pi,pi],[0,1]]", [[-np.pi, np.pi], [0, 1]]),
+    ],
+)
+def test_a_periodic_box(result, flags, domain):
+    found = result(f"solve --f -3*u --phi cos(x) --t 20 --atol 1e-9 {flags} --boundary periodic")
+    assert (found["problem"]["domain"], found["problem"]["boundary"]) == (domain, "periodic")
+    (point,) = found["points"]
+    assert (point["method"], point["degrees_of_freedom"]) == ("spectral", "Infinity")
+    assert point["value"] == pytest.approx([np.cos(1) * np.cos(40), 0], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--domain 0:1", "needs a boundary"),
+        ("--domain 0:1:5 --boundary periodic", "one pair [low, high]"),
+        ("--domain 0:1,0:1 --boundary periodic", "dim=1"),
+        ("--domain [0,1 --boundary periodic", "unbalanced"),
+        ("--domain 0:1 --boundary neumann", "'neumann' is not supported"),
+        ("--method spectral --samples 100", "draws no samples"),
+    ],
+)
+def test_a_bad_box_or_method(run, flags, message):
+    status, _, err = run(f"solve --z 0 --t 1 {flags}")
+    assert status == 2
+    assert message in err
+
+
+def test_the_spectral_method_displaces_the_samples_of_a_file(result):
+    Path("wave.toml").write_text('phi = "cos(z)"\nz = 0\nt = 1\nsamples = 1000\nrate = 2')
+    assert result("solve wave.toml --method spectral")["method"] == "spectral"

@@ -41,6 +41,12 @@ def test_sections_and_letter_case(read):
     [
         ("f = [0, -1, 'i']", ["0", "-1", "i"]),
         ("f = {3 = -1}", {3: "-1"}),
+        ("domain = [0, '2*pi']", ["0", "2*pi"]),
+        ("domain = '0 : max(1, 2)'", ["0", "max(1, 2)"]),
+        ("domain = [[0, 1], [-2.5, 2]]", [["0", "1"], ["-2.5", "2"]]),
+        ("domain = ['0:1', '2,3']", [["0", "1"], ["2", "3"]]),
+        ("boundary = 'periodic'", "periodic"),
+        ("boundary = ['periodic', ['periodic', 'periodic']]", ["periodic", ["periodic"] * 2]),
         ("samples = 1e6", 10**6),
         ("samples = '10^7'", 10**7),
         ("seed = '18446744073709551615'", 2**64 - 1),

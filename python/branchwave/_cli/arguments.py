@@ -39,6 +39,7 @@ _DISPLACES = {
     "atol": ["samples"],
     "rtol": ["samples"],
 }
+_LISTS = ("--z=", "--t=", "--domain=")
 _EXAMPLE = "example: branchwave solve --f -u-u^3 --phi 'sin(pi*z)' --z 0:1:5 --t 0.5 --atol 1e-5"
 
 
@@ -80,6 +81,8 @@ def _overlay(stored: Settings, given: Settings) -> Settings:
     implied = [METHOD_OF[name] for name in given if name in METHOD_OF]
     if method := given.get("method", implied[0] if implied else None):
         displaced += ["method", *(name for name, owner in METHOD_OF.items() if owner != method)]
+    if method == "spectral":
+        displaced.append("samples")
     kept = {name: value for name, value in stored.items() if name not in displaced}
     if "points" in given and "t" in kept:  # needed only if the file of points has no times
         kept["default_t"] = kept.pop("t")
@@ -92,7 +95,7 @@ def _attach_values(words: Sequence[str], takes_value: dict[str, bool]) -> list[s
     rest = iter(words)
     for word in rest:
         flag, equals, value = word.partition("=")
-        if attached and attached[-1][:4] in ("--z=", "--t=") and parse_number(word) is not None:
+        if attached and attached[-1].startswith(_LISTS) and parse_number(word) is not None:
             attached[-1] += f",{word}"  # --t 0.5 1
             continue
         if word == "--":
@@ -117,7 +120,7 @@ def _parser() -> tuple[_Parser, dict[str, dict[str, bool]]]:
     parser = _Parser(
         prog="branchwave",
         description="Solve u_tt + damping*u_t - c^2*Laplacian(u) = f at any point, by averaging "
-        "over random branching trees.",
+        "over random branching trees or by a spectral method.",
         epilog=_EXAMPLE,
     )
     parser.add_argument("--version", action="version", version=f"branchwave {__version__}")
@@ -130,7 +133,7 @@ def _parser() -> tuple[_Parser, dict[str, dict[str, bool]]]:
             "file", nargs="?", type=Path, metavar="problem.toml", help="settings; flags override it"
         )
         actions[command] = [_add_option(subparser, name) for name in (*PROBLEM, *names, "json")]
-    summary = "run the experiments of the paper, and write their figures and data"
+    summary = "run the experiments of the paper and a breather, and write their figures and data"
     actions["reproduce"] = _add_reproduce(
         subparsers.add_parser("reproduce", help=summary, description=summary)
     )
@@ -154,7 +157,7 @@ def _add_option(parser: argparse.ArgumentParser, name: str) -> argparse.Action:
 
 def _add_reproduce(parser: argparse.ArgumentParser) -> list[argparse.Action]:
     effort = parser.add_mutually_exclusive_group()
-    names = "klein-gordon, travelling-wave, elliptic-sine or focusing, or 1 to 4 (all)"
+    names = "klein-gordon, travelling-wave, elliptic-sine, focusing or breather, or 1 to 5 (all)"
     return [
         parser.add_argument("names", nargs="*", metavar="NAME", help=names),
         parser.add_argument("--out", metavar="DIR", default="figures", help="where to (figures)"),

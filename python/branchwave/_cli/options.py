@@ -12,7 +12,7 @@ from .text import parse_number, split_list, suggestion
 
 Settings = dict[str, Any]
 
-_METHODS = ("auto", "classic", "qmc", "guided")
+_METHODS = ("auto", "classic", "qmc", "guided", "spectral")
 METHOD_OF = {"rate": "classic", "offspring": "classic", "guide": "guided"}
 
 
@@ -130,6 +130,25 @@ def _lists(value: Any) -> list[str]:
     return [",".join(map(_text, _listed(item))) for item in items]
 
 
+def _nested(value: Any, depth: int = 4) -> Any:
+    """Lists within lists, from TOML arrays or from text with commas, brackets and colons."""
+    if not depth:
+        raise ValueError("its brackets are unbalanced, or nested too deeply")
+    if isinstance(value, dict):
+        return value
+    if not isinstance(value, list):
+        text = _text(value)
+        value = split_list(text)
+        if len(value) == 1 and not text.startswith("["):
+            return [end.strip() for end in text.split(":")] if ":" in text else text
+    return [_nested(item, depth - 1) for item in value]
+
+
+def _domain(value: Any) -> Any:
+    axes = _nested(_listed(value))
+    return axes[0] if len(axes) == 1 else axes  # one flag may hold every axis
+
+
 PROBLEM = {
     "f": Option(_nonlinearity, "FORMULA", "right side in u, z and t; [a0,a1,...]; {k:a_k} (0)"),
     "phi": Option(_text, "FORMULA", "u at t = 0 (0)"),
@@ -138,6 +157,10 @@ PROBLEM = {
     "dim": Option(_whole, "D", "1, 2 or 3 space dimensions (1)"),
     "damping": Option(_text, "NUMBER", "coefficient of u_t (0)"),
     "params": Option(_params, "NAME=VALUE", "a constant for the formulas; repeatable", True),
+    "domain": Option(
+        _domain, "LOW:HIGH,...", "a box, as in 0:2*pi or -1:1,0:5 (all of space)", True
+    ),
+    "boundary": Option(_nested, "CONDITION", "what holds at the ends of the box: periodic"),
 }
 OPTIONS = PROBLEM | {
     "z": Option(
@@ -149,7 +172,7 @@ OPTIONS = PROBLEM | {
     ),
     "t": Option(_lists, "T", "times, as in 0.5,1 or 0:1:11; repeatable", True),
     "points": Option(_path, "FILE", "CSV file of points, with or without a column t"),
-    "method": Option(_method, "NAME", "auto, classic, qmc or guided"),
+    "method": Option(_method, "NAME", "auto, classic, qmc, guided or spectral"),
     "rate": Option(_real, "RATE", "branching rate of the classic method"),
     "offspring": Option(_offspring, "K=Q,...", "its offspring law, as in 1=0.5,3=0.5"),
     "guide": Option(_text, "FORMULA", "approximate solution, for the guided method"),

@@ -14,6 +14,8 @@ from .text import UNDECODABLE, read_text, suggestion
 _SECTIONS = ("problem", "solve")
 _TOO_LARGE = f"has an integer that is too large; numbers go up to {sys.float_info.max:.1e}"
 _OTHER_NAMES = {
+    "bc": "boundary",
+    "box": "domain",
     "d": "dim",
     "dimension": "dim",
     "gamma": "damping",
