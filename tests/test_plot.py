@@ -72,8 +72,8 @@ def test_unreliable_points_are_marked_and_leave_the_scale_alone():
     value[-2:] = np.nan, np.inf
     (ax,) = solution(X, 1, value=value, reliable=X < 0.8).plot().axes
     assert ax.get_ylim()[1] < 1
-    assert ax.lines[-1].get_label() == "unreliable"
-    np.testing.assert_array_equal(ax.lines[-1].get_xdata(), X[X >= 0.8])
+    marks = {line.get_label(): line.get_xdata().tolist() for line in ax.lines[-2:]}
+    assert marks == {"unreliable": X[[-3, -1]].tolist(), "no value": [X[-2]]}
 
     z, t = bw.grid(X, t=Y)
     ax = solution(z, t, value=np.where(z < 0.8, z, -1e300) + 0j, reliable=z < 0.8).plot().axes[0]
@@ -120,3 +120,38 @@ def test_a_missing_matplotlib_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"pip install .*\[plot\]"):
         solution(X, 1).plot()
+
+
+@pytest.mark.parametrize(
+    ("names", "band", "error"),
+    [
+        (["qmc"], "95% intervals", "standard error"),
+        (["spectral"], "±2 estimated errors", "estimated error"),
+        (
+            ["qmc", "spectral"],
+            "95% intervals or ±2 estimated errors",
+            "standard or estimated error",
+        ),
+    ],
+)
+def test_a_spectral_error_is_called_an_estimate(names, band, error):
+    curve = solution(X, 1, methods=np.resize(names, 15))
+    assert curve.plot().axes[0].get_title() == f"t = 1, {band}"
+    field = solution(*bw.grid(X, t=Y), methods=np.resize(names, (15, 8)))
+    assert field.plot().axes[-1].get_ylabel() == error
+
+
+@pytest.mark.parametrize("start", [0, 1.25], ids=["some values", "none"])
+def test_points_past_a_blow_up_are_marked(start):
+    """The solution 6/(1 − t)² ends at t = 1."""
+    problem = bw.Problem(f="u^2", phi=6, psi=12, domain=[0, 1], boundary="periodic")
+    t = start + np.array([0.1, 0.2, 0.3, 0.5, 1.5, 2, 2.5])
+    with pytest.warns(bw.ReliabilityWarning):
+        curve, field = bw.solve(problem, 0, t), bw.solve(problem, *bw.grid(X, t=t))
+    figures = curve.plot(), field.plot()
+    for figure in figures:
+        figure.canvas.draw()
+    (ticks,) = (line for line in figures[0].axes[0].lines if line.get_label() == "no value")
+    assert ticks.get_xdata().tolist() == t[t > 1].tolist()
+    assert (ticks.get_ydata() == figures[0].axes[0].get_ylim()[0]).all()
+    assert figures[1].axes[0].collections[0].get_array().count() == len(X) * sum(t < 1)

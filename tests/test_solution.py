@@ -73,3 +73,27 @@ def test_long_tables_are_elided_but_count_every_fault():
     assert [line.split()[0] for line in lines[11:14]] == ["9", "...", "990"]
     assert "980 more points" in lines[12]
     assert len(format_table(u).splitlines()) == 1002
+
+
+def test_a_spectral_table_has_no_samples_and_says_what_its_error_is():
+    u = bw.solve(bw.Problem(phi="cos(z)"), [0, 1], 2, method="spectral")
+    title, heading, *rows, note = repr(u).splitlines()
+    assert "method spectral" in title
+    assert (heading.split(), len(rows)) == (["z", "t", "u", "stderr"], 2)
+    assert "an estimate of its error" in note
+    mixed = dataclasses.replace(
+        u, method="auto", methods=np.array(["qmc", "spectral"]), samples=np.array([1024, 0])
+    )
+    *_, first, second, last = repr(mixed).splitlines()
+    assert (first.split()[-2:], second.split()[-2:]) == (["1,024", "qmc"], ["-", "spectral"])
+    assert last == note
+
+
+def test_the_fields_of_a_spectral_solution():
+    u = bw.solve(bw.Problem(f="-u^3", phi="cos(z)"), [0, 1], 2, method="spectral")
+    assert u.methods.tolist() == ["spectral"] * 2
+    assert (u.samples.tolist(), u.degrees_of_freedom.tolist()) == ([0, 0], [np.inf] * 2)
+    assert np.isnan([u.tail_index, u.guide_error]).all()
+    low, high = dataclasses.replace(u, stderr_real=np.ones(2)).interval()
+    assert high - u.value == pytest.approx([1.959964] * 2)
+    assert u.value - low == pytest.approx([1.959964] * 2)

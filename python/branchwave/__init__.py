@@ -1,4 +1,4 @@
-"""Solve u_tt + γu_t − c²Δu = f(u) at any point, by averaging over random branching trees."""
+"""Solve u_tt + γu_t − c²Δu = f(u) at any point, by random branching trees or a spectral method."""
 
 import importlib as _importlib
 import typing as _typing

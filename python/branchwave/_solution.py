@@ -18,26 +18,30 @@ class Solution(SolutionData):
     z, t : ndarray
         The points, broadcast together. With ``dim > 1``, `z` has a last axis of that length.
     value : ndarray of complex
+        NaN, and not `reliable`, where no answer was reached.
     stderr, stderr_real, stderr_imag : ndarray
-        The standard error: the root mean square of the complex error, and of each part.
+        The standard error: the root mean square of the complex error, and of each part. At a
+        spectral point it is no spread of samples, but an estimate of the error: the distance from
+        a coarser march, which is usually too large.
     degrees_of_freedom : ndarray
-        Of the Student's t law that `interval` uses.
+        Of the Student's t law that `interval` uses; infinite at a spectral point.
     samples : ndarray of int
-        The number of trees behind each value.
+        The number of trees behind each value; 0 at a spectral point.
     reliable : ndarray of bool
         Whether the error bar can be believed. `doubts` gives the reasons where it cannot.
     converged : ndarray of bool
         Whether the point reached what was asked for.
     tail_index : ndarray
         The estimated α in P(|sample| > x) ~ x^−α. The variance is finite only if α > 2.
+        NaN at a spectral point.
     guide_error : ndarray of complex
-        The guide minus `value`; NaN where no guide served.
+        The guide minus `value`; NaN where no guide served, as at a spectral point.
     methods : ndarray of str
-        The method that served each point.
+        The method that served each point: "classic", "qmc", "guided" or "spectral".
     method : str
         The one method that served every point, or else ``"auto"``.
     seed : int
-        Pass it to `solve` to get the same bits again.
+        Pass it to `solve` to get the same bits again. The spectral method does not use it.
     options : dict
         What was asked for: method, rate, offspring, guide, samples, atol, rtol and max_time.
     derivative : tuple of str
@@ -45,8 +49,8 @@ class Solution(SolutionData):
 
     Notes
     -----
-    Points draw the same random numbers, so their errors are correlated: averaging over
-    neighbouring points does not reduce the error.
+    Points draw the same random numbers, or share one march, so their errors are correlated:
+    averaging over neighbouring points does not reduce the error.
     """
 
     def plot(self, ax: Any = None) -> Any:

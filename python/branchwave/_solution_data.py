@@ -36,13 +36,17 @@ class SolutionData:
 
     @property
     def stderr(self) -> Reals:
-        """The root mean square of the complex error."""
+        """The root mean square of the complex error; for the spectral method, an estimate of it."""
         return np.asarray(np.hypot(self.stderr_real, self.stderr_imag))
 
     def interval(self, level: float = 0.95) -> tuple[Complexes, Complexes]:
         """The low and high ends of a confidence interval, from Student's t.
 
         The real and the imaginary part are each bounded at `level`, separately.
+
+        At a spectral point nothing is random. The interval is `value` ± the normal quantile times
+        the estimated error (1.96 times at 0.95), so `level` sets a margin, not a probability.
+        Where `value` is NaN, so are both ends.
         """
         from scipy.special import stdtrit
 

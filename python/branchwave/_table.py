@@ -7,6 +7,10 @@ import numpy as np
 from ._input.points import coordinate_names
 from ._solution_data import SolutionData
 
+_SPECTRAL_NOTE = (
+    "The spectral method's stderr is an estimate of its error, not a spread of samples."
+)
+
 
 def format_table(solution: SolutionData, max_rows: int | None = None) -> str:
     """One row a point, under a title. Past `max_rows`, the middle rows are left out."""
@@ -25,6 +29,8 @@ def format_table(solution: SolutionData, max_rows: int | None = None) -> str:
     ]
     if elided:
         lines.insert(1 + (len(rows) + 1) // 2, f"... {count - len(rows):,} more points ...")
+    if (solution.methods == "spectral").any():
+        lines.append(_SPECTRAL_NOTE)
     return "\n".join([_title(solution), *(lines if count else [])])
 
 
@@ -58,7 +64,9 @@ def _columns(solution: SolutionData, rows: np.ndarray) -> dict[str, list[str]]:
     columns["t"] = list(map(_coordinate, solution.t.flat[rows].tolist()))
     columns[_quantity(solution)] = estimates(solution.value)
     columns["stderr"] = [f"{error:.1e}" if error else "0" for error in errors]
-    columns["samples"] = [f"{samples:,}" for samples in solution.samples.flat[rows].tolist()]
+    if solution.method != "spectral":
+        counts = zip(solution.samples.flat[rows].tolist(), solution.methods.flat[rows], strict=True)
+        columns["samples"] = ["-" if name == "spectral" else f"{n:,}" for n, name in counts]
     if solution.options.get("guide") is not None:
         columns["guide error"] = estimates(solution.guide_error)
     if solution.method == "auto":

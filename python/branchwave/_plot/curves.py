@@ -1,4 +1,4 @@
-"""Curves with their 95% bands."""
+"""Curves with their error bands."""
 
 from typing import Any
 
@@ -39,7 +39,7 @@ def _draw_panel(ax: Any, view: View, parts: list[Part]) -> None:
             draw_curve(ax, axis, part, curve(view.reliable, k), window)
     ax.set_ylim(min(*window, *earlier), max(*window, *earlier))
     ax.set(xlabel=axis.label, ylabel=", ".join(part.label for part in parts))
-    ax.set_title(", ".join([*view.fixed, "95% intervals"]) if view.value.size else "no points")
+    ax.set_title(", ".join([*view.fixed, view.band_label]) if view.value.size else "no points")
     handles, labels = ax.get_legend_handles_labels()
     if entries := dict(zip(labels, handles, strict=True)):
         ax.legend(entries.values(), entries)
@@ -61,7 +61,10 @@ def _window(parts: list[Part], reliable: Flags) -> tuple[float, float]:
 def draw_curve(
     ax: Any, axis: Axis, part: Part, reliable: Flags, window: tuple[float, float], **style: Any
 ) -> None:
-    """Unreliable points get a cross and no band; those outside `window` stand on its edge."""
+    """Unreliable points get a cross and no band; those outside `window` stand on its edge.
+
+    Points with no value get a tick on the lower edge.
+    """
     x, value = axis.values, np.where(reliable, part.value, np.nan)
     is_line = axis.continuous and x.size > 1
     few = x.size <= _FEW_POINTS or not is_line
@@ -75,6 +78,13 @@ def draw_curve(
         ax.errorbar(x[dots], value[dots], part.radius[dots], fmt="o", ms=4, capsize=3, color=colour)
     if is_line:
         ax.fill_between(x, value - part.radius, value + part.radius, color=colour, alpha=0.25, lw=0)
-    if not reliable.all():
-        shown = np.clip(part.value[~reliable], *window)
-        ax.plot(x[~reliable], shown, "x", color=UNRELIABLE, ms=5, label="unreliable", clip_on=False)
+    missing = np.isnan(part.value)
+    shown = np.where(missing, window[0], np.clip(part.value, *window))
+    for marked, marker, label in (
+        (~reliable & ~missing, "x", "unreliable"),
+        (missing, "|", "no value"),
+    ):
+        if marked.any():
+            ax.plot(
+                x[marked], shown[marked], marker, color=UNRELIABLE, ms=5, label=label, clip_on=False
+            )

@@ -1,4 +1,4 @@
-"""Heat maps of a solution and of its standard error."""
+"""Heat maps of a solution and of its error."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ _MAX_SLICES = 4
 def draw_maps(view: View, figure: Any, ax: Any) -> None:
     """Maps over the two longest axes: columns for the parts and the error, a row a slice."""
     plane, slices = ([0, 1], [((), [])]) if view.scattered else _slices(view)
-    fields = [(part.label, part.value) for part in view.parts] + [("standard error", view.stderr)]
+    fields = [(part.label, part.value) for part in view.parts] + [(view.error_label, view.stderr)]
     if ax is None:
         figure.set_size_inches(4.4 * len(fields), 0.8 + 2.9 * len(slices))
         panels = figure.subplots(

@@ -41,6 +41,8 @@ class View:
     parts: list[Part]
     stderr: Reals
     reliable: Flags
+    error_label: str
+    band_label: str
 
 
 def view_of(solution: SolutionData) -> View:
@@ -68,6 +70,7 @@ def view_of(solution: SolutionData) -> View:
     reliable = solution.reliable.ravel()[rows]
     with np.errstate(invalid="ignore", over="ignore"):
         radius = (solution.interval()[1] - solution.value).ravel()[rows]
+    error_label, band_label = _error_labels(solution)
     return View(
         axes=axes,
         scattered=scattered,
@@ -76,7 +79,19 @@ def view_of(solution: SolutionData) -> View:
         parts=_parts("_".join(["u", *solution.derivative]), value, radius, reliable),
         stderr=_bounded(stderr),
         reliable=reliable,
+        error_label=error_label,
+        band_label=band_label,
     )
+
+
+def _error_labels(solution: SolutionData) -> tuple[str, str]:
+    """What to call the error and the band. A spectral error is no spread of samples."""
+    spectral = solution.methods == "spectral"
+    if not spectral.any():
+        return "standard error", "95% intervals"
+    if spectral.all():
+        return "estimated error", "±2 estimated errors"
+    return "standard or estimated error", "95% intervals or ±2 estimated errors"
 
 
 def limits(values: Reals, reliable: Flags) -> tuple[float, float]:

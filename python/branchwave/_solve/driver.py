@@ -41,7 +41,7 @@ def solve(
     client: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Solution:
-    """Estimate u(z, t), with error bars, by averaging over random branching trees.
+    """Estimate u(z, t), with error bars, by random branching trees or by a spectral method.
 
     With no `samples` or tolerance, it aims for about three digits within a bounded effort.
 
@@ -50,13 +50,18 @@ def solve(
     problem : Problem
     z : array_like, real or complex
         The points: any shape for ``dim=1``; above, the last axis has length ``dim``.
+        On a periodic box they are real, and may lie outside it.
     t : array_like
         Times, zero or positive, broadcast against the points.
-    method : {"auto", "classic", "qmc", "guided"}, Classic, QMC or Guided
-        ``"auto"`` uses ``"qmc"``, and ``"guided"`` where that is cheaper or alone reliable.
+    method : {"auto", "classic", "qmc", "guided", "spectral"}, Classic, QMC or Guided
+        ``"classic"``, ``"qmc"`` and ``"guided"`` average over trees, and are unbiased.
+        ``"spectral"`` marches one grid through time for all points. It suits long times and whole
+        fields, and alone serves a domain; its error bar is an estimate, not a spread of samples.
+        ``"auto"`` keeps to trees where they are cheap or `samples` is given, and otherwise takes
+        the cheapest way to a reliable answer.
     samples : int, optional
         The number of trees a point. A point's result then does not depend on the other points.
-        At most 2**37, or 2**62 with ``"classic"``.
+        At most 2**37, or 2**62 with ``"classic"``. The spectral method refuses it.
     atol, rtol : float, optional
         Each point stops once ``stderr <= atol + rtol*abs(value)``.
     max_time : float, optional
@@ -82,7 +87,8 @@ def solve(
     Raises
     ------
     ProblemError
-        For bad input, including data that are not finite in a point's light cone.
+        For bad input, including data that are not finite in a point's light cone, and for a
+        spectral grid that would not fit its memory limit.
     KeyboardInterrupt
         On Ctrl-C. Its attribute ``solution`` holds what had been computed.
     ConnectionError
@@ -104,6 +110,13 @@ def solve(
     >>> u = bw.solve(problem, z=0, t=[0, 0.25], atol=1e-4, seed=1)
     >>> u.value.real.round(2).tolist()
     [6.0, 10.67]
+
+    A standing wave on a periodic box, after fifty periods:
+
+    >>> ring = bw.Problem(phi="cos(2*pi*x)", domain=[0, 1], boundary="periodic")
+    >>> u = bw.solve(ring, z=[0, 0.5], t=50, atol=1e-8)
+    >>> u.method, u.value.real.round(6).tolist()
+    ('spectral', [1.0, -1.0])
     """
     check_problem(problem)
     if not isinstance(progress, bool | np.bool_ | None):
