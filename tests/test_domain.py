@@ -87,3 +87,16 @@ def test_a_problem_on_a_box_is_a_value():
     assert {problem, *twins} == {problem}
     assert dataclasses.replace(problem, domain=domain) != problem
     assert dataclasses.replace(problem, domain=None, boundary=None) == bw.Problem(dim=2)
+
+
+@pytest.mark.parametrize("tool", [lambda p: bw.sample_tree(p, 0, 1), lambda p: bw.horizon(p, 0)])
+def test_the_tools_for_trees_refuse_a_box(tool):
+    with pytest.raises(bw.ProblemError, match=r"has a domain; use solve with method='spectral'"):
+        tool(bw.Problem(f="u^2", phi=1, domain=[0, 1], boundary="periodic"))
+
+
+def test_the_tools_for_trees_refuse_the_spectral_method():
+    with pytest.raises(bw.ProblemError, match="draws no trees; pass 'classic', 'qmc' or 'guided'"):
+        bw.sample_tree(bw.Problem(), 0, 1, method="spectral")
+    with pytest.raises(bw.ProblemError, match=r"'spectral' has no proven horizon.* pass 'classic'"):
+        bw.horizon(bw.Problem(), 0, method="spectral")

@@ -22,6 +22,16 @@ def as_one_point(problem: Problem, z: object, t: object) -> tuple[Complexes, flo
     return positions.reshape(problem.dim), times.item()
 
 
+def check_all_of_space(problem: Problem, tool: str) -> None:
+    """For the tools that study trees, which know no box."""
+    if problem.domain is not None:
+        raise ProblemError(
+            f"{tool} studies trees, which need all of space, but the problem has a domain; use "
+            "solve with method='spectral', or take the domain away with "
+            "dataclasses.replace(problem, domain=None, boundary=None)"
+        )
+
+
 def evaluate_data(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> Complexes:
     return problem._compiled.evaluate(part, z, np.zeros(len(z)), np.zeros(len(z), complex))
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._errors import ProblemError
 from .._input.numbers import as_positive, show
 from .._methods import Classic, Method, method_settings
-from .._one_point import as_one_point
+from .._one_point import as_one_point, check_all_of_space
 from .._problem import Problem
 from .result import Horizon
 
@@ -26,7 +26,7 @@ def horizon(
     Parameters
     ----------
     problem : Problem
-        Its f must be a polynomial in u.
+        On all of space. Its f must be a polynomial in u.
     z
         One point.
     p : float
@@ -53,6 +53,7 @@ def horizon(
     from .report import find_horizon  # imports flint
 
     point, _ = as_one_point(problem, z, 0)
+    check_all_of_space(problem, "horizon")
     power = as_positive(p, "p")
     if power < 1:
         raise ProblemError(f"p must be at least 1, such as 2 for the variance, not {show(p)}")

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._errors import ProblemError
 from .._input.points import as_seed
 from .._methods import Classic, Method, compile_settings, method_settings
-from .._one_point import as_one_point
+from .._one_point import as_one_point, check_all_of_space
 from .._problem import Problem
 from .data import Node
 from .result import Tree
@@ -28,6 +29,7 @@ def sample_tree(
     Parameters
     ----------
     problem : Problem
+        On all of space.
     z, t
         One point.
     method : str, Classic, QMC or Guided
@@ -47,7 +49,10 @@ def sample_tree(
     1
     """
     point, time = as_one_point(problem, z, t)
+    check_all_of_space(problem, "sample_tree")
     settings, seed = method_settings(method, problem), as_seed(seed)
+    if settings["method"] == "spectral":
+        raise ProblemError("the spectral method draws no trees; pass 'classic', 'qmc' or 'guided'")
     if settings["method"] == "auto":
         settings["method"] = "qmc"
     compiled = compile_settings(settings, problem.dim)
