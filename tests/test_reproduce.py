@@ -24,7 +24,7 @@ def table(path):
 
 def test_every_figure_is_made(folder):
     names = {path.stem for path in folder.glob("*.png") if path.stat().st_size > 20_000}
-    experiments = {"klein-gordon", "travelling-wave", "elliptic-sine", "focusing"}
+    experiments = {"klein-gordon", "travelling-wave", "elliptic-sine", "focusing", "breather"}
     assert names == experiments | {"travelling-wave-errors"}
 
 
@@ -60,6 +60,17 @@ def test_the_travelling_waves_agree_with_the_closed_form(folder):
     assert len(rows) == 9
     assert all(float(row["reliable_to_t"]) >= 0.5 for row in rows)
     assert all(float(row["max_error/stderr_if_reliable"]) < 7 for row in rows)
+
+
+def test_the_breather_agrees_with_the_closed_form(folder):
+    u = bw.load(folder / "breather.npz")
+    error = abs(u.value - 4 * np.arctan(4 / 3 * np.sin(0.6 * u.t) / np.cosh(0.8 * u.z)))
+    assert (u.method, u.t.max()) == ("spectral", 100)
+    assert u.reliable.all()
+    assert (error <= 3 * u.stderr).all()
+    (summary,) = table(folder / "breather-summary.csv")
+    assert float(summary["max_error"]) == pytest.approx(error.max(), abs=1e-13)
+    assert float(summary["max_stated_error"]) == u.stderr.max() <= 1e-8
 
 
 def test_the_paper_option_uses_the_authors_law(tmp_path, monkeypatch):

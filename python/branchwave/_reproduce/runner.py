@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._errors import ProblemError
 from .._extras import require
-from . import elliptic_sine, surfaces, travelling_wave
+from . import breather, elliptic_sine, surfaces, travelling_wave
 from .experiment import Experiment
 
 _EXPERIMENTS = {
@@ -14,12 +14,13 @@ _EXPERIMENTS = {
     "travelling-wave": travelling_wave.run,
     "elliptic-sine": elliptic_sine.run,
     "focusing": surfaces.focusing,
+    "breather": breather.run,
 }
 
 
 def reproduce(names: Sequence[str], folder: Path, effort: str) -> Iterator[str]:
     """Run the named experiments, or all, at "coarse", "full" or "paper" effort; yield reports."""
-    chosen = dict.fromkeys(map(_standard_name, names or ["1", "2", "3", "4"]))
+    chosen = dict.fromkeys(map(_standard_name, names or list(_EXPERIMENTS)))
     require("matplotlib", "plot")
     if folder.is_file():
         raise ProblemError(f"--out {folder} is a file; give the name of a folder")
