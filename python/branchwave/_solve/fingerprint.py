@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._input.domain import Domain
 from .._input.numbers import Complexes, Reals, number_text, show
 from .._input.opaque import Batched, batched_gradient
 from .._input.points import coordinate_names
@@ -23,6 +24,9 @@ def identify(call: Call) -> dict[str, Any]:
     points.update(call.t.astype("<f8").tobytes())
     identity = {
         "dim": problem.dim,
+        # None for all of space, which is also how a header without these keys reads.
+        "domain": None if problem.domain is None else list(map(list, problem.domain)),
+        "boundary": problem.boundary,
         "f": problem.f,
         "phi": problem.phi,
         "psi": problem.psi,
@@ -68,7 +72,15 @@ def _probes(call: Call, above_base: bool) -> tuple[Complexes, Reals]:
     direction /= np.linalg.norm(direction, axis=1, keepdims=True)
     times = heights * uniform[:, 0] * above_base
     radii = (heights - times) * uniform[:, 1] ** (1 / dim)
-    return apexes + call.problem.c * radii[:, None] * direction, times
+    z = apexes + call.problem.c * radii[:, None] * direction
+    return (z if call.problem.domain is None else _wrapped(z, call.problem.domain)), times
+
+
+def _wrapped(z: Complexes, domain: Domain) -> Complexes:
+    """The same points of a periodic box, inside it: a callable may be undefined elsewhere."""
+    low, high = np.transpose(domain)
+    inside = np.minimum(low + (z.real - low) % (high - low), high)  # the sum may round upwards
+    return np.asarray(inside, np.complex128)
 
 
 def _scattered(count: int, columns: int) -> Reals:
