@@ -44,6 +44,7 @@ def test_branching_agrees_with_a_stable_grid(folder, name, grid, stride, grid_er
     u = bw.load(folder / f"{name}.npz")
     with np.load(folder / f"{name}-grids.npz") as grids:
         on_grid = grids[grid][(slice(None, None, stride),) * u.problem.dim]
+    assert "spectral" not in u.methods
     assert u.reliable.mean() > 0.9
     assert (abs(u.value - on_grid) <= 7 * u.stderr + grid_error)[u.reliable].all()
 

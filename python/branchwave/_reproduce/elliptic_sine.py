@@ -21,7 +21,7 @@ def run(experiment: Experiment) -> None:
     problem = Problem(f="u^3 - u", phi="sin(pi*z)", psi="-sin(pi*z)", c=1j)
     x = np.linspace(0, 1, 11 if experiment.coarse else 101)
     atol = 1e-3 if experiment.coarse else 1e-5
-    solution = experiment.solve_sine(problem, *grid(x, t=_TIMES), atol=atol)
+    solution = experiment.solve_sine(problem, *grid(x, t=_TIMES), method="guided", atol=atol)
 
     explicits = {f"{cells} cells": explicit(_PROBLEM, cells, _TIMES) for cells in (10, 20, 40, 100)}
     implicits = {

@@ -49,9 +49,9 @@ class Experiment:
             solution.save(self._path(label, suffix))
         return solution, seconds
 
-    def solve_sine(self, problem: Problem, z: Any, t: Any, **tolerance: float) -> Solution:
-        """By the default method to a tolerance, or else with the paper's settings."""
-        options: dict[str, Any] = dict(tolerance)
+    def solve_sine(self, problem: Problem, z: Any, t: Any, method: str, atol: float) -> Solution:
+        """By that method of trees to a tolerance, or else with the paper's settings."""
+        options: dict[str, Any] = {"method": method, "atol": atol}
         if self.effort == "paper":
             options = {
                 "method": Classic(_PAPER_RATE, PAPER_OFFSPRING),

@@ -52,7 +52,7 @@ def _branching(experiment: Experiment, c: complex, atol: float) -> Solution:
     problem = Problem(f="-u - u^3", phi=_SINES, psi=f"-{_SINES}", c=c, dim=2)
     x = np.linspace(0, 1, 11 if experiment.coarse else 101)
     atol *= 5 if experiment.coarse else 1
-    return experiment.solve_sine(problem, *grid(x, x, t=_TIME), atol=atol)
+    return experiment.solve_sine(problem, *grid(x, x, t=_TIME), method="qmc", atol=atol)
 
 
 def _finite_differences(
