@@ -19,6 +19,7 @@ class Restriction:
     """x ↦ evaluate(z + c·y, s), where x is y or (y, s) along a last axis.
 
     `graph` is the function's formula, if it has one, and `u` what stands for u in that.
+    `fold` maps positions to those at which the formula is read, as on a periodic domain.
     """
 
     evaluate: Evaluate
@@ -26,6 +27,7 @@ class Restriction:
     z: Complexes
     c: complex
     u: Evaluate | None = None
+    fold: Callable[[Complexes], Complexes] | None = None
 
     @property
     def opaque(self) -> bool:
@@ -61,6 +63,7 @@ class Restriction:
 
     def _inputs(self, x: Reals) -> dict[str, Complexes]:
         z, t = self._points(x)
+        z = z if self.fold is None else self.fold(z)
         inputs = {f"z{axis + 1}": column for axis, column in enumerate(z.T)}
         inputs["t"] = t.astype(complex)
         return inputs if self.u is None else inputs | {"u": self.u(z, t)}

@@ -1,11 +1,14 @@
 """From the checks of the identity to a verdict. A pass must be earned by every one of them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from .._input.numbers import Complexes
 from .._one_point import point_text
 from .checks import Check
+from .quadrature import Term
 
 FALSE_ALARM_RATE = 1e-6
 _DEGREES_OF_FREEDOM = 31  # the fewest behind an error bar
@@ -17,6 +20,26 @@ SAMPLED_RESOLUTION = 2e-2
 CANDIDATE_RESOLUTION = 5e-3
 
 Verdict = Literal["passed", "failed", "inconclusive"]
+
+LATE = "The check was not finished in time; raise max_time, or try a shorter t."
+SINGULAR = "The data, u or f(u) are singular in the light cone; try a shorter time."
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A verdict, and the check that is shown with it."""
+
+    verdict: Verdict
+    check: Check
+    tolerance: float
+    doubts: Sequence[str]
+    slabs: int = 1
+
+    @classmethod
+    def unknown(cls, z: Complexes, t: float, doubt: str) -> "Outcome":
+        """No check could be made."""
+        side = Term(math.nan, math.nan, math.nan, math.nan)
+        return cls("inconclusive", Check(z, t, side, side), math.nan, [doubt])
 
 
 def standard_errors(checks: int) -> float:
@@ -34,6 +57,7 @@ class Criteria:
     resolution: float
     largest: float  # |u| in the cone
     standard_errors: float = 0.0
+    marched: bool = False  # whether the error bars are the spectral method's
 
     def tolerance(self, check: Check) -> float:
         """The largest residual that the known errors explain."""
@@ -52,7 +76,7 @@ class Criteria:
 
     def _weakness(self, check: Check, growth: float, apex: bool) -> str | None:
         if check.singular:
-            return "The data, u or f(u) are singular in the light cone; try a shorter time."
+            return SINGULAR
         if not math.isfinite(check.both.size + check.both.stderr + check.both.bias):
             return "The data, u or f(u) are not finite in the light cone; try a shorter time."
         if math.isinf(check.both.error):
@@ -69,12 +93,15 @@ class Criteria:
         size = min(check.size, self.largest) if apex else max(self.largest, check.left.size)
         if not unnoticed or unnoticed * growth <= self.resolution * size:
             return None
-        share = min(unnoticed * growth / size, 1) if size else 1
-        if growth > _NOTABLE_GROWTH and unnoticed <= self.resolution * size:
+        return self.unnoticed(check, unnoticed * growth / size if size else math.inf, growth)
+
+    def unnoticed(self, check: Check, share: float, growth: float) -> str:
+        """Why an error of this share of u, after that growth, would not show in a check."""
+        if growth > _NOTABLE_GROWTH and not share / growth > self.resolution:
             cause = f"errors grow about {growth:.0e}-fold from there on; try a shorter time"
         else:
             cause = self._largest_error(check)
-        return f"An error of {share:.1%} would go unnoticed, because {cause}."
+        return f"An error of {min(share, 1):.1%} would go unnoticed, because {cause}."
 
     def _largest_error(self, check: Check) -> str:
         both = check.both
@@ -84,12 +111,20 @@ class Criteria:
                 "the quadrature has not converged; the data or u are rough, singular or very wavy "
                 "in the light cone, so try a shorter time"
             )
+        if noise and self.marched:
+            return "the error bars of the spectral method are too wide; try a shorter time"
         if noise:
             return (
                 "the estimates are too noisy; raise samples, or try another method or a shorter "
                 "time"
             )
         return "rounding hides it; try a shorter time, or a point nearer to the origin"
+
+
+def failure(check: Check, criteria: Criteria) -> Outcome:
+    """The outcome of a check that fails at an earlier point."""
+    where = f"The identity fails at {place(check)}; the sides shown are those there."
+    return Outcome("failed", check, criteria.tolerance(check), [where])
 
 
 def place(check: Check) -> str:

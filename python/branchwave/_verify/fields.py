@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import ProblemError
-from .._features import ROUNDING, Evaluate, Graph, Region, Restriction, with_limits
+from .._features import ROUNDING, Evaluate, Graph, Region, Restriction, limits, with_limits
 from .._input.formulas import as_function
 from .._input.numbers import Complexes, Reals
 from .._input.opaque import Batched, check_arity
@@ -24,12 +24,14 @@ from .._one_point import evaluate_data
 from .._problem import Problem
 from .._solution import Solution
 from .._solve.call import Call
+from .periodic import fold, folded
 
 Estimator = Callable[[Complexes, Reals, dict[str, Any], int], Solution]
 
 _FEWEST_GROUPS, _MOST_GROUPS = 16, 512  # for errors to average out, at a bounded cost
 _SAMPLES_PER_GROUP = 2048  # which make up for the fixed cost of a run
 _FEWEST_SAMPLES = 64  # at a node, so that it has an error bar
+_GENERIC_U = 0.7  # stands for an estimate in the search of f, since 0 or 1 may be a root
 _ROUNDING_POINTS = 8  # in a cone, enough for the order of magnitude
 
 
@@ -66,22 +68,52 @@ class Field(Protocol):
 
 def data_at(problem: Problem, part: Literal["phi", "psi"], height: float) -> Evaluate:
     """The data on a cone of this height, with the limits at their removable singularities."""
-    return with_limits(lambda z, t: evaluate_data(problem, part, z), problem.c * (height or 1))
+    data = folded(problem, lambda z, t: evaluate_data(problem, part, z))
+    return with_limits(data, problem.c * (height or 1))
 
 
 def data_in_cone(
     problem: Problem, part: Literal["phi", "psi"], z: Complexes, t: float
 ) -> Restriction:
-    return Restriction(data_at(problem, part, t), problem._compiled.graph(part), z, problem.c)
+    return _restriction(problem, data_at(problem, part, t), problem._compiled.graph(part), z)
+
+
+def force_at(problem: Problem, z: Complexes, t: Reals, u: Complexes) -> Complexes:
+    return problem._compiled.evaluate("f", fold(problem, z), t, u)
+
+
+def force_with_limits(
+    problem: Problem, z: Complexes, t: Reals, u: Complexes, height: float
+) -> Complexes:
+    """f on a cone of this height, with the limits at its removable singularities."""
+    forces = force_at(problem, z, t, u)
+    rows = np.flatnonzero(np.isnan(forces) & np.isfinite(u))
+
+    def near(z: Complexes, t: Reals) -> Complexes:
+        return force_at(problem, z, t, np.resize(u[rows], len(t)))
+
+    if len(rows):
+        forces[rows], _ = limits(near, z[rows], t[rows], problem.c * height)
+    return forces
 
 
 def force_in_cone(problem: Problem, z: Complexes, u: Evaluate) -> Restriction:
     """f(u), as a function of position and time."""
 
     def force(z: Complexes, t: Reals) -> Complexes:
-        return problem._compiled.evaluate("f", z, t, u(z, t))
+        return force_at(problem, z, t, u(z, t))
 
-    return Restriction(force, problem._compiled.graph("f"), z, problem.c, u)
+    return _restriction(problem, force, problem._compiled.graph("f"), z, u)
+
+
+def generic_u(z: Complexes, t: Reals) -> Complexes:
+    return np.full(len(t), _GENERIC_U, complex)
+
+
+def _restriction(
+    problem: Problem, evaluate: Evaluate, graph: Graph, z: Complexes, u: Evaluate | None = None
+) -> Restriction:
+    return Restriction(evaluate, graph, z, problem.c, u, partial(fold, problem))
 
 
 class Candidate:
@@ -100,13 +132,13 @@ class Candidate:
         else:
             formula = _compile_candidate(candidate, problem)
             evaluate, self._graph = partial(_evaluate, formula), formula.graph("f")
-        self.evaluate = with_limits(evaluate, problem.c * (height or 1))
+        self.evaluate = with_limits(folded(problem, evaluate), problem.c * (height or 1))
 
     def orders(self) -> range:
         return range(11, 900) if self._problem.dim == 1 else range(6, 81)
 
     def restricted(self, z: Complexes) -> Restriction:
-        return Restriction(self.evaluate, self._graph, z, self._problem.c)
+        return _restriction(self._problem, self.evaluate, self._graph, z)
 
     def rounding(self, z: Complexes, t: float, size: float) -> float:
         function, dim, c = self.restricted(z), len(z), self._problem.c

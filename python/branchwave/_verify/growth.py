@@ -10,9 +10,11 @@ import numpy as np
 from .._features import Evaluate, Region
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
+from .fields import force_at
 
 _TIMES, _POINTS = 128, 128  # at which a is read for the local rate
-_CELLS = 512  # in time, of the grid in d = 1, which has twice as many in y
+_CELLS, _MOST_CELLS = 512, 2048  # in time and in y, of the grid in d = 1; more would take seconds
+_CELLS_PER_RADIAN = 5  # of the fastest oscillation that a causes
 _STEP = 1e-6  # of the difference for a, relative to u
 _HARMLESS = 5.0  # an exponent that is not worth a sharper estimate
 
@@ -30,15 +32,16 @@ def growth(problem: Problem, z: Complexes, t: float, u: Evaluate, starts: Reals)
     rates = np.maximum((np.sqrt(half**2 + a) - half).real.max(axis=1), 0)
     exponents = np.append(np.cumsum(rates[::-1])[::-1], 0) * t / _TIMES
     if problem.dim == 1 and exponents[0] > _HARMLESS:
-        exponents = np.minimum(exponents, _marched_exponent(problem, z, t, u))
+        cells = np.clip(_CELLS_PER_RADIAN * t * math.sqrt(np.abs(a).max()), _CELLS, _MOST_CELLS)
+        exponents = np.minimum(exponents, _marched_exponent(problem, z, t, u, 2 * int(cells / 2)))
     return np.asarray(np.exp(np.interp(starts, times, exponents)))
 
 
-def _marched_exponent(problem: Problem, z: Complexes, t: float, u: Evaluate) -> float:
+def _marched_exponent(problem: Problem, z: Complexes, t: float, u: Evaluate, cells: int) -> float:
     """By leapfrog. Unlike the local rate, it knows that a narrow hump of a does little."""
-    step = t / _CELLS
-    times = np.linspace(0, t, _CELLS, endpoint=False)
-    y = np.linspace(-t, t, _CELLS + 1)  # twice the step apart, which is stable
+    step = t / cells
+    times = np.linspace(0, t, cells, endpoint=False)
+    y = np.linspace(-t, t, cells + 1)  # twice the step apart, which is stable
     room = (t - times)[:, None]
     a = _slope(problem, z, np.clip(y, -room, room)[..., None], times, u) * step**2
     half = problem.damping / 2 * step
@@ -55,10 +58,14 @@ def _marched_exponent(problem: Problem, z: Complexes, t: float, u: Evaluate) -> 
 
 
 def _slope(problem: Problem, z: Complexes, y: Reals, times: Reals, u: Evaluate) -> Complexes:
-    """∂f/∂u, for y of shape (time, point, dim); 0 where it is not finite."""
+    """∂f/∂u, for y of shape (time, point, dim)."""
     points, t = z + problem.c * y.reshape(-1, problem.dim), np.repeat(times, y.shape[1])
-    values = u(points, t)
-    step = _STEP * (np.abs(values[np.isfinite(values)]).max(initial=0) or 1)
-    above, below = (problem._compiled.evaluate("f", points, t, values + h) for h in (step, -step))
+    return force_slope(problem, points, t, u(points, t)).reshape(y.shape[:2])
+
+
+def force_slope(problem: Problem, z: Complexes, t: Reals, u: Complexes) -> Complexes:
+    """∂f/∂u; 0 where it is not finite."""
+    step = _STEP * (np.abs(u[np.isfinite(u)]).max(initial=0) or 1)
+    above, below = (force_at(problem, z, t, u + h) for h in (step, -step))
     slopes = (above - below) / (2 * step)
-    return np.where(np.isfinite(slopes), slopes, 0).reshape(y.shape[:2])
+    return np.where(np.isfinite(slopes), slopes, 0)

@@ -8,13 +8,12 @@ import numpy as np
 from .._features import Peak, Region, Restriction, extrema, jumps, narrow_peaks, singular
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
-from .fields import Field, data_in_cone, force_in_cone
+from .fields import Field, data_in_cone, force_in_cone, generic_u
 from .quadrature import Mesh, graded, merged
 
 _OPAQUE_POINTS = 2**18  # at which a callable without a formula is searched
 _GAP = 7  # order × width / t at which the gaps between nodes are under half the width
 _MOST_CUTS = 400  # beyond which even panels are as cheap
-_GENERIC_U = 0.7  # stands for an estimate in the search of f, since 0 or 1 may be a root
 _START = 1e-9  # share of the time within which a singularity counts as one at t = 0
 _LAYER = 8  # decay lengths of e^(−γs/2) that one panel resolves
 
@@ -28,6 +27,7 @@ class Meshes:
     peak_points: tuple[Reals, ...] = ()  # points (y, time) on the narrow features
     singular: bool = False
     featureless: bool = True
+    narrowest: float = math.inf  # the width of a peak
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def find_meshes(problem: Problem, z: Complexes, t: float, u: Field) -> Meshes:
         solution = _search(candidate, cone, poles_after=_START * t)
     # The formula of f is worth a search even where the candidate has none.
     if problem._compiled.coefficients is None or (candidate and not candidate.opaque):
-        guess = candidate.evaluate if candidate else _generic_u
+        guess = candidate.evaluate if candidate else generic_u
         force = _search(force_in_cone(problem, z, guess), cone)
     in_data, in_force = phi.peaks + psi.peaks, solution.peaks + force.peaks
     # An estimate has the peaks of the data; but in d = 1 those of psi become steps, which show.
@@ -74,11 +74,8 @@ def find_meshes(problem: Problem, z: Complexes, t: float, u: Field) -> Meshes:
     points = [np.append(peak.point, 0) for peak in in_data] + [peak.point for peak in in_force]
     pole = any(found.singular for found in (phi, psi, solution, force))
     featureless = not (points or pole or force.switch_times)
-    return Meshes(data_mesh, force_mesh, tuple(points), pole, featureless)
-
-
-def _generic_u(z: Complexes, t: Reals) -> Complexes:
-    return np.full(len(t), _GENERIC_U, complex)
+    narrowest = min((peak.width for peak in in_data + in_force), default=math.inf)
+    return Meshes(data_mesh, force_mesh, tuple(points), pole, featureless, narrowest)
 
 
 def _search(function: Restriction, region: Region, poles_after: float = -math.inf) -> _Features:

@@ -15,10 +15,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .._features import Evaluate, limits
+from .._features import Evaluate
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
-from .fields import Field, Values, data_at
+from .fields import Field, Values, data_at, force_with_limits
 from .quadrature import Mesh, Term, refine, unit_rule, weighted_sum
 
 _ROUNDING = 1e-14
@@ -93,7 +93,7 @@ def _differentiated_mean(
         errors = radii * np.array([term.error for term in means])
         coarser = None
         for step in 16, 8, 4, 2, 1:
-            weights = 2 / width * _slope_weights(nodes[::step])
+            weights = 2 / width * slope_weights(nodes[::step])
             slope = complex(weights @ values[::step])
             if coarser is not None:
                 error = abs(slope - coarser) + float(np.abs(weights) @ errors[::step])
@@ -106,7 +106,7 @@ def _differentiated_mean(
     return best
 
 
-def _slope_weights(nodes: Reals) -> Reals:
+def slope_weights(nodes: Reals) -> Reals:
     """The weights that give the slope at 1 of the interpolant. T_k has the slope k² there."""
     degrees = np.arange(len(nodes))
     return np.linalg.solve(chebyshev.chebvander(nodes, degrees[-1]).T, degrees**2.0).astype(float)
@@ -137,20 +137,9 @@ def duhamel_term(
 def _integrate_force(
     problem: Problem, height: float, z: Complexes, s: Reals, weights: Reals, u: Values
 ) -> Term:
-    def f(values: Complexes) -> Complexes:
-        t = height - s
-        forces = problem._compiled.evaluate("f", z, t, values)
-        rows = np.flatnonzero(np.isnan(forces) & np.isfinite(values))
-
-        def near(z: Complexes, t: Reals) -> Complexes:
-            return problem._compiled.evaluate("f", z, t, np.resize(values[rows], len(t)))
-
-        if len(rows):
-            forces[rows], _ = limits(near, z[rows], t[rows], problem.c * height)
-        return forces
-
     def force(values: Complexes) -> Complexes:
-        undamped = f(values) + problem.damping**2 / 4 * values
+        f = force_with_limits(problem, z, height - s, values, height)
+        undamped = f + problem.damping**2 / 4 * values
         return np.asarray(np.exp(-problem.damping * s / 2) * undamped)
 
     centre = force(u.value)

@@ -9,6 +9,7 @@ import numpy as np
 from .._features import Region, Restriction, extrema
 from .._input.numbers import Reals
 from .._problem import Problem
+from .fields import force_at
 
 # In units of 1/γ:
 _STEP = 1.0  # of the differences, and from a point to its check
@@ -34,7 +35,7 @@ def after_largest_residuals(problem: Problem, u: Restriction, t: float) -> list[
         u.values(x + shift) for shift in (0, shifts[:, None], -shifts[:, None])
     )
     second = (ahead - 2 * centre + behind) / step**2
-    force = problem._compiled.evaluate("f", u.z + u.c * x[:, :-1], x[:, -1].copy(), centre)
+    force = force_at(problem, u.z + u.c * x[:, :-1], x[:, -1].copy(), centre)
     friction = problem.damping * (ahead[-1] - behind[-1]) / (2 * step)
     residuals = np.nan_to_num(np.abs(second[-1] + friction - second[:-1].sum(axis=0) - force))
     period = np.floor(_PERIODS * x[:, -1] / t)

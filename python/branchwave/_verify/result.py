@@ -22,7 +22,7 @@ class Verification:
         u(z, t), and the integrals of the data and of f(u) over the light cone. If the identity
         fails only at an earlier point, these and the errors are for that one, which `doubts` names.
     stderr : float
-        The sampling error of `residual`; 0 for a candidate.
+        The sampling error of `residual`, or the spectral method's estimate; 0 for a candidate.
     quadrature_error : float
         An estimate, from rules of several orders.
     tolerance : float
@@ -31,6 +31,9 @@ class Verification:
         The method that gave u, or ``"candidate"``.
     seed : int or None
         Pass it to `verify` to repeat the check. None for a candidate.
+    slabs : int
+        The number of slabs of time in which the identity was checked; 1 for cones from t = 0.
+        With more, `right` and the errors are those of the identity in the last slab.
     doubts : tuple of str
     problem, z, t
     """
@@ -47,6 +50,7 @@ class Verification:
     method: str
     seed: int | None
     doubts: tuple[str, ...]
+    slabs: int = 1
 
     @property
     def residual(self) -> complex:
@@ -71,6 +75,8 @@ class Verification:
             "standard error": f"{self.stderr:.1e}",
             "quadrature error": f"{self.quadrature_error:.1e}",
         }
+        if self.slabs > 1:
+            rows["slabs"] = str(self.slabs)
         where = f"{point_text(self.z)}, t = {self.t:g}"
         title = f"{_IDENTITIES[self.problem.dim]} identity at {where}: {self.verdict}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())

@@ -13,7 +13,10 @@ from .._methods import Method, method_settings
 from .._one_point import as_one_point
 from .._problem import Problem
 from .._solution import Solution
+from .criteria import Outcome
 from .fields import Candidate, Sampled, engine, time_left
+from .long_runs import candidate_in_slabs, march_in_slabs
+from .meshes import find_meshes
 from .mild import linear_term
 from .quadrature import Mesh
 from .result import Verification
@@ -37,10 +40,12 @@ def verify(
 ) -> Verification:
     """Check the mild identity at one point. It needs no known solution.
 
-    The Monte Carlo estimate of u is put into the right side of the d'Alembert, Poisson or
+    The estimate of u is put into the right side of the d'Alembert, Poisson or
     Kirchhoff identity, integrated by quadrature, and compared with the estimate of u(z, t).
     A candidate is also checked at earlier points of the light cone, and so is an estimate under
     damping, since one late point says little about the initial data.
+    The spectral method, and a candidate over a long time, are checked in short slabs of time,
+    from the initial data onwards.
     If the error bars are honest, sampling noise fails a right solution once in a million calls.
 
     Parameters
@@ -53,10 +58,12 @@ def verify(
         of the estimate. It must satisfy the identity to 1e-10, plus the quadrature error.
     seed : int, optional
     method : str, Classic, QMC or Guided
-        The estimator to check. ``"auto"`` checks ``"qmc"``, unless that is too noisy at this point.
+        The estimator to check. ``"auto"`` checks ``"qmc"``, unless that is too noisy at this point;
+        then, and on a periodic domain, it checks the method that `solve` picks.
     samples : int, optional
         The number of trees for the left side, and for each rule tried on the right; by default
         2²² for classic and 2²⁰ for qmc. With guides, the right side works to a tolerance instead.
+        The spectral method takes none.
     max_time : float
         Seconds after which work to a tolerance and earlier points are given up, with no pass.
 
@@ -83,10 +90,55 @@ def verify(
                 f"a candidate replaces the estimate, so method = {show(method)} and "
                 f"samples = {show(samples)} have no use; leave them out, or the candidate"
             )
-        u = Candidate(problem, candidate, height)
-        return Verifier(problem, point, height, u, u, "candidate", None, deadline).run()
+    elif count is not None and options["method"] == "spectral":
+        raise ProblemError(
+            f"the spectral method draws no samples, so samples = {show(samples)} has no use; "
+            "leave it out"
+        )
 
-    return _verify_estimates(problem, point, height, options, count, deadline, seed)
+    with np.errstate(all="ignore"):  # values that are not finite end in the verdict
+        if candidate is not None:
+            name, outcome = (
+                "candidate",
+                _verify_candidate(problem, point, height, candidate, deadline),
+            )
+        else:
+            name, outcome = _verify_estimates(
+                problem, point, height, options, count, deadline, seed
+            )
+    check = outcome.check
+    return Verification(
+        problem=problem,
+        z=point,
+        t=height,
+        verdict=outcome.verdict,
+        left=check.left.value,
+        right=check.right.value,
+        stderr=check.both.stderr,
+        quadrature_error=check.both.error,
+        tolerance=outcome.tolerance,
+        method=name,
+        seed=seed if candidate is None else None,
+        doubts=tuple(outcome.doubts),
+        slabs=outcome.slabs,
+    )
+
+
+def _verify_candidate(
+    problem: Problem, z: Complexes, t: float, candidate: Any, deadline: float
+) -> Outcome:
+    u = Candidate(problem, candidate, t)
+    meshes = find_meshes(problem, z, t, u)
+    # The whole cone comes first: it copes with rough data, and reads what lies between diamonds.
+    whole = Verifier(problem, z, t, u, u, deadline).run(meshes)
+    if whole.verdict == "failed":
+        return whole
+    slabs = candidate_in_slabs(problem, z, t, u, meshes, deadline)
+    if slabs is None or (
+        slabs.verdict == "inconclusive" and (whole.verdict == "passed" or slabs.slabs == 1)
+    ):
+        return whole
+    return slabs
 
 
 def _verify_estimates(
@@ -97,7 +149,9 @@ def _verify_estimates(
     samples: int | None,
     deadline: float,
     seed: int,
-) -> Verification:
+) -> tuple[str, Outcome]:
+    """The method that was checked, and how it fared."""
+
     def at_apex(method: str, stopping: dict[str, Any]) -> Solution:
         return engine(problem, options | {"method": method})(z[None], np.array([t]), stopping, seed)
 
@@ -105,23 +159,39 @@ def _verify_estimates(
         estimator = engine(problem, options | {"method": method})
         return Sampled(estimator, problem.dim, stopping, deadline, (seed, side))
 
+    def march(atol: float) -> Sampled:
+        return field("spectral", {"atol": atol} if atol else {}, 1)
+
     method = options["method"]
+    if method == "auto" and problem.domain is not None and samples is None:
+        method = "spectral"
+    size = 0.0
     if method in ("auto", "guided"):
         trial = at_apex("qmc", {"samples": _TRIAL_SAMPLES})
-        with np.errstate(all="ignore"):
-            size = linear_term(problem, z, t, Mesh()).size
+        size = linear_term(problem, z, t, Mesh()).size
         if trial.reliable.all():
             size = max(size, abs(trial.value.item()))
         # Guides for all the nodes cost far more than qmc: only if they are needed, and would help.
         enough = trial.reliable.all() and trial.stderr.item() <= _TRIAL_ACCURACY * size
-        if method == "auto" and (enough or not at_apex("auto", time_left(deadline)).reliable.all()):
+        if method == "auto" and enough:
             method = "qmc"
+        elif method == "auto":
+            chosen = at_apex("auto", time_left(deadline))
+            if chosen.method == "spectral" and samples is None:
+                method = "spectral"
+            elif not chosen.reliable.all():
+                method = "qmc"
+    if method == "spectral" and t:
+        return method, march_in_slabs(problem, z, t, march, deadline)
     inside: dict[str, Any]
     if method in _DEFAULT_SAMPLES:
         inside = apex = {"samples": samples or _DEFAULT_SAMPLES[method]}
+    elif method == "spectral":  # at t = 0
+        inside = apex = {}
     else:
         accuracy = _GUIDED_ACCURACY / max(1, problem.damping.real * t / 2)  # see `Criteria`
         inside = {"atol": accuracy * size, "rtol": accuracy}
         apex = inside if samples is None else {"samples": samples}
     on_left, on_right = field(method, apex, 0), field(method, inside, 1)
-    return Verifier(problem, z, t, on_left, on_right, method, seed, deadline).run()
+    meshes = find_meshes(problem, z, t, on_right)
+    return method, Verifier(problem, z, t, on_left, on_right, deadline).run(meshes)

@@ -1,4 +1,4 @@
-"""One call of `verify`: which checks are made, in what order, and what is reported."""
+"""The check on cones that start at t = 0: which points it takes, and in what order."""
 
 import math
 import time
@@ -12,23 +12,21 @@ from .._problem import Problem
 from .checks import Check, candidate_points, check_at, earlier_times
 from .criteria import (
     CANDIDATE_RESOLUTION,
+    LATE,
     SAMPLED_RESOLUTION,
     Criteria,
+    Outcome,
     Verdict,
-    place,
+    failure,
     standard_errors,
 )
 from .fields import Candidate, Field, OutOfTime, data_at
 from .growth import growth
-from .meshes import find_meshes, plain_meshes
-from .quadrature import Term
-from .result import Verification
+from .meshes import Meshes, find_meshes, plain_meshes
 
 _SIZE_POINTS = 256  # at which the size of u is read
 _EARLY = 1 / 16  # share of the time in which u shows its size, even if it starts from 0
 _FURTHER_CHECKS = 2  # in search of a failure, once a pass is ruled out
-_UNKNOWN = Term(math.nan, math.nan, math.nan, math.nan)
-_LATE = "The check was not finished in time; raise max_time, or try a shorter t."
 
 
 @dataclass(frozen=True)
@@ -40,18 +38,14 @@ class Verifier:
     t: float
     on_left: Field
     on_right: Field
-    method: str
-    seed: int | None
     deadline: float
 
-    @np.errstate(all="ignore")  # values that are not finite end in the verdict
-    def run(self) -> Verification:
+    def run(self, meshes: Meshes) -> Outcome:
         problem, z, t = self.problem, self.z, self.t
-        meshes = find_meshes(problem, z, t, self.on_right)
         try:
             apex = check_at(problem, z, t, self.on_left, self.on_right, meshes)
         except OutOfTime:
-            return self._report("inconclusive", Check(z, t, _UNKNOWN, _UNKNOWN), math.nan, [_LATE])
+            return Outcome.unknown(z, t, LATE)
 
         if isinstance(self.on_left, Candidate):
             points = list(candidate_points(problem, z, t, self.on_left, meshes))
@@ -66,25 +60,24 @@ class Verifier:
 
         doubts = criteria.doubts(apex, 1, apex=True)
         if criteria.fails(apex):
-            return self._report("failed", apex, criteria.tolerance(apex), doubts)
+            return Outcome("failed", apex, criteria.tolerance(apex), doubts)
         further = _FURTHER_CHECKS
         for (point, earlier), factor in zip(points, factors.tolist(), strict=True):
             if doubts and earlier:
-                if not further or self.seed is not None:
+                if not further or not isinstance(self.on_left, Candidate):
                     break
                 further -= 1
             try:
                 check = self._check_earlier(point, earlier, meshes.featureless)
             except OutOfTime:
-                doubts.append(_LATE)
+                doubts.append(LATE)
                 break
             if criteria.fails(check):
-                where = f"The identity fails at {place(check)}; the sides shown are those there."
-                return self._report("failed", check, criteria.tolerance(check), [where])
+                return failure(check, criteria)
             if earlier or math.isfinite(check.left.size):  # sin(t)/t has only a limit at t = 0
                 doubts = doubts or criteria.doubts(check, factor, apex=False)
         verdict: Verdict = "inconclusive" if doubts else "passed"
-        return self._report(verdict, apex, criteria.tolerance(apex), doubts)
+        return Outcome(verdict, apex, criteria.tolerance(apex), doubts)
 
     def _check_earlier(self, z: Complexes, t: float, featureless: bool) -> Check:
         if time.monotonic() > self.deadline:
@@ -115,21 +108,3 @@ class Verifier:
         inside = apex.right.size if apex.right.largest is None else apex.right.largest
         sizes = np.append(sizes, [apex.left.size, inside])
         return float(sizes[np.isfinite(sizes)].max(initial=0))
-
-    def _report(
-        self, verdict: Verdict, check: Check, tolerance: float, doubts: list[str]
-    ) -> Verification:
-        return Verification(
-            problem=self.problem,
-            z=self.z,
-            t=self.t,
-            verdict=verdict,
-            left=check.left.value,
-            right=check.right.value,
-            stderr=check.both.stderr,
-            quadrature_error=check.both.error,
-            tolerance=tolerance,
-            method=self.method,
-            seed=self.seed,
-            doubts=tuple(doubts),
-        )
