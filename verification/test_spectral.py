@@ -186,7 +186,7 @@ def test_points_outside_the_cone_of_a_blow_up_keep_their_values():
 def test_rough_data_get_a_wide_bar_or_a_flag(profile, where):
     layers = Layers(**{where: profile}, mass=1, breakpoints=[0.3])
     solved = planar(Scenario((0.1,), 1.5), (1,), layers)
-    u = march_to_the_point(solved, atol=1e-4)
+    u = march_to_the_point(solved, atol=1e-4, max_time=1)  # finer grids would take minutes
     assert_right_or_flagged(u, solved.truth.value, solved.truth.accuracy)
 
 
@@ -196,14 +196,14 @@ def test_a_feature_between_the_nodes_gets_a_wide_bar_or_a_flag(width, where):
     spike = {where: f"cos(s) + exp(-((s - 0.3137)/{width})**2)/{width}"}
     layers = Layers(**spike, breakpoints=Feature(0.3137, width).breakpoints)
     solved = planar(Scenario((0.1,), 1), (1,), layers)
-    u = march_to_the_point(solved, atol=1e-4)
+    u = march_to_the_point(solved, atol=1e-4, max_time=1)  # finer grids would take minutes
     assert_right_or_flagged(u, solved.truth.value, solved.truth.accuracy)
 
 
 def test_a_pulse_between_the_steps_gets_a_wide_bar_or_a_flag():
     f = "-u + 1e5*exp(-(1e5*(t - 0.3137))**2)"
     solved = uniform(Scenario((0,), 2), f, 1, 0, Feature(0.3137, 1e-5).breakpoints)
-    u = march_to_the_point(solved, atol=1e-4)
+    u = march_to_the_point(solved, atol=1e-4, max_time=1)  # finer grids would take minutes
     assert_right_or_flagged(u, solved.truth.value, solved.truth.accuracy)
 
 

@@ -122,7 +122,11 @@ pub struct Estimate {
 impl Estimate {
     /// The root mean square of the complex error.
     pub fn stderr(&self) -> f64 {
-        self.stderr_real.hypot(self.stderr_imag)
+        if self.stderr_imag == 0.0 {
+            self.stderr_real
+        } else {
+            self.stderr_real.hypot(self.stderr_imag)
+        }
     }
 
     /// Whether the error bar can be believed. If not, [`doubt`](Self::doubt) says why.

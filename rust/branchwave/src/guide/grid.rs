@@ -1,5 +1,7 @@
 //! Chebyshev nodes in the cube, and the transforms between values there and coefficients.
 
+use rayon::prelude::*;
+
 use super::cube::{Cube, compile};
 use super::{chebyshev, lanes};
 use crate::Result;
@@ -13,6 +15,9 @@ pub type Field<const N: usize> = [Vec<[f64; N]>; 2];
 
 /// The most rows given to a tape at once.
 const BATCH: usize = 4096;
+/// A grid of this many nodes is worth sharing among threads, so many lines at a time.
+const SHARED_SIZE: usize = 1024;
+const COLUMNS: usize = 8;
 
 pub struct Grid {
     pub cube: Cube,
@@ -107,23 +112,35 @@ impl Grid {
         let batch = self.size().min(BATCH / N);
         let half_widths = times.map(|t| self.cube.half_width(t));
         let times = vec![*times; batch];
-        let mut offsets = [(); 3].map(|()| vec![[0.0; N]; batch]);
-        let mut positions = self.positions();
-        for (re, im) in re.chunks_mut(batch).zip(im.chunks_mut(batch)) {
-            evaluator.cancel.check()?;
-            for (row, position) in positions.by_ref().take(batch).enumerate() {
-                for (y, node) in offsets.iter_mut().zip(position).take(self.cube.dim) {
-                    y[row] = half_widths.map(|half_width| half_width * self.nodes[node]);
-                }
-            }
-            let [y1, y2, y3, t] = [&offsets[0], &offsets[1], &offsets[2], &times]
-                .map(|rows| Input::Real(rows[..re.len()].as_flattened()));
-            let (re, im) = (re.as_flattened_mut(), im.as_flattened_mut());
-            let u = (re.to_vec(), im.to_vec());
-            let inputs = [y1, y2, y3, t, Input::Complex(Column { re: &u.0, im: &u.1 })];
-            tape.evaluate(evaluator, &inputs, &mut [Output { re, im }])?;
+        let sample_batch =
+            |evaluator: &mut Evaluator,
+             (index, (re, im)): (usize, (&mut [[f64; N]], &mut [[f64; N]]))| {
+                evaluator.cancel.check()?;
+                let along = |axis: usize| -> Vec<[f64; N]> {
+                    let node = |row: usize| {
+                        self.nodes[(index * batch + row) / self.stride(axis) % self.side]
+                    };
+                    let rows = 0..if axis < self.cube.dim { re.len() } else { 0 };
+                    rows.map(node)
+                        .map(|node| half_widths.map(|half_width| half_width * node))
+                        .collect()
+                };
+                let offsets = [0, 1, 2].map(along);
+                let [y1, y2, y3] = offsets.each_ref().map(|rows| Input::Real(rows.as_flattened()));
+                let t = Input::Real(times[..re.len()].as_flattened());
+                let (re, im) = (re.as_flattened_mut(), im.as_flattened_mut());
+                let u = (re.to_vec(), im.to_vec());
+                let inputs = [y1, y2, y3, t, Input::Complex(Column { re: &u.0, im: &u.1 })];
+                tape.evaluate(evaluator, &inputs, &mut [Output { re, im }])
+            };
+        if batch == self.size() {
+            return sample_batch(evaluator, (0, (re, im)));
         }
-        Ok(())
+        let own = || Evaluator::new(evaluator.simd, evaluator.cancel.clone());
+        re.par_chunks_mut(batch)
+            .zip(im.par_chunks_mut(batch))
+            .enumerate()
+            .try_for_each_init(own, sample_batch)
     }
 
     fn transform<const N: usize>(
@@ -132,17 +149,47 @@ impl Grid {
         field: &mut Field<N>,
         evaluator: &Evaluator,
     ) -> Result<()> {
-        let mut pairs = vec![[[0.0; N]; 2]; self.side / 2];
-        for part in field.iter_mut().filter(|part| !is_zero(part)) {
-            for stride in (0..self.cube.dim).map(|axis| self.stride(axis)) {
-                for lines in part.chunks_mut(stride * self.side) {
-                    for first in 0..stride {
-                        evaluator.cancel.check()?;
-                        let line = &mut lines[first..];
-                        vectorised!(evaluator.simd, self.line(direction, line, stride, &mut pairs));
-                    }
+        // All lines along one axis of a block whose neighbours along it are `stride` apart.
+        let along = |block: &mut [[f64; N]], stride: usize| {
+            evaluator.cancel.check()?;
+            let mut pairs = vec![[[0.0; N]; 2]; self.side / 2];
+            for lines in block.chunks_mut(stride * self.side) {
+                for first in 0..stride {
+                    vectorised!(
+                        evaluator.simd,
+                        self.line(direction, &mut lines[first..], stride, &mut pairs)
+                    );
                 }
             }
+            Ok(())
+        };
+        let plane = self.stride(0);
+        for part in field.iter_mut().filter(|part| !is_zero(part)) {
+            if self.size() < SHARED_SIZE {
+                (0..self.cube.dim).try_for_each(|axis| along(part, self.stride(axis)))?;
+                continue;
+            }
+            // Along the first axis, each thread copies out a few columns of every plane.
+            let mut columns: Vec<Vec<&mut [[f64; N]]>> =
+                (0..plane.div_ceil(COLUMNS)).map(|_| Vec::new()).collect();
+            for plane in part.chunks_mut(plane) {
+                columns
+                    .iter_mut()
+                    .zip(plane.chunks_mut(COLUMNS))
+                    .for_each(|(column, piece)| column.push(piece));
+            }
+            columns.into_par_iter().try_for_each(|mut pieces| {
+                let (mut block, width) = (pieces.concat(), pieces[0].len());
+                along(&mut block, width)?;
+                pieces
+                    .iter_mut()
+                    .zip(block.chunks(width))
+                    .for_each(|(piece, done)| piece.copy_from_slice(done));
+                Ok(())
+            })?;
+            part.par_chunks_mut(plane).try_for_each(|plane| {
+                (1..self.cube.dim).try_for_each(|axis| along(plane, self.stride(axis)))
+            })?;
         }
         Ok(())
     }

@@ -13,8 +13,9 @@ const TIME: usize = AXES - 1;
 /// The guide with these real and imaginary parts. Nothing here is approximate.
 pub fn guide(equation: &Equation, cube: &Cube, g: [Polynomial; 2]) -> Guide {
     let damping = equation.damping;
-    let rate = g.each_ref().map(|g| advance(cube, g));
-    let wave = [(0, -damping.im), (1, damping.im)].map(|(part, coupling)| {
+    let rate = for_both_parts(|part| advance(cube, &g[part]));
+    let wave = for_both_parts(|part| {
+        let coupling = if part == 0 { -damping.im } else { damping.im };
         let mut wave = advance(cube, &rate[part]).plus(1.0, &rate[part]);
         for (factor, rate) in [(damping.re, &rate[part]), (coupling, &rate[1 - part])] {
             if factor != 0.0 {
@@ -41,6 +42,11 @@ pub fn guide(equation: &Equation, cube: &Cube, g: [Polynomial; 2]) -> Guide {
         ..equation.clone()
     };
     Guide { value, remainder, bytes }
+}
+
+/// For the real and the imaginary part, on two threads if there are.
+fn for_both_parts(work: impl Fn(usize) -> Polynomial + Sync) -> [Polynomial; 2] {
+    rayon::join(|| work(0), || work(1)).into()
 }
 
 fn call([re, im]: [Polynomial; 2], args: &[Expr]) -> Expr {

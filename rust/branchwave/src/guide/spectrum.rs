@@ -1,5 +1,7 @@
 //! All the Chebyshev coefficients of a function of ξ and t, gathered a few times at a time.
 
+use rayon::prelude::*;
+
 use super::chebyshev;
 use super::grid::{Field, Grid, is_zero};
 use super::lanes::{add_scaled, combine, largest};
@@ -8,6 +10,9 @@ use super::radau::{Matrix, STAGES, Stages};
 use crate::Result;
 use crate::formula::Evaluator;
 use crate::simd::vectorised;
+
+/// The fewest series that are worth a thread.
+const SERIES_AT_A_TIME: usize = 512;
 
 pub struct Spectrum {
     /// The Chebyshev nodes in time.
@@ -56,14 +61,15 @@ impl Spectrum {
         }
         for (part, field) in self.parts.iter_mut().zip(field).filter(|(_, field)| !is_zero(field)) {
             part.resize(field.len() * matrices.len(), Stages::default());
-            for (series, stages) in part.chunks_mut(matrices.len()).zip(field) {
-                evaluator.cancel.check()?;
+            let all = part.par_chunks_mut(matrices.len()).zip(field).with_min_len(SERIES_AT_A_TIME);
+            all.try_for_each(|(series, stages)| {
                 vectorised!(evaluator.simd, {
                     for (block, matrix) in series.iter_mut().zip(&matrices) {
                         add_scaled(block, 1.0, &combine(stages, matrix));
                     }
                 });
-            }
+                evaluator.cancel.check()
+            })?;
         }
         Ok(())
     }

@@ -93,8 +93,10 @@ impl Solver for Auto {
                 stage.points.binary_search(&point).ok()?
             }))
         });
-        let both = self.best[point].clone().into_iter().chain(latest);
-        both.reduce(Estimate::or_better).unwrap_or_else(|| Estimate::missing(Estimator::Qmc))
+        match (self.best[point].clone(), latest) {
+            (Some(best), Some(latest)) => best.or_better(latest),
+            (best, latest) => best.or(latest).unwrap_or_else(|| Estimate::missing(Estimator::Qmc)),
+        }
     }
 
     fn progress(&self) -> f64 {
@@ -114,8 +116,10 @@ impl Solver for Auto {
         let is_short = |estimate: &Estimate| {
             !estimate.converged && estimate.has_value() && (was_named || estimate.reliable())
         };
+        let is_open = |&point: &usize| !self.best[point].as_ref().is_some_and(Estimate::is_settled);
+        let open = (0..self.best.len()).filter(is_open);
         let short: Vec<Estimate> =
-            (0..self.best.len()).map(|point| self.estimate(point)).filter(is_short).collect();
+            open.map(|point| self.estimate(point)).filter(is_short).collect();
         let worst = short.iter().max_by(|a, b| a.stderr().total_cmp(&b.stderr()))?;
         let family =
             if worst.estimator == Estimator::Spectral { Family::Spectral } else { Family::Trees };
@@ -244,8 +248,9 @@ impl Auto {
     }
 
     fn keep(&mut self, point: usize, found: Estimate) {
-        self.best[point] =
-            self.best[point].take().into_iter().chain([found]).reduce(Estimate::or_better);
+        let best = &mut self.best[point];
+        *best =
+            Some(if let Some(earlier) = best.take() { earlier.or_better(found) } else { found });
     }
 
     fn end_stage(&mut self) -> Result<()> {

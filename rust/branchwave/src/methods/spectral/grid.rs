@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use super::tuning::{FEWEST_NODES, TAIL_BAND};
+use super::tuning::{COHERENCE, FEWEST_NODES, LEVEL_DECAY, NOISE, STEEPEST_DECAY, TAIL_BAND};
 use crate::Complex;
 
 pub const AXES: usize = 3;
@@ -152,20 +152,56 @@ pub fn fast_size(wanted: usize) -> usize {
     evens.into_iter().find(is_fast).expect("powers of two go on")
 }
 
-/// The sum of the sizes, by number of waves, that a grid of so many `nodes` has in its tail or lacks.
-pub fn tail(sizes: &[f64], nodes: usize) -> f64 {
-    let band = (nodes / 2 / TAIL_BAND).max(2);
-    sizes.iter().skip(nodes / 2 - band).sum()
+/// The amplitudes of a function by their number of waves along one axis.
+#[derive(Clone, Copy)]
+pub struct Decay<'a>(pub &'a [f64]);
+
+impl Decay<'_> {
+    /// The sum of those in the outermost band of a grid of so many nodes, and beyond.
+    pub fn tail(self, nodes: usize) -> f64 {
+        self.0.iter().skip(nodes / 2 - band(nodes)).sum()
+    }
+
+    /// An estimate of the error from those that such a grid lacks, from a geometric series of bands.
+    pub fn omitted(self, nodes: usize) -> f64 {
+        let ratio = self.ratio(nodes).min(LEVEL_DECAY);
+        COHERENCE * self.tail(nodes) * ratio / (1.0 - ratio)
+    }
+
+    /// Whether they have levelled off far below their sum, as noise does. More nodes would not help.
+    pub fn is_noise(self, nodes: usize) -> bool {
+        self.ratio(nodes) >= LEVEL_DECAY && self.tail(nodes) <= NOISE * self.0.iter().sum::<f64>()
+    }
+
+    /// The fewest nodes that omit at most `tolerance`, if the amplitudes of so many show that.
+    pub fn nodes_for(self, nodes: usize, tolerance: f64) -> Option<usize> {
+        let mut fewest = Some(nodes).filter(|&nodes| self.omitted(nodes) <= tolerance)?;
+        let mut fewer = nodes;
+        while fewer > FEWEST_NODES {
+            fewer = (fewer - band(fewer)).max(FEWEST_NODES) / 2 * 2;
+            if self.omitted(fewer) > tolerance {
+                break;
+            }
+            fewest = fewer;
+        }
+        Some(fast_size(fewest))
+    }
+
+    /// The nodes that would omit `tolerance`, if the amplitudes go on falling as they do.
+    pub fn nodes_beyond(self, nodes: usize, tolerance: f64) -> f64 {
+        let bands =
+            (self.omitted(nodes) / tolerance).ln() / -self.ratio(nodes).ln().min(-f64::EPSILON);
+        nodes as f64 + 2.0 * bands * band(nodes) as f64
+    }
+
+    /// Of the tail to the band before it.
+    fn ratio(self, nodes: usize) -> f64 {
+        let before: f64 = self.0[nodes / 2 - 2 * band(nodes)..][..band(nodes)].iter().sum();
+        let tail = self.tail(nodes);
+        if tail < before { (tail / before).max(STEEPEST_DECAY) } else { 1.0 }
+    }
 }
 
-/// The fewest nodes that leave a tail of at most `tolerance`, if these sizes show that any do.
-pub fn nodes_for(sizes: &[f64], nodes: usize, tolerance: f64) -> Option<usize> {
-    let mut sum = 0.0;
-    let kept = sizes.iter().rposition(|size| {
-        sum += size;
-        sum > tolerance || sum.is_nan()
-    });
-    let kept = kept.map_or(0, |last| last + 1);
-    let needed = 2 * (kept + (kept / (TAIL_BAND - 1)).max(2));
-    (needed <= nodes).then(|| fast_size(needed))
+fn band(nodes: usize) -> usize {
+    (nodes / 2 / TAIL_BAND).max(2)
 }

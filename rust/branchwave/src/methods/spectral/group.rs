@@ -21,6 +21,8 @@ pub struct Geometry<'a> {
     points: &'a Points,
     equation: &'a Equation,
     coordinates: Vec<usize>,
+    /// 1/c.
+    inverse: Complex,
 }
 
 /// Points on one slice z + c·y, with how hard to try for them.
@@ -50,7 +52,12 @@ impl Group {
 
 impl<'a> Geometry<'a> {
     pub fn new(points: &'a Points, equation: &'a Equation) -> Geometry<'a> {
-        Geometry { points, equation, coordinates: coordinates_in_use(equation) }
+        Geometry {
+            points,
+            equation,
+            coordinates: coordinates_in_use(equation),
+            inverse: equation.c.inv(),
+        }
     }
 
     /// Parts points into those on one slice whose cones hang together.
@@ -58,14 +65,19 @@ impl<'a> Geometry<'a> {
         if self.equation.periodic_box.is_some() || members.is_empty() {
             return Vec::from_iter((!members.is_empty()).then_some(members));
         }
-        let (unit, inverse) = (SLICE * self.points.latest_time(), self.equation.c.inv());
+        let (unit, inverse) = (SLICE * self.points.latest_time(), self.inverse);
         let scaled = |point: u32, k: usize| self.points.z(point as usize)[k] * inverse;
         let slice = |&point: &u32| {
             self.along_axes(|k| (scaled(point, k).im / unit).round() + 0.0).map(f64::to_bits)
         };
-        members.sort_by_cached_key(slice);
+        let is_one_slice = members
+            .iter()
+            .all(|&point| self.coordinates.iter().all(|&k| scaled(point, k).im == 0.0));
+        if !is_one_slice {
+            members.sort_by_cached_key(slice);
+        }
         let mut parts: Vec<Vec<u32>> =
-            members.chunk_by(|a, b| slice(a) == slice(b)).map(Vec::from).collect();
+            members.chunk_by(|a, b| is_one_slice || slice(a) == slice(b)).map(Vec::from).collect();
         for &k in &self.coordinates {
             parts = parts
                 .into_iter()
@@ -178,8 +190,10 @@ impl<'a> Geometry<'a> {
             }
             latest = if is_lonely { t } else { latest };
         }
-        all.extend(probes);
-        all.sort_by_key(key);
+        if !probes.is_empty() {
+            all.extend(probes);
+            all.sort_by_key(key);
+        }
         let samples = Samples {
             times: all.iter().map(|sample| sample.0).collect(),
             places: all.iter().map(|sample| sample.1).collect(),
@@ -216,7 +230,7 @@ impl<'a> Geometry<'a> {
     }
 
     fn place(&self, origin: &[Complex], point: u32) -> [f64; AXES] {
-        let (z, inverse) = (self.points.z(point as usize), self.equation.c.inv());
+        let (z, inverse) = (self.points.z(point as usize), self.inverse);
         self.along_axes(|k| ((z[k] - origin[k]) * inverse).re + 0.0)
     }
 

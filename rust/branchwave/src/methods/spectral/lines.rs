@@ -6,9 +6,9 @@
 use std::f64::consts::TAU;
 
 use super::fourier::Planners;
-use super::grid::{AXES, nodes_for, tail};
+use super::grid::{AXES, Decay};
 use super::system::{Compiled, Window};
-use super::tuning::{ROUNDING_ULPS, SMOOTH_DECAY, TAILS_LEFT_OUT};
+use super::tuning::{ALIASED, ROUNDING_ULPS, SMOOTH_DECAY, TAILS_LEFT_OUT};
 use crate::formula::Evaluator;
 use crate::{Complex, Result};
 
@@ -55,24 +55,31 @@ pub struct Resolution {
     /// The largest value, and the level of noise in the tail.
     pub largest: f64,
     noise: f64,
+    /// The largest error at the random places, as a share of the values.
+    missed: f64,
 }
 
 impl Resolution {
     pub fn tail(&self) -> f64 {
-        tail(&self.amplitudes, self.nodes)
+        Decay(&self.amplitudes).tail(self.nodes)
     }
 
     /// The fewest nodes that meet a tolerance, if these do.
     pub fn nodes_for(&self, tolerance: f64) -> Option<usize> {
         let tolerance = tolerance.max(self.noise);
         let is_seen = self.between_nodes <= TAILS_LEFT_OUT * tolerance;
-        nodes_for(&self.amplitudes, self.nodes, tolerance).filter(|_| is_seen)
+        Decay(&self.amplitudes).nodes_for(self.nodes, tolerance).filter(|_| is_seen)
+    }
+
+    /// Whether the data are far finer than these nodes all over, and not just at a few places.
+    pub fn is_aliased(&self) -> bool {
+        self.missed > ALIASED || self.tail() > ALIASED * self.amplitudes.iter().sum::<f64>()
     }
 
     /// Whether the amplitudes fall slowly just before this many nodes, as they do for a kink.
     pub fn is_rough(&self, nodes: usize) -> bool {
         let band = |nodes: usize| {
-            tail(&self.amplitudes[..=nodes.min(self.nodes) / 2], nodes.min(self.nodes))
+            Decay(&self.amplitudes[..=nodes.min(self.nodes) / 2]).tail(nodes.min(self.nodes))
         };
         nodes >= FEWEST && band(nodes.min(self.nodes) / 2) < SMOOTH_DECAY * band(nodes)
     }
@@ -112,6 +119,7 @@ impl Lines<'_> {
             between_nodes: 0.0,
             largest: 0.0,
             noise: 0.0,
+            missed: 0.0,
         };
         for (source, (point, features)) in self
             .sources
@@ -150,7 +158,9 @@ impl Lines<'_> {
             worst.noise = worst.noise.max(
                 largest * gain(3.0 / cell) * f64::EPSILON * (ROUNDING_ULPS + (nodes as f64).sqrt()),
             );
-            if tolerance.is_some_and(|tolerance| worst.tail() > tolerance.max(worst.noise)) {
+            if tolerance.is_some_and(|tolerance| {
+                Decay(&worst.amplitudes).omitted(nodes) > tolerance.max(worst.noise)
+            }) {
                 continue;
             }
             // What hides between nodes is at most a cell wide, but in several dimensions it can focus.
@@ -159,8 +169,13 @@ impl Lines<'_> {
             } else {
                 source.integrations / 2
             });
-            for (y, exact) in checked.iter().zip(exact).filter(|(_, exact)| exact.is_finite()) {
+            for (k, (y, exact)) in
+                checked.iter().zip(exact).enumerate().filter(|(_, (_, exact))| exact.is_finite())
+            {
                 let error = (interpolate(&modes, (y - first) / self.period) - exact).norm();
+                if k + SCATTERED >= checked.len() {
+                    worst.missed = worst.missed.max(error / largest);
+                }
                 worst.between_nodes = worst.between_nodes.max(
                     (error - nodes as f64 * f64::EPSILON * largest) * shortest * lasting.max(1.0),
                 );

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::fourier::Planners;
-use super::grid::{AXES, Grid, fast_size, nodes_for, tail};
+use super::grid::{AXES, Decay, Grid, fast_size};
 use super::layout::Layout;
 use super::lobatto::NODES;
 use super::outputs::{Outputs, Samples};
@@ -13,9 +13,10 @@ use super::system::System;
 use super::tolerance::Tolerance;
 use super::tuning::{
     BLOW_UP, CONTRACTION_AGEING, EASY_SWEEPS, FAINT, FINE_SHARE, FIRST_PHASE, GRID_GROWTH,
-    GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, JOB_WORK, KEPT_STEPS, LASTING_POWER,
-    LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, ROUNDING_ULPS, SHORTEST_STEP,
-    STEP_CHANGE, STEP_SAFETY, STEPS_A_DOUBLING, TAIL_REJECTED,
+    GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, JOB_WORK, KEPT_WEIGHTS, LASTING_POWER,
+    LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, PERTURBATION_ULPS, PREDICTION_ORDER,
+    PREDICTION_SHARE, ROUNDING_ULPS, SHORTEST_STEP, STEP_CHANGE, STEP_REJECTED, STEP_SAFETY,
+    STEPS_A_DOUBLING, TAIL_REJECTED,
 };
 use crate::formula::Evaluator;
 use crate::{Complex, Derivative, Error, Result};
@@ -36,6 +37,8 @@ struct Pace {
     length: f64,
     /// How much a sweep shrinks the iteration's error, over the step's length squared.
     contraction: f64,
+    /// The first sweep's error over the force's change, and over a power of the length.
+    misprediction: f64,
     /// The longest step since the field was last small, and the sum of its amplitudes then.
     longest: (f64, f64),
     /// The largest share of the field that the tail or a step's error has been.
@@ -115,13 +118,17 @@ impl<'a> March<'a> {
                 return Ok(paused(leg, &stepper, pace));
             }
             let (length, end) = self.next_step(&stepper, &pace);
-            if !kept.iter().any(|weights| weights.length == length) {
-                kept.truncate(KEPT_STEPS - 1);
-                kept.insert(0, stepper.propagator.step(length));
-            }
-            let weights =
-                kept.iter().find(|weights| weights.length == length).expect("it was just made");
-            let result = match self.step(&mut stepper, weights, &mut pace) {
+            let mut try_step = || {
+                match kept.iter().position(|weights| weights.length == length) {
+                    Some(place) => kept[..=place].rotate_right(1),
+                    None => {
+                        kept.truncate((KEPT_WEIGHTS / stepper.propagator.squares.len()).max(1));
+                        kept.insert(0, stepper.propagator.step(length, &self.evaluator.cancel)?);
+                    }
+                }
+                self.step(&mut stepper, &kept[0], &mut pace)
+            };
+            let result = match try_step() {
                 // What was done before the time ran out is worth keeping.
                 Err(Error::Cancelled) => return Ok(paused(leg, &stepper, pace)),
                 result => result?,
@@ -136,7 +143,7 @@ impl<'a> March<'a> {
                     let times =
                         outputs.read(&mut stepper, (pace.time, length, end), &mut leg.values);
                     leg.moments.extend(std::iter::repeat_n(moment, times));
-                    stepper.accept(weights);
+                    stepper.accept(&kept[0]);
                     (pace.time, pace.steps) = (end, pace.steps + 1);
                     if length >= pace.longest.0 || measures.total <= pace.longest.1 {
                         pace.longest = (length, measures.total);
@@ -185,6 +192,11 @@ impl<'a> March<'a> {
                 grid.nodes = finer;
                 continue;
             }
+            if twin == 0 {
+                let background = self.layout.frame.background.norm();
+                let share = PERTURBATION_ULPS * f64::EPSILON;
+                stepper.perturb(share * (stepper.sum_of_data() + background), share);
+            }
             stepper.refresh_force(0.0)?;
             let waves =
                 measures.along[0].iter().enumerate().map(|(k, amplitude)| k as f64 * amplitude);
@@ -196,6 +208,7 @@ impl<'a> March<'a> {
                 steps: 0,
                 length: FIRST_PHASE / frequency,
                 contraction: f64::INFINITY,
+                misprediction: f64::INFINITY,
                 longest: (0.0, 0.0),
                 own_error: 0.0,
             };
@@ -231,18 +244,25 @@ impl<'a> March<'a> {
         let measure = |stepper: &Stepper| {
             stepper.measure(&weights.correcting[NODES - 2], &weights.final_rate)
         };
-        stepper.sweep(weights, pace.time, true)?;
+        let force = length * stepper.sweep(weights, pace.time, true)?;
         let mut measures = measure(stepper);
         let allowed = self.allowed(&measures, stepper);
         let share = (length / self.layout.duration).sqrt().max(LEAST_STEP_SHARE);
         let limit = (allowed * share).max(self.rounding(&measures, stepper));
 
-        let mut contraction = (pace.contraction * CONTRACTION_AGEING * length * length).min(1.0);
+        // The first sweep's error is foreseen from earlier steps, as a share of the force's change.
+        let foreseen =
+            |ratio: f64, power: i32| (ratio * CONTRACTION_AGEING * length.powi(power)).min(1.0);
+        let mut contraction = foreseen(pace.contraction, 2);
+        let mut misprediction = foreseen(pace.misprediction, PREDICTION_ORDER);
         let (mut sweeps, mut last_change) = (1, f64::NAN);
-        while self.system.reads_field {
+        let is_predicted = force * misprediction <= PREDICTION_SHARE * limit;
+        while self.system.reads_field && !is_predicted {
             let change = length * stepper.sweep(weights, pace.time, false)?;
             sweeps += 1;
-            if sweeps > 2 {
+            if sweeps == 2 {
+                misprediction = change / force;
+            } else {
                 contraction = change / last_change;
             }
             if change == 0.0 || change * contraction.min(1.0) <= ITERATION_SHARE * limit {
@@ -264,14 +284,19 @@ impl<'a> March<'a> {
         let longest = if sweeps > EASY_SWEEPS { 1.0 } else { STEP_CHANGE.1 };
         let change = STEP_SAFETY * (limit / error).powf(1.0 / (NODES + 3) as f64);
         let change = if error == 0.0 { longest } else { change.clamp(STEP_CHANGE.0, longest) };
-        if error > limit {
+        if error > STEP_REJECTED * limit {
             return Ok(StepResult::TooLong(change));
         }
-        let tails =
-            self.layout.axes().map(|axis| tail(&measures.along[axis], stepper.grid.nodes[axis]));
+        let tails = self
+            .layout
+            .axes()
+            .map(|axis| Decay(&measures.along[axis]).omitted(stepper.grid.nodes[axis]));
         let tail = tails.fold(0.0, f64::max);
-        if tail > TAIL_REJECTED * allowed && !self.layout.is_fixed {
-            return Ok(StepResult::TooCoarse(self.nodes_wanted(stepper, &measures)));
+        if tail > TAIL_REJECTED * allowed {
+            let wanted = self.nodes_wanted(stepper, &measures);
+            if wanted.iter().zip(stepper.grid.nodes).any(|(&wanted, now)| wanted > now) {
+                return Ok(StepResult::TooCoarse(wanted));
+            }
         }
         // A step that was cut short says little about a longer one.
         pace.length = if change < 1.0 {
@@ -280,6 +305,7 @@ impl<'a> March<'a> {
             pace.length.max(length * change).min(pace.length * change)
         };
         pace.contraction = contraction / (length * length);
+        pace.misprediction = misprediction / length.powi(PREDICTION_ORDER);
         let size = self.size(&measures);
         if size > 0.0 {
             pace.own_error =
@@ -318,7 +344,8 @@ impl<'a> March<'a> {
             self.tolerance.of(self.size(measures)).max(self.rounding(measures, stepper));
         if self.layout.is_fixed {
             // Steps need not be much more accurate than the grid is.
-            allowed = allowed.max(FINE_SHARE * tail(&measures.along[0], stepper.grid.nodes[0]));
+            allowed =
+                allowed.max(FINE_SHARE * Decay(&measures.along[0]).omitted(stepper.grid.nodes[0]));
         }
         allowed
     }
@@ -326,12 +353,13 @@ impl<'a> March<'a> {
     fn nodes_wanted(&self, stepper: &Stepper, measures: &Measures) -> [usize; AXES] {
         let (allowed, mut nodes) = (self.allowed(measures, stepper), stepper.grid.nodes);
         for axis in self.layout.axes().filter(|_| !self.layout.is_fixed) {
-            let (amplitudes, now) = (&measures.along[axis], nodes[axis]);
-            let excess = tail(amplitudes, now) / allowed;
-            if excess > 1.0 {
-                let growth = if excess > GRID_GROWTH.2 { GRID_GROWTH.1 } else { GRID_GROWTH.0 };
-                nodes[axis] = fast_size((now as f64 * growth) as usize);
-            } else if let Some(fewer) = nodes_for(amplitudes, now, GRID_SHRINK.1 * allowed)
+            let (decay, now) = (Decay(&measures.along[axis]), nodes[axis]);
+            if decay.omitted(now) > allowed && !decay.is_noise(now) {
+                let [least, most] =
+                    [GRID_GROWTH.0, GRID_GROWTH.1].map(|growth| growth * now as f64);
+                nodes[axis] =
+                    fast_size(decay.nodes_beyond(now, allowed).min(most).max(least) as usize);
+            } else if let Some(fewer) = decay.nodes_for(now, GRID_SHRINK.1 * allowed)
                 && fewer as f64 <= GRID_SHRINK.0 * now as f64
                 && !self.system.force.reads_position
             {

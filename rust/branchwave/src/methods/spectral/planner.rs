@@ -16,7 +16,7 @@ use super::system::{Frame, System, Window};
 use super::tolerance::Tolerance;
 use super::tuning::{
     FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, NARROWEST_WINDOW, QUIET, SCATTERED,
-    SUPPORT_MARGIN, TAILS_LEFT_OUT, WILD_DATA, WINDOW_SLACK,
+    SUPPORT_MARGIN, TAILS_LEFT_OUT, WILD_DATA, WINDOW_DIGITS, WINDOW_SLACK,
 };
 use crate::equation::Equation;
 use crate::formula::{Evaluator, Variable};
@@ -43,17 +43,16 @@ pub struct Outline {
     /// The work that rough data may have, and that any may have.
     pub rough_work: f64,
     pub most_work: f64,
-    /// How often the widest window is halved, to keep clear of a blow-up outside the cones.
+    /// Rises with each breakdown outside the cones: from 1 on windows move, and then they narrow.
     pub narrowing: i32,
 }
 
-/// The coordinates that anything depends on, or else the first. The field is constant along the others.
+/// The coordinates that anything depends on. The field is constant along the others.
 pub fn coordinates_in_use(equation: &Equation) -> Vec<usize> {
     let functions = [&equation.phi, &equation.psi, &equation.f];
     let is_used =
         |&k: &usize| functions.iter().any(|expr| expr.depends_on(Variable::Coordinate(k)));
-    let used: Vec<usize> = (0..equation.dim).filter(is_used).collect();
-    if used.is_empty() { vec![0] } else { used }
+    (0..equation.dim).filter(is_used).collect()
 }
 
 pub struct BoxPlanner<'a> {
@@ -141,14 +140,17 @@ impl<'a> BoxPlanner<'a> {
                 evaluator,
             )?));
         }
-        self.size = largest(&phi) + duration * (largest(&psi) + 0.5 * duration * source);
+        let size_after = |time: f64| largest(&phi) + time * (largest(&psi) + 0.5 * time * source);
 
-        let nudge = 1e-6 * (largest(&phi) + 1e-3 * self.size).max(f64::MIN_POSITIVE);
+        let nudge =
+            1e-6 * (largest(&phi) + 1e-3 * size_after(duration).min(1.0)).max(f64::MIN_POSITIVE);
         let below = self.system.force.at(&places, (0.0, background - nudge), evaluator)?;
         let above = self.system.force.at(&places, (0.0, background + nudge), evaluator)?;
         let slopes =
             below.iter().zip(above).map(|(below, above)| (below - above).re / (2.0 * nudge));
         (self.frame.background, self.frame.mass) = (background, median(slopes).max(0.0));
+        // A restoring force turns a push back.
+        self.size = size_after(duration.min(2.0 / self.frame.mass.sqrt()));
         self.system = System::new(equation, &self.frame);
         Ok(())
     }
@@ -173,7 +175,8 @@ impl<'a> BoxPlanner<'a> {
                 if self.axes().contains(&axis) { extent[axis].1 - extent[axis].0 } else { 1.0 }
             }),
             windows,
-            nodes: [[1; AXES]; 2],
+            // Two nodes hold just the constant mode.
+            nodes: [[2, 1, 1]; 2],
             is_fixed: false,
             duration: self.outline.duration,
             stops: self.stops.clone(),
@@ -189,14 +192,25 @@ impl<'a> BoxPlanner<'a> {
         for axis in self.axes() {
             let window = layout.windows.get(axis).copied();
             let found = self.on_lines(axis, extent[axis], window, |lines| {
-                lines.resolve(self.tolerance(), (0, self.most_line_nodes()), evaluator)
+                let mut found =
+                    lines.resolve(self.tolerance(), (0, self.most_line_nodes()), evaluator)?;
+                // No grid so fine fits in memory, but the refusal should say what is needed.
+                while found.is_aliased()
+                    && found.nodes_for(self.tolerance()).is_none()
+                    && found.nodes < LINE_NODES.1
+                {
+                    found = lines.at(2 * found.nodes, Some(self.tolerance()), evaluator)?;
+                }
+                Ok::<_, crate::Error>(found)
             })?;
             for (twin, share) in [1.0 / FINE_SHARE, 1.0].into_iter().enumerate() {
                 let needed = found
                     .nodes_for(self.tolerance())
                     .and(found.nodes_for(self.tolerance() * share));
                 layout.nodes[twin][axis] = needed.unwrap_or(found.nodes);
-                is_rough |= needed.is_none_or(|nodes| twin == 1 && found.is_rough(nodes));
+                let is_oscillating = found.nodes > self.most_line_nodes();
+                is_rough |= !is_oscillating
+                    && needed.is_none_or(|nodes| twin == 1 && found.is_rough(nodes));
             }
         }
         if is_rough && layout.work() > self.outline.rough_work {
@@ -307,15 +321,20 @@ impl<'a> BoxPlanner<'a> {
     /// A narrow window needs many nodes, and a wide one a large box.
     fn window(&self, axis: usize, evaluator: &mut Evaluator) -> Result<Window> {
         let inner = self.outline.cones[axis];
-        let digits =
-            (self.size / (self.tolerance() * self.outline.duration.powi(self.order))).ln() + 2.0;
+        let digits = (self.size / (self.tolerance() * self.outline.duration.powi(self.order))).ln()
+            + WINDOW_DIGITS.0
+            + WINDOW_DIGITS.1 * f64::from(self.order);
         let steepness = if digits.is_nan() { 6.0 } else { digits.clamp(12.0, 36.0).sqrt() };
+        // Without a restoring force, what lies outside the cones may grow at will.
+        let is_stable = self.frame.mass > 0.0 || !self.system.reads_field;
+        let speed = if is_stable && self.outline.narrowing == 0 { 0.0 } else { 1.0 };
         let window = |halvings: i32| Window {
             inner,
             width: (inner.1 - inner.0) * 0.5f64.powi(halvings),
+            speed,
             steepness,
         };
-        let widest = 1 + self.outline.narrowing;
+        let widest = self.outline.narrowing.max(1);
         let mut best: Option<(usize, Window)> = None;
         for window in (widest..=NARROWEST_WINDOW.max(widest)).map(window) {
             // The window alone needs about this many.

@@ -6,7 +6,11 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
+
 use super::lobatto::{GAUSS, LOBATTO, NODES};
+use crate::Result;
+use crate::cancel::Cancel;
 use crate::formula::math::sin_cos_turns;
 use crate::simd::{Simd, vectorised};
 
@@ -54,22 +58,23 @@ impl Propagator {
         self.squares.last().map_or(0.0, |square| square.sqrt())
     }
 
-    pub fn step(&self, length: f64) -> StepWeights {
-        let correcting: Vec<_> =
-            LOBATTO.nodes[1..].iter().map(|&node| self.weights(length, node, 0)).collect();
+    pub fn step(&self, length: f64, cancel: &Cancel) -> Result<StepWeights> {
+        let at = |&node: &f64| cancel.check().map(|()| self.weights(length, node, 0));
+        let correcting: Vec<_> = LOBATTO.nodes[1..].par_iter().map(at).collect::<Result<_>>()?;
         let predict = |(row, weights): (usize, &Vec<Lanes>)| {
             let extrapolation = &LOBATTO.extrapolation[row + 1];
             let predicted = |full: &Lanes| {
-                let mut lanes: Lanes = from_fn(|k| if k < NODES { 0.0 } else { full[k] });
-                for (weight, from) in full.iter().zip(extrapolation) {
+                let mut lanes: Lanes =
+                    from_fn(|k| if k <= row || k >= NODES { full[k] } else { 0.0 });
+                for (weight, from) in full.iter().zip(extrapolation).skip(row + 1) {
                     lanes.iter_mut().zip(from).for_each(|(lane, share)| *lane += weight * share);
                 }
                 lanes
             };
             weights.iter().map(predicted).collect()
         };
-        let predicting = correcting.iter().enumerate().map(predict).collect();
-        StepWeights { length, predicting, correcting, final_rate: self.weights(length, 1.0, 1) }
+        let predicting = correcting.par_iter().enumerate().map(predict).collect();
+        Ok(StepWeights { length, predicting, correcting, final_rate: self.weights(length, 1.0, 1) })
     }
 
     /// For the derivative of x of this `order`, at this `share` of a step. One more row, of zeros,
@@ -92,7 +97,8 @@ impl Propagator {
     #[inline(always)]
     fn integrate(&self, length: f64, share: f64, of_rate: bool) -> Vec<Lanes> {
         let (time, count) = (share * length, self.squares.len());
-        let mut rows = vec![Lanes::default(); count + 1];
+        // By node, so that the innermost loop runs over neighbours in memory.
+        let mut sums = vec![0.0; NODES * count];
         let [mut kick, mut slope] = [(); 2].map(|()| vec![0.0; count]);
         let mut start = 0.0;
         while start < time {
@@ -102,25 +108,29 @@ impl Propagator {
             for (node, weight) in *GAUSS {
                 let ago = start + (end - start) * node;
                 let basis = LOBATTO.interpolation((time - ago) / length);
-                let basis: Lanes =
-                    from_fn(|k| basis.get(k).unwrap_or(&0.0) * weight * (end - start));
                 self.response(ago, &mut kick, &mut slope);
-                for (row, &green) in rows.iter_mut().zip(if of_rate { &slope } else { &kick }) {
-                    for k in 0..basis.len() {
-                        row[k] = green.mul_add(basis[k], row[k]);
+                let green = if of_rate { &slope } else { &kick };
+                for (sums, basis) in sums.chunks_exact_mut(count).zip(basis) {
+                    let share = basis * weight * (end - start);
+                    for (sum, green) in sums.iter_mut().zip(green) {
+                        *sum = green.mul_add(share, *sum);
                     }
                 }
             }
             start = end;
         }
         self.response(time, &mut kick, &mut slope);
-        for (((row, kick), slope), square) in
-            rows.iter_mut().zip(kick).zip(slope).zip(&self.squares)
-        {
-            (row[VALUE], row[RATE]) =
+        let row = |shell: usize| {
+            let (kick, slope, square) = (kick[shell], slope[shell], self.squares[shell]);
+            let (value, rate) =
                 if of_rate { (-square * kick, slope) } else { (slope + self.damping * kick, kick) };
-        }
-        rows
+            from_fn(|lane| match lane {
+                VALUE => value,
+                RATE => rate,
+                node => sums[node * count + shell],
+            })
+        };
+        (0..count).map(row).chain([Lanes::default()]).collect()
     }
 
     /// G and G′, this long after the kick.

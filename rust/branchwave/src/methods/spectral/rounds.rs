@@ -4,11 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::group::{Geometry, Group};
 use super::layout::Layout;
+use super::march::Breakdown;
 use super::outputs::Samples;
 use super::tolerance::Tolerance;
 use super::tuning::{
-    COARSE_SHARE, FINE_SHARE, LEAST_GAIN, MOST_SPLITS, ROUGH_WORK, ROUNDING_ULPS, TIGHTENING,
-    TYPICAL_VALUE,
+    COARSE_SHARE, FINE_SHARE, LEAST_GAIN, MOST_ROUGH_WORK, MOST_SPLITS, ROUGH_WORK, ROUNDING_ULPS,
+    TIGHTENING, TYPICAL_VALUE,
 };
 use super::twins::{ErrorBar, Twin, error_bars};
 use crate::methods::StoppingRule;
@@ -119,7 +120,11 @@ impl Round {
             && (can_improve || self.layout.is_fixed)
             && !is_hopeless
             && needed
-                < group.budget.min(if self.layout.is_fixed { group.stake } else { f64::INFINITY })
+                < group.budget.min(if self.layout.is_fixed {
+                    group.stake.min(MOST_ROUGH_WORK)
+                } else {
+                    f64::INFINITY
+                })
         {
             let factor = match (is_measured, rule.until_time_limit) {
                 (true, false) => (TIGHTENING.0 / excess).clamp(TIGHTENING.1, TIGHTENING.2),
@@ -167,15 +172,12 @@ impl Round {
         beyond
     }
 
-    /// Whether a twin broke down under a window.
+    /// Whether a twin broke down where no point could feel it, under a window or past one that stands.
     fn broke_down_outside(&self) -> bool {
-        let is_under = |breakdown: &super::march::Breakdown| {
-            self.layout
-                .windows
-                .iter()
-                .zip(breakdown.place)
-                .any(|(window, y)| window.at(y, breakdown.time) < 1.0)
+        let is_outside = |breakdown: &Breakdown| {
+            let mut windows = self.layout.windows.iter().zip(breakdown.place);
+            windows.any(|(window, y)| window.speed == 0.0 || window.at(y, breakdown.time) < 1.0)
         };
-        self.twins.iter().filter_map(|twin| twin.breakdown.as_ref()).any(is_under)
+        self.twins.iter().filter_map(|twin| twin.breakdown.as_ref()).any(is_outside)
     }
 }

@@ -17,6 +17,7 @@ use super::propagator::{Lanes, Propagator, RATE, StepWeights, VALUE};
 use super::system::{Compiled, System};
 use super::tuning::POINT_COST;
 use crate::formula::Evaluator;
+use crate::formula::math::sin_cos_turns;
 use crate::simd::{Simd, vectorised};
 use crate::{Complex, Result};
 
@@ -105,6 +106,28 @@ impl<'a> Stepper<'a> {
             self.exchange(Some(lane), None);
         }
         Ok(is_complex)
+    }
+
+    /// The sum of the magnitudes of w's coefficients, at the start of the step.
+    pub fn sum_of_data(&self) -> f64 {
+        2.0 * self.modes.iter().flatten().map(|mode| mode.get(VALUE).l1_norm()).sum::<f64>()
+    }
+
+    /// Adds noise of about this size to w, and of this share to w_t.
+    pub fn perturb(&mut self, size: f64, share: f64) {
+        let size = size / (self.grid.points() as f64).sqrt();
+        // The modes with no waves along the first axis would have to mirror each other.
+        let mirrored = 1..self.grid.nodes[1] * self.grid.nodes[2];
+        for (index, mode) in self.modes.iter_mut().flat_map(|modes| modes.iter_mut().enumerate()) {
+            let (sin, cos) = sin_cos_turns((index as f64).powi(2) * std::f64::consts::SQRT_2 % 1.0);
+            let noise = if mirrored.contains(&index) {
+                Complex::ZERO
+            } else {
+                Complex::new(cos, sin) * size
+            };
+            mode.set(VALUE, mode.get(VALUE) + noise);
+            mode.set(RATE, mode.get(RATE) * (1.0 + share));
+        }
     }
 
     pub fn load(&mut self, spectra: &[Spectra]) {
@@ -286,22 +309,20 @@ impl<'a> Stepper<'a> {
             let shells = &self.shells[first..][..modes.len()];
             vectorised!(self.simd, {
                 let mut change = 0.0;
-                if let Some(lane) = lane {
-                    for ((coefficient, mode), &shell) in
-                        coefficients.iter().zip(&mut *modes).zip(shells)
-                    {
-                        let (gain, lasting) = self.gains[shell as usize];
-                        change +=
-                            (coefficient * scale - mode.get(lane)).l1_norm() * (gain * lasting);
-                        mode.set(lane, coefficient * scale);
+                for ((coefficient, mode), &shell) in coefficients.iter_mut().zip(modes).zip(shells)
+                {
+                    let (row, fresh) =
+                        (rows.map(|rows| &rows[shell as usize]), *coefficient * scale);
+                    // The sum is taken before the lane is written, which a wide load would wait for.
+                    let mut sum = row.map_or(Complex::ZERO, |row| mode.sum(row));
+                    if let Some(lane) = lane {
+                        let ((gain, lasting), step) =
+                            (self.gains[shell as usize], fresh - mode.get(lane));
+                        change += step.l1_norm() * (gain * lasting);
+                        sum += step * row.map_or(0.0, |row| row[lane]);
+                        mode.set(lane, fresh);
                     }
-                }
-                if let Some(rows) = rows {
-                    for ((coefficient, mode), &shell) in
-                        coefficients.iter_mut().zip(&*modes).zip(shells)
-                    {
-                        *coefficient = mode.sum(&rows[shell as usize]);
-                    }
+                    *coefficient = sum;
                 }
                 change
             })

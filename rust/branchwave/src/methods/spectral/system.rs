@@ -133,6 +133,9 @@ pub struct Window {
     /// The region at t = 0.
     pub inner: (f64, f64),
     pub width: f64,
+    /// 1 if it follows that region. At 0 it stands still, and does not pile up the waves that travel
+    /// with it, but leaves the equation as it is outside the cones too.
+    pub speed: f64,
     /// The step is within e^(−steepness²) of 1 and of 0 at its ends.
     pub steepness: f64,
 }
@@ -144,6 +147,6 @@ impl Window {
             1.0.. => 0.0,
             share => 0.5 * libm::erfc(self.steepness * (2.0 * share - 1.0)),
         };
-        step(self.inner.0 + t - y) * step(y - (self.inner.1 - t))
+        step(self.inner.0 + self.speed * t - y) * step(y - (self.inner.1 - self.speed * t))
     }
 }

@@ -26,15 +26,17 @@ pub const MOST_PHASE: f64 = 40.0;
 pub const MOST_GROWTH: f64 = 8.0;
 /// Steps are taken from a geometric sequence with this many to a doubling, to share weights.
 pub const STEPS_A_DOUBLING: f64 = 4.0;
-/// The weights of this many lengths of step are kept.
-pub const KEPT_STEPS: usize = 3;
+/// Weights of earlier lengths of step are kept, for this many frequencies in all.
+pub const KEPT_WEIGHTS: usize = 20_000;
 /// The next step is this share of the longest that would do, and within these factors of the last.
 pub const STEP_SAFETY: f64 = 0.9;
 pub const STEP_CHANGE: (f64, f64) = (0.25, 2.0);
+/// A step is done again if its error is this many tolerances.
+pub const STEP_REJECTED: f64 = 2.0;
 /// Errors of steps add like a random walk, but no step gets less than this share of the tolerance.
 pub const LEAST_STEP_SHARE: f64 = 0.03;
 /// The error inside a step is the first omitted term of the force, integrated twice: h²/this of it.
-pub const INTERIOR_GAIN: f64 = 400.0;
+pub const INTERIOR_GAIN: f64 = 1200.0;
 /// What lasts after the step falls as this power of the decay of the force's terms.
 pub const LASTING_POWER: i32 = 4;
 /// A step whose iteration needs more sweeps is cheaper in two halves.
@@ -43,6 +45,10 @@ pub const MOST_SWEEPS: usize = 7;
 pub const EASY_SWEEPS: usize = 4;
 /// The iteration's error is kept to this share of the step's tolerance.
 pub const ITERATION_SHARE: f64 = 0.3;
+/// A step is left at its first sweep if that is foreseen to be within this share of the tolerance.
+/// Its error goes as this power of the length.
+pub const PREDICTION_SHARE: f64 = 0.3;
+pub const PREDICTION_ORDER: i32 = 6;
 /// A contraction that was not measured in a step is assumed to have worsened by this factor.
 pub const CONTRACTION_AGEING: f64 = 1.5;
 /// A step below this share of the time has been swallowed by rounding.
@@ -58,8 +64,16 @@ pub const TAIL_BAND: usize = 12;
 pub const FEWEST_NODES: usize = 12;
 /// A step is done again on a finer grid if its tail is this many tolerances.
 pub const TAIL_REJECTED: f64 = 4.0;
-/// An axis grows by this factor, or by the second if its tail is this many tolerances.
-pub const GRID_GROWTH: (f64, f64, f64) = (1.1, 1.4, 100.0);
+/// Omitted modes seldom add up in phase: their error is about this share of their sum.
+pub const COHERENCE: f64 = 0.4;
+/// The band beyond the tail is taken to hold at least this share of it.
+pub const STEEPEST_DECAY: f64 = 0.03;
+/// Amplitudes that fall more slowly than this from band to band are level. If they are also below
+/// this share of all, they are noise.
+pub const LEVEL_DECAY: f64 = 0.85;
+pub const NOISE: f64 = 1e-8;
+/// An axis grows by a factor between these.
+pub const GRID_GROWTH: (f64, f64) = (1.1, 1.3);
 /// It shrinks if this share of its nodes would leave this share of the tolerance.
 pub const GRID_SHRINK: (f64, f64) = (0.8, 0.1);
 /// The most memory for the two twins.
@@ -81,6 +95,9 @@ pub const SUPPORT_MARGIN: f64 = 0.03;
 pub const NARROWEST_WINDOW: i32 = 8;
 /// The narrowest window is taken that needs at most this many times the fewest nodes.
 pub const WINDOW_SLACK: f64 = 1.1;
+/// A window is complete to this many e-folds below the tolerance, and this many more for each
+/// derivative, which magnifies the step that is left at its ends.
+pub const WINDOW_DIGITS: (f64, f64) = (2.0, 7.0);
 /// Data this many times larger under a window than in the cones would cost digits.
 pub const WILD_DATA: f64 = 100.0;
 /// The most nodes on a line: while choosing a window, and at all.
@@ -90,6 +107,8 @@ pub const LINES: usize = 4;
 pub const MOST_FEATURES: usize = 24;
 /// An error between the nodes of up to this many tails is that of the modes left out.
 pub const TAILS_LEFT_OUT: f64 = 100.0;
+/// Data are far finer than a line if it misses this share of them at random places, or has it in its tail.
+pub const ALIASED: f64 = 0.05;
 /// Data are rough if half as many nodes leave less than this many times the tail.
 pub const SMOOTH_DECAY: f64 = 40.0;
 
@@ -103,6 +122,8 @@ pub const EVALUATIONS: (f64, f64) = (2.0, 100.0);
 pub const JOB_WORK: f64 = 2.0 * WORK_PER_SECOND;
 /// Rough data get this much work at first, and this many times as much in each further round.
 pub const ROUGH_WORK: (f64, f64) = (0.1 * WORK_PER_SECOND, 6.0);
+/// Past this, trees serve rough data better.
+pub const MOST_ROUGH_WORK: f64 = 4.0 * WORK_PER_SECOND;
 /// The tolerance of a further round is this share of what would just do, within these factors.
 pub const TIGHTENING: (f64, f64, f64) = (0.4, 1e-5, 0.25);
 /// A round that leaves more than this share of the error is the last.
@@ -112,6 +133,9 @@ pub const MOST_SPLITS: usize = 6;
 
 // The error bar
 
+/// The coarse twin's data get noise of this many ulps, far more than the fine one's rounding. So
+/// their distance shows how much the equation amplifies rounding.
+pub const PERTURBATION_ULPS: f64 = 64.0;
 /// The twins' distance is the largest over times from this share of t to t.
 pub const RECENT: f64 = 0.88;
 /// Where the grid is too coarse for the tolerance, errors fall slowly, and the twins' distance

@@ -149,8 +149,8 @@ impl SpectralWorker {
             if !finding.removable && !is_periodic {
                 // Both twins may round a formula that cancels in the same way.
                 let meter = NoiseMeter::new(&self.equation);
-                let noise =
-                    meter.measure(evaluator, (&centre, outline.duration), layout.size, true)?;
+                let typical = layout.size.min(1.0 + layout.frame.background.norm());
+                let noise = meter.measure(evaluator, (&centre, outline.duration), typical, true)?;
                 layout.noise = noise / layout.size.max(f64::MIN_POSITIVE);
             }
             Ok(layout)
