@@ -153,7 +153,7 @@ class Run:
         """Accept the result of a task, once, in any order."""
 
     def finished(self) -> bool:
-        """Whether the run is over, by its stopping rule or by `max_time`. Tasks still out can be dropped."""
+        """Whether the stopping rule or `max_time` has ended it. Tasks still out can be dropped."""
 
     def progress(self) -> float:
         """The estimated fraction done."""

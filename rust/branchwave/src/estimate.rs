@@ -160,6 +160,27 @@ impl Estimate {
         if disagree { Estimate { doubt: Some(Doubt::Disagreement), ..better } } else { better }
     }
 
+    /// One whose `error` is an estimate, shared between the parts unless the value is real.
+    pub(crate) fn without_samples(
+        value: Complex,
+        error: f64,
+        converged: bool,
+        doubt: Option<Doubt>,
+    ) -> Estimate {
+        let each = error / std::f64::consts::SQRT_2;
+        let (stderr_real, stderr_imag) = if value.im == 0.0 { (error, 0.0) } else { (each, each) };
+        let missing = Estimate::missing(Estimator::Spectral);
+        Estimate {
+            value,
+            stderr_real,
+            stderr_imag,
+            degrees_of_freedom: f64::INFINITY,
+            converged,
+            doubt,
+            ..missing
+        }
+    }
+
     /// For a point that has no samples yet.
     pub(crate) fn missing(estimator: Estimator) -> Estimate {
         Estimate {

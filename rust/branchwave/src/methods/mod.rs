@@ -1,16 +1,19 @@
 //! The methods, each in a folder of its own, behind the interface of [`solver`].
 
 mod auto;
+mod interpolation;
 pub mod monte_carlo;
 mod solver;
 mod spectral;
 mod stopping_rule;
 
-pub use solver::{Job, Request, Shortfall, Solver, Ticket, Worker, from_bytes, to_bytes};
+pub use solver::{
+    Constructor, Job, Request, Shortfall, Solver, Ticket, Worker, from_bytes, to_bytes,
+};
 pub use stopping_rule::{StoppingRule, WORK_PER_SECOND};
 
 use crate::{Method, Result};
-use auto::{Auto, Constructor};
+use auto::Auto;
 use monte_carlo::{Guiding, MonteCarlo};
 use spectral::Spectral;
 

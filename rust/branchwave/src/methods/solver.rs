@@ -55,6 +55,8 @@ pub trait Worker: Send + Sync {
     fn execute(&self, job: &[u8], cancel: &Cancel) -> Result<Vec<u8>>;
 }
 
+pub type Constructor = fn(Request) -> Result<Box<dyn Solver>>;
+
 /// Tells a solver which job an outcome belongs to.
 pub type Ticket = u64;
 

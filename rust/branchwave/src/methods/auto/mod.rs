@@ -8,4 +8,3 @@ mod solver;
 mod worker;
 
 pub use solver::Auto;
-pub use worker::Constructor;

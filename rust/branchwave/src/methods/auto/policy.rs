@@ -19,6 +19,8 @@ const NEAR_ROUNDING: f64 = 1e-11;
 pub enum Family {
     Trees,
     Spectral,
+    /// In z, between values from trees.
+    Interpolation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,9 +32,10 @@ pub enum Effort {
     Full,
 }
 
-pub const STAGES: [(Family, Effort); 6] = [
+pub const STAGES: [(Family, Effort); 7] = [
     (Family::Trees, Effort::Pilot),
     (Family::Trees, Effort::Cheap),
+    (Family::Interpolation, Effort::Moderate),
     (Family::Spectral, Effort::Moderate),
     (Family::Trees, Effort::Moderate),
     (Family::Spectral, Effort::Full),

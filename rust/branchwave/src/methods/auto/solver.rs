@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::policy::{Effort, Family, STAGES, is_final};
-use super::worker::{AutoWorker, Constructor};
+use super::worker::{AutoWorker, SPECTRAL_MARK};
 use crate::checkpoint::REVISION;
 use crate::checkpoint::format::{Answer, PointState, Progress, State, StoredStage};
-use crate::methods::{Job, Request, Shortfall, Solver, Ticket, Worker};
+use crate::methods::interpolation::Interpolation;
+use crate::methods::{Constructor, Job, Request, Shortfall, Solver, StoppingRule, Ticket, Worker};
 use crate::{Doubt, Error, Estimate, Estimator, Result};
 
 /// A ticket has the stage's index above these bits.
@@ -33,7 +34,7 @@ pub struct Auto {
     sums: Vec<Option<Box<Progress>>>,
     continues_sums: bool,
     /// By [`Family`], from its last stage.
-    advice: [Option<String>; 2],
+    advice: [Option<String>; 3],
     /// Why a method would not serve. It is raised only if no other does.
     refusal: Option<Error>,
     restarted: usize,
@@ -47,7 +48,9 @@ impl Solver for Auto {
     fn next_job(&mut self) -> Result<Option<Job>> {
         while let Some(stage) = &mut self.stage {
             if let Some(mut job) = stage.solver.next_job()? {
-                job.body.push(STAGES[stage.index].0 as u8);
+                if STAGES[stage.index].0 == Family::Spectral {
+                    job.body.insert(0, SPECTRAL_MARK);
+                }
                 return Ok(Some(Job {
                     ticket: job.ticket | (stage.index as u64) << TICKET_BITS,
                     ..job
@@ -142,7 +145,12 @@ impl Solver for Auto {
             let finished = best
                 .as_ref()
                 .is_some_and(|best| self.stage.is_none() || is_final(best, &self.request.rule));
-            Some(PointState { answer: best.clone().map(Answer::of), finished, progress })
+            let answer = best.clone().map(Answer::of);
+            (answer.is_some() || progress.is_some()).then_some(PointState {
+                answer,
+                finished,
+                progress,
+            })
         };
         let stage = StoredStage {
             index: self.stage.as_ref().map_or(STAGES.len(), |stage| stage.index),
@@ -264,7 +272,9 @@ impl Auto {
             let found = solver.estimate(own);
             self.was_marched[point] |=
                 family == Family::Spectral && found.doubt != Some(Doubt::Unfinished);
-            self.keep(point, found);
+            if found.has_value() || family != Family::Interpolation {
+                self.keep(point, found);
+            }
         }
         if self.request.resumable && family == Family::Trees {
             for (&point, stored) in points.iter().zip(solver.save().points) {
@@ -283,6 +293,10 @@ impl Auto {
         let Request { rule, points: all, .. } = self.request.clone();
         for (index, &(family, effort)) in STAGES.iter().enumerate().skip(first) {
             let is_late = self.request.is_late();
+            if family == Family::Interpolation && (is_late || !Interpolation::suits(&self.request))
+            {
+                continue;
+            }
             let is_open = |&point: &usize| match &self.best[point] {
                 _ if family == Family::Spectral && (is_late || self.was_marched[point]) => false,
                 Some(best) if is_late => !best.has_value() && best.estimator == Estimator::Spectral,
@@ -336,7 +350,7 @@ impl Auto {
         &self,
         index: usize,
         points: &[usize],
-        rule: crate::methods::StoppingRule,
+        rule: StoppingRule,
     ) -> Result<Box<dyn Solver>> {
         let mut request = self.request.for_points(points);
         request.rule = rule;

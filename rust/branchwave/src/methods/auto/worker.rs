@@ -5,14 +5,17 @@ use std::sync::{Arc, OnceLock};
 use super::policy::Family;
 use crate::Result;
 use crate::cancel::Cancel;
-use crate::methods::{Request, Solver, Worker};
+use crate::methods::interpolation::Interpolation;
+use crate::methods::{Constructor, Request, Solver, Worker};
 
-pub type Constructor = fn(Request) -> Result<Box<dyn Solver>>;
+/// Leads the jobs of the spectral method. Those of trees go as they are, and never start so: a worker
+/// cannot know whether the call gave `samples`, and so left the trees alone.
+pub const SPECTRAL_MARK: u8 = u8::MAX;
 
 pub struct AutoWorker {
     /// Without points.
     request: Request,
-    /// By [`Family`].
+    /// For trees, and for the spectral method.
     constructors: [Constructor; 2],
     workers: [OnceLock<Result<Arc<dyn Worker>>>; 2],
 }
@@ -23,17 +26,20 @@ impl AutoWorker {
     }
 
     pub fn solver(&self, family: Family, request: Request) -> Result<Box<dyn Solver>> {
-        let solver = self.constructors[family as usize](request)?;
-        self.workers[family as usize].get_or_init(|| Ok(solver.worker()));
+        let solver = match family {
+            Family::Trees => self.constructors[0](request)?,
+            Family::Spectral => self.constructors[1](request)?,
+            Family::Interpolation => Box::new(Interpolation::new(request, self.constructors[0])?),
+        };
+        self.workers[usize::from(family == Family::Spectral)].get_or_init(|| Ok(solver.worker()));
         Ok(solver)
     }
 }
 
 impl Worker for AutoWorker {
-    /// A job ends with its family.
     fn execute(&self, job: &[u8], cancel: &Cancel) -> Result<Vec<u8>> {
-        let (&family, job) = job.split_last().expect("a job is not empty");
-        let build = || Ok(self.constructors[usize::from(family)](self.request.clone())?.worker());
-        self.workers[usize::from(family)].get_or_init(build).clone()?.execute(job, cancel)
+        let (which, job) = job.strip_prefix(&[SPECTRAL_MARK]).map_or((0, job), |job| (1, job));
+        let build = || Ok(self.constructors[which](self.request.clone())?.worker());
+        self.workers[which].get_or_init(build).clone()?.execute(job, cancel)
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::{AXES, Grid, fast_size};
 use super::system::{Frame, Window};
-use super::tuning::{BYTES_A_POINT, EVALUATIONS, MEMORY_LIMIT, POINT_COST};
+use super::tuning::{BYTES_A_POINT, EVALUATION_COST, EVALUATIONS, MEMORY_LIMIT, POINT_COST};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Layout {
@@ -63,9 +63,8 @@ impl Layout {
                 .map(|axis| PI * nodes[axis] as f64 / self.period[axis])
                 .fold(0.0, f64::max);
             let evaluations = EVALUATIONS.0 * self.duration * (highest + self.frame.mass.sqrt());
-            (evaluations + EVALUATIONS.1)
-                * points(nodes)
-                * (POINT_COST * self.parts as f64 + self.force_cost)
+            let of_point = POINT_COST * self.parts as f64 + self.force_cost;
+            (evaluations + EVALUATIONS.1) * (EVALUATION_COST + points(nodes) * of_point)
         };
         self.nodes.map(of_twin).iter().sum()
     }

@@ -13,10 +13,10 @@ use super::system::System;
 use super::tolerance::Tolerance;
 use super::tuning::{
     BLOW_UP, CONTRACTION_AGEING, EASY_SWEEPS, FAINT, FINE_SHARE, FIRST_PHASE, GRID_GROWTH,
-    GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, JOB_WORK, KEPT_WEIGHTS, LASTING_POWER,
-    LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, PERTURBATION_ULPS, PREDICTION_ORDER,
-    PREDICTION_SHARE, ROUNDING_ULPS, SHORTEST_STEP, STEP_CHANGE, STEP_REJECTED, STEP_SAFETY,
-    STEPS_A_DOUBLING, TAIL_REJECTED,
+    GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, KEPT_WEIGHTS, LASTING_POWER, LEAST_STEP_SHARE,
+    MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, PERTURBATION_ULPS, PREDICTION_ORDER, PREDICTION_SHARE,
+    ROUNDING_ULPS, SHORTEST_STEP, STEP_CHANGE, STEP_REJECTED, STEP_SAFETY, STEPS_A_DOUBLING,
+    TAIL_REJECTED,
 };
 use crate::formula::Evaluator;
 use crate::{Complex, Derivative, Error, Result};
@@ -95,10 +95,10 @@ enum StepResult {
 }
 
 impl<'a> March<'a> {
-    /// Marches on through the `samples`, which are in order of time, for about [`JOB_WORK`].
+    /// Marches on through the `samples`, which are in order of time, for about this much `work`.
     pub fn advance(
         &self,
-        twin: usize,
+        (twin, work): (usize, f64),
         state: Option<&MarchState>,
         samples: &Samples,
     ) -> Result<Leg> {
@@ -107,6 +107,7 @@ impl<'a> March<'a> {
             None => self.start(twin)?,
         };
         let (mut leg, mut kept) = (Leg::default(), Vec::<StepWeights>::new());
+        let first_step = pace.steps;
         let mut outputs = Outputs::new(
             samples,
             self.layout,
@@ -114,7 +115,7 @@ impl<'a> March<'a> {
             self.system.damping.im,
         );
         while leg.values.len() < samples.len() {
-            if leg.work + stepper.work > JOB_WORK {
+            if leg.work + stepper.work > work && pace.steps > first_step {
                 return Ok(paused(leg, &stepper, pace));
             }
             let (length, end) = self.next_step(&stepper, &pace);
@@ -185,7 +186,7 @@ impl<'a> March<'a> {
                 continue;
             }
             let [values, rates] = stepper.standstill();
-            let measures = stepper.measure(&values, &rates);
+            let measures = stepper.measure(&values, &rates, f64::INFINITY);
             let wanted = self.nodes_wanted(&stepper, &measures);
             let finer = [0, 1, 2].map(|axis| wanted[axis].max(grid.nodes[axis]));
             if finer != grid.nodes && self.layout.fits(finer, parts) {
@@ -242,7 +243,7 @@ impl<'a> March<'a> {
     ) -> Result<StepResult> {
         let length = weights.length;
         let measure = |stepper: &Stepper| {
-            stepper.measure(&weights.correcting[NODES - 2], &weights.final_rate)
+            stepper.measure(&weights.correcting[NODES - 2], &weights.final_rate, length)
         };
         let force = length * stepper.sweep(weights, pace.time, true)?;
         let mut measures = measure(stepper);
@@ -377,7 +378,8 @@ impl<'a> March<'a> {
             return None;
         }
         let [values, rates] = stepper.standstill();
-        let has_grown = stepper.measure(&values, &rates).total > BLOW_UP.1 * pace.longest.1;
+        let has_grown =
+            stepper.measure(&values, &rates, pace.length).total > BLOW_UP.1 * pace.longest.1;
         let is_blow_up = has_stalled || (has_grown && BLOW_UP.0 * pace.length < pace.longest.0);
         (is_blow_up || !self.layout.fits(nodes, stepper.parts())).then_some(is_blow_up)
     }

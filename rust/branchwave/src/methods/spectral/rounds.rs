@@ -13,7 +13,7 @@ use super::tuning::{
 };
 use super::twins::{ErrorBar, Twin, error_bars};
 use crate::methods::StoppingRule;
-use crate::{Complex, Doubt, Estimate, Estimator};
+use crate::{Doubt, Estimate, Estimator};
 
 /// A group's twins at one tolerance.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,25 +32,6 @@ pub fn first_tolerance(rule: &StoppingRule) -> Tolerance {
         None => (0.0, rule.allowed(0.0, 1.0, (0.0, 1.0))),
     };
     Tolerance { absolute, relative, factor: COARSE_SHARE }
-}
-
-/// An estimate that rests on no samples.
-pub fn estimate(value: Complex, error: f64, converged: bool, doubt: Option<Doubt>) -> Estimate {
-    let (stderr_real, stderr_imag) = if value.im == 0.0 {
-        (error, 0.0)
-    } else {
-        (error / std::f64::consts::SQRT_2, error / std::f64::consts::SQRT_2)
-    };
-    let missing = Estimate::missing(Estimator::Spectral);
-    Estimate {
-        value,
-        stderr_real,
-        stderr_imag,
-        degrees_of_freedom: f64::INFINITY,
-        converged,
-        doubt,
-        ..missing
-    }
 }
 
 pub fn no_answer(doubt: Doubt) -> Estimate {
@@ -75,7 +56,7 @@ impl Round {
                 let doubt = (!bar.is_measured).then_some(Doubt::Unresolved);
                 answer(
                     point,
-                    estimate(value, bar.error, bar.error <= allowed, doubt),
+                    Estimate::without_samples(value, bar.error, bar.error <= allowed, doubt),
                     &bar,
                     allowed,
                 );

@@ -6,14 +6,17 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::group::{Geometry, Group};
-use super::rounds::{Round, estimate, first_tolerance, no_answer};
+use super::rounds::{Round, first_tolerance, no_answer};
 use super::tolerance::Tolerance;
-use super::tuning::{FINE_SHARE, JOB_WORK, MEMORY_LIMIT, ROUGH_WORK};
+use super::tuning::{FINE_SHARE, JOB_WORK, MEMORY_LIMIT, ROUGH_WORK, TURN};
+use super::twins::Twin;
 use super::worker::{SpectralJob, SpectralOutcome, SpectralWorker};
 use crate::checkpoint::REVISION;
 use crate::checkpoint::format::{Answer, MethodState, PointState, State};
 use crate::error::invalid;
-use crate::methods::{Job, Request, Shortfall, Solver, Ticket, Worker, from_bytes, to_bytes};
+use crate::methods::{
+    Job, Request, Shortfall, Solver, Ticket, WORK_PER_SECOND, Worker, from_bytes, to_bytes,
+};
 use crate::{Doubt, Estimate, Result};
 
 /// Names the way that a saved march is laid out and continued. Raise it when that changes.
@@ -57,12 +60,11 @@ impl Solver for Spectral {
             };
             has_work && !self.out.contains(&ticket)
         };
-        // The newest first, so that few marches are in memory at once; and the longer twin first.
-        let tasks = self
-            .tasks
-            .iter()
-            .rev()
-            .flat_map(|(number, task)| [(2 * number + 1, task), (2 * number, task)]);
+        // The newest first, so that few marches are in memory at once; and the twin that is behind.
+        let tasks = self.tasks.iter().rev().flat_map(|(number, task)| {
+            let is_ahead = matches!(task, Task::March(_, round) if round.twins[1].time() > round.twins[0].time());
+            if is_ahead { [0, 1] } else { [1, 0] }.map(|twin| (2 * number + twin, task))
+        });
         let Some((ticket, task)) = tasks.into_iter().find(is_due) else { return Ok(None) };
         let (job, work) = self.job(task, ticket as usize % 2);
         let limit = self.request.time_left().filter(|_| !matches!(task, Task::Start(_)));
@@ -77,11 +79,12 @@ impl Solver for Spectral {
         match (task, outcome) {
             (Task::Start(points), SpectralOutcome::Started(values)) => {
                 for (point, (value, error)) in points.into_iter().zip(values) {
-                    self.answers[point as usize] = Some(estimate(value, error, true, None));
+                    self.answers[point as usize] =
+                        Some(Estimate::without_samples(value, error, true, None));
                 }
             }
             (Task::Plan(group), SpectralOutcome::Planned(layout)) => {
-                let is_first = self.answers[group.members[0] as usize].is_none();
+                let is_first = group.excess.is_infinite() && group.splits == 0;
                 if layout.bytes() > MEMORY_LIMIT && is_first {
                     let nodes: Vec<String> =
                         layout.axes().map(|axis| layout.nodes[1][axis].to_string()).collect();
@@ -97,6 +100,14 @@ impl Solver for Spectral {
                     || layout.work() > if is_first { group.stake } else { group.budget }
                 {
                     self.give_up(&group, Doubt::Unfinished);
+                    let is_early = |&point: &u32| {
+                        self.request.points.t(point as usize) <= 0.5 * layout.duration
+                    };
+                    let members: Vec<u32> =
+                        group.members.iter().copied().filter(is_early).collect();
+                    if !members.is_empty() {
+                        self.add(Task::Plan(Group { members, ..group }));
+                    }
                 } else {
                     let (samples, points) = self.geometry().samples(&group.members);
                     let round =
@@ -144,11 +155,7 @@ impl Solver for Spectral {
             Task::Start(_) => 0.0,
             Task::Plan(group) => group.members.len() as f64,
             Task::March(group, round) => {
-                let time = |twin: &super::twins::Twin| {
-                    twin.state.as_ref().map_or(f64::from(twin.has_ended), |state| {
-                        state.time() / round.layout.duration
-                    })
-                };
+                let time = |twin: &Twin| (twin.time() / round.layout.duration).min(1.0);
                 group.members.len() as f64 * (1.0 - round.twins.iter().map(time).sum::<f64>() / 2.0)
             }
         };
@@ -294,14 +301,19 @@ impl Spectral {
                 (SpectralJob::Plan { outline, is_one_point }, SMALL_WORK.0)
             }
             Task::March(group, round) => {
+                // Against the clock the twins take short turns, since an answer needs both.
+                let seconds =
+                    self.request.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64());
+                let work = JOB_WORK.min((TURN.0 * seconds).max(TURN.1) * WORK_PER_SECOND);
                 let job = SpectralJob::March {
+                    work,
                     layout: Box::new(round.layout.clone()),
                     tolerance: group.tolerance.times(if twin == 0 { 1.0 } else { FINE_SHARE }),
                     twin,
                     state: round.twins[twin].state.clone(),
                     samples: round.samples.from(round.twins[twin].values.len()),
                 };
-                (job, JOB_WORK.min(round.layout.work()))
+                (job, work.min(round.layout.work()))
             }
         }
     }

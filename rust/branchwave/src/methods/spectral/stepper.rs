@@ -15,7 +15,7 @@ use super::layout::Layout;
 use super::lobatto::{LOBATTO, NODES};
 use super::propagator::{Lanes, Propagator, RATE, StepWeights, VALUE};
 use super::system::{Compiled, System};
-use super::tuning::POINT_COST;
+use super::tuning::{EVALUATION_COST, POINT_COST};
 use crate::formula::Evaluator;
 use crate::formula::math::sin_cos_turns;
 use crate::simd::{Simd, vectorised};
@@ -215,8 +215,9 @@ impl<'a> Stepper<'a> {
         self.modes.iter().map(of_part).collect()
     }
 
-    /// Of the field whose value and rate these weights give.
-    pub fn measure(&self, values: &[Lanes], rates: &[Lanes]) -> Measures {
+    /// Of the field whose value and rate these weights give. A rate adds to an amplitude what it
+    /// would add before the mode turns back, or within `reach`.
+    pub fn measure(&self, values: &[Lanes], rates: &[Lanes], reach: f64) -> Measures {
         let (shape, piece) = (self.grid.shape(), self.fourier.piece());
         let terms = LOBATTO.last_terms.map(|term| from_fn(|k| term.get(k).copied().unwrap_or(0.0)));
         let of_piece = |(index, modes): (usize, &[Mode])| {
@@ -236,8 +237,8 @@ impl<'a> Stepper<'a> {
                                 mode.sum(&values[shell as usize]),
                                 mode.sum(&rates[shell as usize]),
                             );
-                            let square =
-                                (value * gain).norm_sqr() + (rate * (gain * lasting)).norm_sqr();
+                            let square = (value * gain).norm_sqr()
+                                + (rate * (gain * lasting.min(reach))).norm_sqr();
                             let amplitude = images * square.sqrt();
                             found.along[0][a] += amplitude;
                             found.along[1][b] += amplitude;
@@ -336,7 +337,8 @@ impl<'a> Stepper<'a> {
     /// Replaces the mixed field by a windowed function of it. Whether an imaginary part was dropped.
     fn apply(&mut self, function: &Compiled, t: f64, reads_field: bool) -> Result<bool> {
         let grid = self.grid;
-        self.work += grid.points() as f64 * (POINT_COST * self.parts() as f64 + function.cost());
+        self.work += EVALUATION_COST
+            + grid.points() as f64 * (POINT_COST * self.parts() as f64 + function.cost());
         let nodes = |axis: usize| (0..grid.nodes[axis]).map(move |index| grid.node(axis, index));
         let windows: Option<[Vec<f64>; AXES]> = self.layout.windows.first().map(|_| {
             let window = |axis: usize, y| {

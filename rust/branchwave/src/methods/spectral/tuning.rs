@@ -116,10 +116,14 @@ pub const SMOOTH_DECAY: f64 = 40.0;
 
 /// Multiply-adds for one point of the grid in one evaluation of the force, besides f itself.
 pub const POINT_COST: f64 = 60.0;
+/// And for the evaluation itself, however small the grid.
+pub const EVALUATION_COST: f64 = 2e4;
 /// Evaluations of the force for each radian of the shortest wave, and the fewest in a march.
 pub const EVALUATIONS: (f64, f64) = (2.0, 100.0);
 /// The counted work of one job, after which a march is handed back and can be saved.
-pub const JOB_WORK: f64 = 2.0 * WORK_PER_SECOND;
+pub const JOB_WORK: f64 = WORK_PER_SECOND;
+/// Under a time limit a job takes this share of the time left, but at least these seconds.
+pub const TURN: (f64, f64) = (0.1, 0.01);
 /// Rough data get this much work at first, and this many times as much in each further round.
 pub const ROUGH_WORK: (f64, f64) = (0.1 * WORK_PER_SECOND, 6.0);
 /// Past this, trees serve rough data better.

@@ -27,6 +27,15 @@ pub struct Twin {
 }
 
 impl Twin {
+    /// How far it has come; infinite once it has ended.
+    pub fn time(&self) -> f64 {
+        if self.has_ended {
+            f64::INFINITY
+        } else {
+            self.state.as_ref().map_or(0.0, MarchState::time)
+        }
+    }
+
     pub fn absorb(&mut self, leg: Leg) {
         self.values.extend(leg.values);
         self.moments.extend(leg.moments);

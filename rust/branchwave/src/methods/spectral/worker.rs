@@ -34,6 +34,8 @@ pub enum SpectralJob {
         layout: Box<Layout>,
         tolerance: Tolerance,
         twin: usize,
+        /// After this much counted work the march is handed back.
+        work: f64,
         state: Option<MarchState>,
         samples: Samples,
     },
@@ -74,7 +76,7 @@ impl Worker for SpectralWorker {
             SpectralJob::Plan { outline, is_one_point } => {
                 self.plan(&outline, is_one_point, evaluator)?
             }
-            SpectralJob::March { layout, tolerance, twin, state, samples } => {
+            SpectralJob::March { layout, tolerance, twin, work, state, samples } => {
                 let march = March {
                     system: &System::new(&self.equation, &layout.frame),
                     layout: &layout,
@@ -84,7 +86,9 @@ impl Worker for SpectralWorker {
                     planners: &self.planners,
                     evaluator,
                 };
-                let leg = unless_it_always_fails(|| march.advance(twin, state.as_ref(), &samples))?;
+                let leg = unless_it_always_fails(|| {
+                    march.advance((twin, work), state.as_ref(), &samples)
+                })?;
                 leg.map(Box::new).map(SpectralOutcome::Marched)
             }
         };
