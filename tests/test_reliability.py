@@ -178,9 +178,10 @@ def test_a_slow_start_does_not_hide_a_blow_up(method):
 
 def test_a_result_without_digits_has_not_converged():
     with pytest.warns((bw.ConvergenceWarning, bw.ReliabilityWarning)):
-        assert not bw.solve(bw.Problem(f="-u", phi=1), 0, 50, seed=1).converged
+        assert not bw.solve(bw.Problem(f="-u", phi=1), 0, 50, method="guided", seed=1).converged
 
 
 def test_damping_that_would_overflow_is_refused():
     with pytest.raises(bw.ProblemError, match="damping"):
-        bw.solve(bw.Problem(phi=1, damping=2000), 0, 1)
+        bw.solve(bw.Problem(phi=1, damping=2000), 0, 1, method="qmc")
+    assert bw.solve(bw.Problem(phi=1, damping=2000), 0, 1).value == pytest.approx(1)

@@ -135,7 +135,7 @@ def test_a_callable_is_read_only_inside_the_box(path):
 @pytest.mark.parametrize(
     "threads",
     [
-        pytest.param(1, marks=pytest.mark.xfail(strict=True, reason="one twin takes all the time")),
+        1,
         2,
         "cluster",
     ],
@@ -150,7 +150,6 @@ def test_max_time_keeps_the_times_that_were_passed(request, threads):
     assert_keeps_the_early_times(u)
 
 
-@pytest.mark.xfail(strict=True, reason="the whole march is given up before it starts")
 def test_a_time_out_of_reach_does_not_cost_the_early_ones():
     with pytest.warns(bw.ReliabilityWarning):
         u = solve(BOXED, 0, [1, 10, 1e12])

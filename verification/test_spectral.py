@@ -257,3 +257,32 @@ def test_reliable_results_on_drawn_problems_are_right(kind):
         if problem.standard_errors_off(u) > LIMIT
     ]
     assert not wrong, "\n".join(wrong)
+
+
+@pytest.mark.parametrize("width", [5e-5, 1e-7])
+def test_a_peak_on_the_edge_of_the_cone_is_not_missed(width):
+    problem = bw.Problem(psi=f"1 + exp(-((x - 0.089)/{width})^2)/{width}", c=0.898)
+    u = march(problem, 0.987, 1, atol=1e-5, max_time=0.5)
+    assert_right_or_flagged(u, 1 + np.sqrt(np.pi) / 4 / 0.898, 1e-8)
+
+
+@pytest.mark.parametrize("dim", [1, 2])
+def test_a_surface_of_an_ill_posed_problem_is_interpolated(dim):
+    along = "x" if dim == 1 else "(0.6*x + 0.8*y)"
+    phase = f"i*{along}/sqrt(6)"
+    problem = bw.Problem(
+        f="u^3 - u", phi=f"tanh({phase})", psi=f"-sqrt(2/3)*sech({phase})^2", c=1j, dim=dim
+    )
+    z, t = bw.grid(*[np.linspace(0, 0.5, 6000 if dim == 1 else 80)] * dim, t=0.3)
+    u = bw.solve(problem, z, t, atol=1e-5, seed=1)
+    w = z if dim == 1 else z @ [0.6, 0.8]
+    assert u.method == "spectral"
+    assert_reached(u, np.tanh((1j * w - 2 * t) / np.sqrt(6)), 1e-5, ROUNDING)
+
+
+@pytest.mark.parametrize("width", [0.0558, 0.02, 0.11])
+def test_a_thin_source_with_kinks_is_not_aliased(width):
+    # Well inside the cone, a source of integral m adds m·(t - |x|)²/4 on average over it.
+    problem = bw.Problem(f=f"max(0, 1 - abs(x - 0.4)/{width})")
+    u = march(problem, 0, 1, rtol=1e-3, max_time=1)
+    assert_right_or_flagged(u, width * (0.6**2 + width**2 / 6) / 4, ROUNDING)

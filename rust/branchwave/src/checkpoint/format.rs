@@ -92,7 +92,7 @@ pub enum StoredMethod {
 /// All that is needed to go on sampling at one point.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Progress {
-    pub samples: Vec<Samples>,
+    pub samples: Vec<StoredSamples>,
     pub guide_search: StoredSearch,
     /// In multiply-adds.
     pub work: f64,
@@ -110,7 +110,7 @@ pub struct StoredSearch {
 
 /// The samples of one law, with one guide or none.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Samples {
+pub struct StoredSamples {
     pub guide: Option<StoredGuide>,
     /// Whether the guide has yet to be compared with the one before.
     pub is_pilot: bool,

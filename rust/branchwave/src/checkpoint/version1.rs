@@ -137,7 +137,10 @@ fn progress(V1Progress { sets, search, spent }: V1Progress) -> format::Progress 
     }
 }
 
-fn samples(V1Samples { plan, settled, partial }: V1Samples, is_pilot: bool) -> format::Samples {
+fn samples(
+    V1Samples { plan, settled, partial }: V1Samples,
+    is_pilot: bool,
+) -> format::StoredSamples {
     let sums = |V1Sums { count, unit, origin, sums, squares, spread, tail }| format::Sums {
         count,
         guide_value: plan.guide_value,
@@ -149,7 +152,7 @@ fn samples(V1Samples { plan, settled, partial }: V1Samples, is_pilot: bool) -> f
         tail_top: tail.0,
         tail_counts: tail.1,
     };
-    format::Samples {
+    format::StoredSamples {
         sums: sums(settled),
         partial_sums: partial.map(|partial| sums(*partial)),
         guide: plan.guide.map(|V1Guide { centre, spread, time, degree }| format::StoredGuide {

@@ -16,6 +16,6 @@ pub use calculus::{Degree, degree, differentiate, substitute, taylor};
 pub use expr::{Expr, Function, Op, Variable, fold_graph, post_order};
 pub use external::{BatchFunction, Column, External, difference_error, difference_nesting, opaque};
 pub use parse::{Scope, check_params, parse};
-pub use removable::with_limits;
+pub use removable::{limit_error, with_limits};
 pub use rounding::jittered;
 pub use tape::{Evaluator, Input, Kind, Output, Signature, Tape};

@@ -37,6 +37,11 @@ fn slant(variable: Variable) -> f64 {
     }
 }
 
+/// The relative error of a limit, and of its derivatives up to this order.
+pub fn limit_error(order: usize) -> f64 {
+    10f64.powi(order as i32 + 1) * ACCURATE
+}
+
 /// `expr`, with its limit wherever a quotient of functions of z and t is 0/0 or nearly so.
 pub fn with_limits(expr: &Expr) -> Expr {
     let holds_u = |node: &Expr| node.depends_on(Variable::U);

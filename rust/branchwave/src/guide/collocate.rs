@@ -1,6 +1,6 @@
 //! Solves the nonlinear equation in the cube: adaptive implicit steps, each by Picard iteration.
 
-use super::grid::{Field, Grid, GridFunction, is_zero};
+use super::grid::{CubeGrid, Field, GridFunction, is_zero};
 use super::lanes::{add_scaled, largest};
 use super::linear::{LinearStep, Pair};
 use super::radau::{RADAU, STAGES};
@@ -20,10 +20,10 @@ pub fn margin(degree: usize) -> f64 {
 /// The solution's coefficients, or `None` if it does not stay finite.
 pub fn solve(
     equation: &Equation,
-    grid: &Grid,
+    grid: &CubeGrid,
     evaluator: &mut Evaluator,
 ) -> Result<Option<Spectrum>> {
-    let mut march = March::new(equation, grid, evaluator)?;
+    let mut march = Collocation::new(equation, grid, evaluator)?;
     let mut spectrum = Spectrum::new(grid);
     let end = grid.cube.region.time;
     // The series in time could not follow anything faster. This also bounds the work.
@@ -60,8 +60,8 @@ enum Verdict {
 }
 
 /// The coefficients of w, of v = L·w_t and of the source, at the start and the stages of a step.
-struct March<'a> {
-    grid: &'a Grid,
+struct Collocation<'a> {
+    grid: &'a CubeGrid,
     f: GridFunction,
     damping: Complex,
     start: Pair<Field<1>>,
@@ -75,14 +75,14 @@ struct March<'a> {
     tail: f64,
 }
 
-impl<'a> March<'a> {
-    fn new(equation: &Equation, grid: &'a Grid, evaluator: &mut Evaluator) -> Result<Self> {
+impl<'a> Collocation<'a> {
+    fn new(equation: &Equation, grid: &'a CubeGrid, evaluator: &mut Evaluator) -> Result<Self> {
         let mut start = [grid.zeros(), grid.zeros()];
         let data = [equation.phi.clone(), &equation.psi * grid.cube.apex];
         for (field, data) in start.iter_mut().zip(&data) {
             grid.apply(&grid.function(equation, data), &[0.0], field, evaluator)?;
         }
-        Ok(March {
+        Ok(Collocation {
             grid,
             f: grid.function(equation, &equation.f),
             damping: equation.damping,

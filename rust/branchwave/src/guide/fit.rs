@@ -1,6 +1,6 @@
 //! Interpolates a given approximation in the cube.
 
-use super::grid::Grid;
+use super::grid::CubeGrid;
 use super::radau::STAGES;
 use super::spectrum::Spectrum;
 use crate::Result;
@@ -16,7 +16,7 @@ pub const MARGIN: f64 = 1.0 / 8.0;
 pub fn interpolate(
     equation: &Equation,
     approximation: &Expr,
-    grid: &Grid,
+    grid: &CubeGrid,
     evaluator: &mut Evaluator,
 ) -> Result<Spectrum> {
     let function = grid.function(equation, approximation);

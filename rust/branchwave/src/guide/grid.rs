@@ -19,7 +19,7 @@ const BATCH: usize = 4096;
 const SHARED_SIZE: usize = 1024;
 const COLUMNS: usize = 8;
 
-pub struct Grid {
+pub struct CubeGrid {
     pub cube: Cube,
     /// The number of nodes, and of coefficients, along an axis. It is even.
     pub side: usize,
@@ -37,15 +37,15 @@ enum Direction {
     ToCoefficients,
 }
 
-impl Grid {
-    pub fn new(cube: Cube, degree: usize) -> Grid {
+impl CubeGrid {
+    pub fn new(cube: Cube, degree: usize) -> CubeGrid {
         let side = side(degree);
         // T_k(−x) = ±T_k(x), so each matrix splits into an even and an odd one of half the side.
         let halves = |entry: &dyn Fn(usize, usize, usize) -> f64| {
             let pair = |row, column| [entry(row, column, 0), entry(row, column, 1)];
             (0..side * side / 4).map(|at| pair(at / (side / 2), at % (side / 2))).collect()
         };
-        Grid {
+        CubeGrid {
             cube,
             side,
             nodes: chebyshev::nodes(side),

@@ -4,7 +4,7 @@
 //! Neither ξ·∇ nor Δ_ξ raises a degree, so the coefficients can be found one by one from the
 //! top, each from two scalar equations in time. No stability limit ties the step to the degree.
 
-use super::grid::Grid;
+use super::grid::CubeGrid;
 use super::lanes::{add_scaled, combine, zip};
 use super::radau::{Matrix, RADAU, STAGES, Stages};
 use crate::Result;
@@ -15,7 +15,7 @@ use crate::simd::{Simd, vectorised};
 pub type Pair<T> = [T; 2];
 
 pub struct LinearStep<'a> {
-    grid: &'a Grid,
+    grid: &'a CubeGrid,
     pub times: Stages,
     pub half_widths: Stages,
     /// By total degree.
@@ -48,7 +48,7 @@ impl Scalar {
 }
 
 impl<'a> LinearStep<'a> {
-    pub fn new(grid: &'a Grid, damping: f64, start: f64, length: f64, simd: Simd) -> Self {
+    pub fn new(grid: &'a CubeGrid, damping: f64, start: f64, length: f64, simd: Simd) -> Self {
         let times = RADAU.nodes.map(|node| start + length * node);
         let half_widths = times.map(|t| grid.cube.half_width(t));
         let speed = half_widths.map(|half_width| half_width / length);

@@ -24,7 +24,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use self::cube::Cube;
-use self::grid::Grid;
+use self::grid::CubeGrid;
 use crate::equation::Equation;
 use crate::error::unless_it_always_fails;
 use crate::formula::{Evaluator, Expr};
@@ -72,7 +72,7 @@ impl Guide {
         let usual = if approximation.is_some() { fit::MARGIN } else { collocate::margin(degree) };
         let mut with_margin = |margin: f64| {
             let Some(cube) = Cube::around(equation, region, margin) else { return Ok(None) };
-            let grid = Grid::new(cube, degree);
+            let grid = CubeGrid::new(cube, degree);
             let spectrum = match approximation {
                 Some(approximation) => {
                     Some(fit::interpolate(equation, approximation, &grid, evaluator)?)

@@ -5,7 +5,7 @@
 //! measured, not estimated: the high terms of rough or noisy functions make it worse.
 
 use super::cube::{Cube, compile};
-use super::grid::Grid;
+use super::grid::CubeGrid;
 use super::spectrum::Spectrum;
 use super::{Guide, chebyshev, remainder};
 use crate::Result;
@@ -24,7 +24,7 @@ const MOST_TERMS: usize = 3_000_000;
 /// The best truncation of `spectrum`, or `None` if none has a finite defect.
 pub fn best_guide(
     equation: &Equation,
-    grid: &Grid,
+    grid: &CubeGrid,
     spectrum: &Spectrum,
     evaluator: &mut Evaluator,
 ) -> Result<Option<Guide>> {

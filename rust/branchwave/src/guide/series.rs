@@ -11,18 +11,18 @@ use crate::simd::{Simd, vectorised};
 
 /// `polynomial` at `args`, which are real and stand for its last axes.
 pub fn call(polynomial: Polynomial, args: &[Expr]) -> Expr {
-    let family = Family { original: Arc::new(polynomial), members: Mutex::default() };
+    let family = Derivatives { original: Arc::new(polynomial), members: Mutex::default() };
     Arc::new(family).member([0; AXES]).call(args)
 }
 
 /// A polynomial and those of its partial derivatives that are in use.
 #[derive(Debug)]
-struct Family {
+struct Derivatives {
     original: Arc<Polynomial>,
     members: Mutex<HashMap<[usize; AXES], Weak<Series>>>,
 }
 
-impl Family {
+impl Derivatives {
     /// One `Arc` for each derivative, in whichever order it was taken, so that tapes merge calls.
     fn member(self: &Arc<Self>, orders: [usize; AXES]) -> Arc<Series> {
         let mut members = self.members.lock().unwrap_or_else(PoisonError::into_inner);
@@ -45,7 +45,7 @@ impl Family {
 
 #[derive(Debug)]
 struct Series {
-    family: Arc<Family>,
+    family: Arc<Derivatives>,
     orders: [usize; AXES],
     polynomial: Arc<Polynomial>,
     lengths: [usize; AXES],

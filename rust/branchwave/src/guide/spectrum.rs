@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::chebyshev;
-use super::grid::{Field, Grid, is_zero};
+use super::grid::{CubeGrid, Field, is_zero};
 use super::lanes::{add_scaled, combine, largest};
 use super::polynomial::Polynomial;
 use super::radau::{Matrix, STAGES, Stages};
@@ -29,7 +29,7 @@ pub fn time_nodes(side: usize) -> usize {
 }
 
 impl Spectrum {
-    pub fn new(grid: &Grid) -> Spectrum {
+    pub fn new(grid: &CubeGrid) -> Spectrum {
         let nodes = chebyshev::nodes(time_nodes(grid.side));
         let times = nodes.into_iter().map(|x| grid.cube.time_at(x)).collect();
         Spectrum { times, parts: Default::default() }
@@ -84,7 +84,7 @@ impl Spectrum {
     }
 
     /// The largest coefficient among the last along any axis, time included.
-    pub fn tail(&self, grid: &Grid) -> f64 {
+    pub fn tail(&self, grid: &CubeGrid) -> f64 {
         let all = (0..2).flat_map(|part| self.series(part).zip(grid.positions()));
         largest(all.map(|(series, position)| {
             let first = if grid.is_tail(position) { 0 } else { series.len() - 2 };
@@ -101,7 +101,7 @@ impl Spectrum {
     }
 
     /// Both parts, with each series in time cut to its length.
-    pub fn truncated(&self, grid: &Grid, lengths: &[Vec<usize>; 2]) -> [Polynomial; 2] {
+    pub fn truncated(&self, grid: &CubeGrid, lengths: &[Vec<usize>; 2]) -> [Polynomial; 2] {
         [0, 1].map(|part| {
             let mut polynomial = Polynomial::new();
             let rows = self.series(part).zip(&lengths[part]).zip(grid.positions());

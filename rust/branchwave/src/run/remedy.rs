@@ -10,8 +10,10 @@ use crate::points::Points;
 use crate::text::short;
 use crate::{Complex, Doubt, Error, Method, Options, Problem, Result};
 
-/// Counted core-seconds for a trial of guides at the point itself, and for one at a shorter time.
+/// Counted core-seconds for a trial of "auto" at the point itself, and for one at a shorter time.
 const TRIAL_BUDGET: (f64, f64) = (0.4, 0.04);
+/// Trees may be tried twice in one trial, and get at most this much each time.
+const MOST_FOR_TREES: f64 = 0.1;
 /// The samples of a trial without guides: enough to show a heavy tail.
 const TRIAL_SAMPLES: u64 = 1 << 14;
 /// The search ends after this long, and sooner where the caller has set a time limit.
@@ -102,8 +104,12 @@ impl Trials<'_> {
         let point = Points::one(self.problem.dim(), self.point.0, t)?;
         let mut request = Request::new(self.problem, point, &options)?;
         let work = seconds * WORK_PER_SECOND;
-        request.rule =
-            StoppingRule { budget: work, whole_budget: work, stake: work, ..request.rule };
+        request.rule = StoppingRule {
+            budget: work.min(MOST_FOR_TREES * WORK_PER_SECOND),
+            whole_budget: work,
+            stake: work,
+            ..request.rule
+        };
         let Ok(run) = Run::serving(request) else { return Ok(false) };
         let (run, mut interrupted) = (Mutex::new(run), Ok(()));
         let ended = drive(&run, options.threads, || {

@@ -84,7 +84,7 @@ impl QmcLaw {
     #[inline(always)]
     pub(super) fn grow(&self, block: Block, forest: &mut Forest) -> Result<()> {
         let mut points = Uniforms::new(block.scrambles, block.first);
-        let layout = Layout::new(block.dim);
+        let layout = UniformOrder::new(block.dim);
         let roots = (0..block.trees as u16).map(|tree| Address { tree, dimension: 0 });
         forest.scratch.addresses.clear();
         forest.scratch.addresses.extend(roots);
@@ -118,7 +118,7 @@ impl QmcLaw {
         urgency: f64,
         forest: &mut Forest,
         points: &mut Uniforms,
-        layout: Layout,
+        layout: UniformOrder,
     ) {
         let scratch = &mut forest.scratch;
         let fates = sized(&mut scratch.uniforms[0], generation.len());
@@ -156,7 +156,7 @@ impl QmcLaw {
         urgency: f64,
         forest: &mut Forest,
         points: &mut Uniforms,
-        layout: Layout,
+        layout: UniformOrder,
     ) {
         let lifetimes = sized(&mut forest.scratch.lifetimes, branches.len());
         points.fill(&forest.scratch.branch_addresses, layout.lifetime, lifetimes);
@@ -178,7 +178,7 @@ impl QmcLaw {
         broods: Range<usize>,
         first_branch: usize,
         forest: &mut Forest,
-        layout: Layout,
+        layout: UniformOrder,
     ) {
         let scratch = &mut forest.scratch;
         scratch.addresses.clear();
@@ -228,7 +228,7 @@ fn grow_leaves(
     generation: Range<usize>,
     forest: &mut Forest,
     points: &mut Uniforms,
-    layout: Layout,
+    layout: UniformOrder,
 ) {
     let (dim, scratch) = (forest.dim, &mut forest.scratch);
     let used = &mut scratch.uniforms[..marks::uniforms(dim)];
@@ -244,7 +244,7 @@ fn grow_leaves(
 
 /// The order of a node's uniforms.
 #[derive(Clone, Copy)]
-struct Layout {
+struct UniformOrder {
     leaf_mark: usize,
     lifetime: usize,
     branch_mark: usize,
@@ -252,10 +252,10 @@ struct Layout {
     width: usize,
 }
 
-impl Layout {
-    fn new(dim: usize) -> Layout {
+impl UniformOrder {
+    fn new(dim: usize) -> UniformOrder {
         let mark = marks::uniforms(dim);
-        Layout {
+        UniformOrder {
             leaf_mark: 0,
             lifetime: mark,
             branch_mark: mark + 1,

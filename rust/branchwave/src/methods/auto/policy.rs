@@ -35,7 +35,7 @@ pub enum Effort {
 pub const STAGES: [(Family, Effort); 7] = [
     (Family::Trees, Effort::Pilot),
     (Family::Trees, Effort::Cheap),
-    (Family::Interpolation, Effort::Moderate),
+    (Family::Interpolation, Effort::Full),
     (Family::Spectral, Effort::Moderate),
     (Family::Trees, Effort::Moderate),
     (Family::Spectral, Effort::Full),

@@ -300,6 +300,8 @@ impl Auto {
             let is_open = |&point: &usize| match &self.best[point] {
                 _ if family == Family::Spectral && (is_late || self.was_marched[point]) => false,
                 Some(best) if is_late => !best.has_value() && best.estimator == Estimator::Spectral,
+                // Trees have had their chance to show that there is no blow-up.
+                Some(best) if effort == Effort::Full && best.doubt == Some(Doubt::BlowUp) => false,
                 Some(best) => !is_final(best, &rule),
                 None => true,
             };

@@ -24,12 +24,6 @@ impl ChebyshevGrid {
         (0..self.sides.len()).fold(vec![Vec::new()], extended)
     }
 
-    /// The most by which interpolation magnifies errors at the nodes.
-    pub fn lebesgue_constant(&self) -> f64 {
-        let axes = self.sides.iter().filter(|(low, high)| high > low).count();
-        (1.0 + 2.0 / PI * (self.degree as f64).ln()).powi(axes as i32)
-    }
-
     pub fn interpolate(&self, values: &[Complex], z: &[Complex]) -> Complex {
         let mut values = values.to_vec();
         for (axis, z) in z.iter().enumerate().rev() {

@@ -20,6 +20,9 @@ const DEGREES: [usize; 4] = [5, 10, 20, 40];
 const MOST_NODES: f64 = 0.5;
 /// The nodes' errors may take up this share of the tolerance.
 const NODES_SHARE: f64 = 0.4;
+/// Interpolation magnifies errors that are independent or smooth by less than this. Any that
+/// alternate from node to node show in the last terms.
+const NOISE_GAIN: f64 = 1.5;
 /// A relative tolerance is taken of the largest value, times this for values that are smaller.
 const TYPICAL_VALUE: f64 = 0.1;
 /// A ticket has the grid's rank above these bits.
@@ -100,7 +103,6 @@ impl Interpolation {
     }
 
     fn begin(&mut self, rank: usize) -> Result<()> {
-        let finest = ChebyshevGrid { degree: DEGREES[DEGREES.len() - 2], ..self.grid.clone() };
         let mut nodes = ChebyshevGrid { degree: DEGREES[rank], ..self.grid.clone() }.nodes();
         nodes.retain(|node| self.at(node).is_none());
         let mut points = Points::new(self.request.problem.dim());
@@ -108,7 +110,7 @@ impl Interpolation {
             points.push(&node.iter().map(Complex::from).collect::<Vec<_>>(), t)?;
         }
         let mut request = self.request.clone();
-        let (rule, share) = (&mut request.rule, NODES_SHARE / finest.lebesgue_constant());
+        let (rule, share) = (&mut request.rule, NODES_SHARE / NOISE_GAIN);
         let (atol, rtol) = rule.tolerance.unwrap_or((0.0, rule.allowed(1.0, 0.0, (0.0, 0.0))));
         let largest = self.fields.iter().map(|field| field.2).fold(0.0, f64::max);
         let typical = TYPICAL_VALUE * rtol;
@@ -142,8 +144,8 @@ impl Interpolation {
         let mut can_improve = rank == 0;
         let field = |time: usize| {
             let values: Vec<Complex> = at_nodes.iter().map(|node| node[time].value).collect();
-            let noise = self.grid.lebesgue_constant()
-                * at_nodes.iter().map(|node| node[time].stderr()).fold(0.0, f64::max);
+            let noise =
+                NOISE_GAIN * at_nodes.iter().map(|node| node[time].stderr()).fold(0.0, f64::max);
             let (last_terms, size) = (
                 self.grid.last_terms(&values),
                 values.iter().map(|value| value.norm()).fold(0.0, f64::max),
@@ -219,7 +221,7 @@ impl Solver for Interpolation {
         None
     }
 
-    /// Its budget is small, so it begins again.
+    /// The nodes are few, so it begins again.
     fn save(&self) -> State {
         State { revision: REVISION, target: None, points: Vec::new(), spectral: None, stage: None }
     }

@@ -9,7 +9,7 @@ use super::tuning::guided::{LINEAR_REMAINDER, RESIDUAL_ROUNDING, USELESS_REMAIND
 use crate::equation::Equation;
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
-use crate::formula::{Evaluator, Expr, difference_error};
+use crate::formula::{Evaluator, Expr, difference_error, limit_error};
 use crate::inspect::{Finding, Inspector, NoiseMeter, Places};
 use crate::trees::{Law, Offspring};
 use crate::weights::{Initial, PointValue, Sizes};
@@ -17,8 +17,6 @@ use crate::{Complex, Derivative, Estimate, Estimator, Method, Options, Result};
 
 /// The largest damping·t for which e^(damping·t/2) is far from overflow.
 const MOST_DAMPING: f64 = 1000.0;
-/// The relative error of a limit at a removable singularity, and its growth with each derivative.
-const LIMIT_ERROR: (f64, f64) = (1e-9, 10.0);
 /// A value that needs no sampling counts as exact while its noise is below this many ulps.
 const ORDINARY_NOISE: f64 = 128.0;
 
@@ -175,8 +173,7 @@ impl Planner {
             error += self.difference_error * sizes.answer;
         }
         if finding.removable {
-            error +=
-                LIMIT_ERROR.0 * LIMIT_ERROR.1.powi(self.derivative.len() as i32) * sizes.answer;
+            error += limit_error(self.derivative.len()) * sizes.answer;
         } else {
             let noise =
                 self.noise.measure(evaluator, (z, sizes.time), sizes.answer, finding.rough)?;

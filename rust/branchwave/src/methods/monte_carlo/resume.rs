@@ -48,7 +48,7 @@ impl Resumed {
         self.stored.answer.as_ref().map(Answer::estimate)
     }
 
-    fn next_samples(&self) -> Option<&format::Samples> {
+    fn next_samples(&self) -> Option<&format::StoredSamples> {
         self.stored.progress.as_ref().filter(|_| !self.is_kept)?.samples.get(self.sets.len())
     }
 
@@ -118,7 +118,7 @@ pub fn store(run: &PointRun, rule: &StoppingRule, dim: usize) -> PointState {
 fn progress(run: &PointRun, dim: usize) -> Progress {
     let samples = |role| {
         let SampleSet { plan, sums, partial, .. } = run.set(role)?;
-        Some(format::Samples {
+        Some(format::StoredSamples {
             guide: plan.proposal.guide.map(|GuideKey { region, degree }| format::StoredGuide {
                 centre: region.centre[..dim].iter().map(|z| [z.re, z.im]).collect(),
                 spread: region.spread,

@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use super::fourier::Planners;
-use super::grid::{AXES, Decay};
+use super::grid::{AXES, Decay, fast_size};
 use super::system::{Compiled, Window};
 use super::tuning::{ALIASED, ROUNDING_ULPS, SMOOTH_DECAY, TAILS_LEFT_OUT};
 use crate::formula::Evaluator;
@@ -21,7 +21,7 @@ const SCATTERED: usize = 6;
 const FEWEST: usize = 32;
 
 /// One of the data, or the force at one time and one value of w.
-pub struct Source<'a> {
+pub struct LineFunction<'a> {
     pub function: &'a Compiled,
     pub at: (f64, Complex),
     /// How often it is integrated in time to give w.
@@ -30,7 +30,7 @@ pub struct Source<'a> {
 
 /// Lines along one axis.
 pub struct Lines<'a> {
-    pub sources: &'a [Source<'a>],
+    pub sources: &'a [LineFunction<'a>],
     pub axis: usize,
     /// A point on each line, and the places along it where a feature may be.
     pub through: &'a [([f64; AXES], Vec<f64>)],
@@ -51,10 +51,13 @@ pub struct Resolution {
     pub nodes: usize,
     /// The modes' amplitudes by their number of waves.
     amplitudes: Vec<f64>,
+    /// What each would be worth if a grid mistook it for the longest wave.
+    as_aliases: Vec<f64>,
     pub between_nodes: f64,
     /// The largest value, and the level of noise in the tail.
     pub largest: f64,
     noise: f64,
+    alias_noise: f64,
     /// The largest error at the random places, as a share of the values.
     missed: f64,
 }
@@ -68,7 +71,24 @@ impl Resolution {
     pub fn nodes_for(&self, tolerance: f64) -> Option<usize> {
         let tolerance = tolerance.max(self.noise);
         let is_seen = self.between_nodes <= TAILS_LEFT_OUT * tolerance;
-        Decay(&self.amplitudes).nodes_for(self.nodes, tolerance).filter(|_| is_seen)
+        let fewest =
+            Decay(&self.amplitudes).nodes_for(self.nodes, tolerance).filter(|_| is_seen)?;
+        let more = |&nodes: &usize| (nodes < self.nodes).then(|| fast_size(nodes + 1));
+        std::iter::successors(Some(fewest), more).find(|&nodes| self.aliasing(nodes) <= tolerance)
+    }
+
+    /// A grid takes a mode with as many waves as it has nodes for a constant, whose effect lasts.
+    pub fn aliasing(&self, nodes: usize) -> f64 {
+        let near = |waves: usize| {
+            self.as_aliases[waves * 3 / 4..=waves].iter().copied().fold(0.0, f64::max)
+        };
+        let known = nodes.min(self.nodes / 2);
+        if near(known) <= self.alias_noise {
+            return 0.0;
+        }
+        // Each doubling is taken to gain at least what the last one did.
+        let gain = (near(known) / near(known / 2)).min(1.0);
+        near(known) * gain.powf((nodes as f64 / (0.75 * known as f64)).log2())
     }
 
     /// Whether the data are far finer than these nodes all over, and not just at a few places.
@@ -116,9 +136,11 @@ impl Lines<'_> {
         let mut worst = Resolution {
             nodes,
             amplitudes: vec![0.0; nodes / 2 + 1],
+            as_aliases: vec![0.0; nodes / 2 + 1],
             between_nodes: 0.0,
             largest: 0.0,
             noise: 0.0,
+            alias_noise: 0.0,
             missed: 0.0,
         };
         for (source, (point, features)) in self
@@ -150,9 +172,13 @@ impl Lines<'_> {
             };
             let sizes = (0..=nodes / 2)
                 .map(|k| (modes[k].norm() + modes[(nodes - k) % nodes].norm()) / nodes as f64);
-            for (k, (worst, size)) in worst.amplitudes.iter_mut().zip(sizes).enumerate() {
-                *worst = worst.max(size * gain(TAU * k as f64 / self.period));
+            for (k, size) in sizes.enumerate() {
+                worst.amplitudes[k] =
+                    worst.amplitudes[k].max(size * gain(TAU * k as f64 / self.period));
+                worst.as_aliases[k] = worst.as_aliases[k].max(size * gain(0.0));
             }
+            worst.alias_noise =
+                worst.alias_noise.max(largest * gain(0.0) * f64::EPSILON * ROUNDING_ULPS);
             let shortest = gain(1.0 / cell);
             worst.largest = worst.largest.max(largest * self.duration.powi(source.integrations));
             worst.noise = worst.noise.max(
@@ -190,7 +216,7 @@ impl Lines<'_> {
 
     fn values(
         &self,
-        source: &Source,
+        source: &LineFunction,
         point: &[f64; AXES],
         along: impl Iterator<Item = f64>,
         evaluator: &mut Evaluator,

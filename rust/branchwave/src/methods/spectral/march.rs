@@ -39,6 +39,8 @@ struct Pace {
     contraction: f64,
     /// The first sweep's error over the force's change, and over a power of the length.
     misprediction: f64,
+    /// The force's change in the last step.
+    force: f64,
     /// The longest step since the field was last small, and the sum of its amplitudes then.
     longest: (f64, f64),
     /// The largest share of the field that the tail or a step's error has been.
@@ -210,6 +212,7 @@ impl<'a> March<'a> {
                 length: FIRST_PHASE / frequency,
                 contraction: f64::INFINITY,
                 misprediction: f64::INFINITY,
+                force: 0.0,
                 longest: (0.0, 0.0),
                 own_error: 0.0,
             };
@@ -252,8 +255,9 @@ impl<'a> March<'a> {
         let limit = (allowed * share).max(self.rounding(&measures, stepper));
 
         // The first sweep's error is foreseen from earlier steps, as a share of the force's change.
-        let foreseen =
-            |ratio: f64, power: i32| (ratio * CONTRACTION_AGEING * length.powi(power)).min(1.0);
+        // A force that has grown since then depends on the field more strongly too.
+        let worsening = (force / pace.force).max(1.0) * CONTRACTION_AGEING;
+        let foreseen = |ratio: f64, power: i32| (ratio * worsening * length.powi(power)).min(1.0);
         let mut contraction = foreseen(pace.contraction, 2);
         let mut misprediction = foreseen(pace.misprediction, PREDICTION_ORDER);
         let (mut sweeps, mut last_change) = (1, f64::NAN);
@@ -305,6 +309,7 @@ impl<'a> March<'a> {
         } else {
             pace.length.max(length * change).min(pace.length * change)
         };
+        pace.force = force;
         pace.contraction = contraction / (length * length);
         pace.misprediction = misprediction / length.powi(PREDICTION_ORDER);
         let size = self.size(&measures);

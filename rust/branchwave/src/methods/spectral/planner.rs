@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::fourier::Planners;
 use super::grid::AXES;
 use super::layout::Layout;
-use super::lines::{Lines, Resolution, Source};
+use super::lines::{LineFunction, Lines, Resolution};
 use super::system::{Frame, System, Window};
 use super::tolerance::Tolerance;
 use super::tuning::{
@@ -25,7 +25,7 @@ use crate::{Complex, Result};
 
 /// (low, high) along each axis.
 pub type Extent = [(f64, f64); AXES];
-type Place = [f64; AXES];
+type Position = [f64; AXES];
 
 /// What the planner needs to know of a group of points.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,7 +37,7 @@ pub struct Outline {
     pub cones: Extent,
     pub duration: f64,
     /// A cone that holds all of theirs: its centre in y, and its height.
-    pub cover: (Place, f64),
+    pub cover: (Position, f64),
     /// That of the coarse twin.
     pub tolerance: Tolerance,
     /// The work that rough data may have, and that any may have.
@@ -61,7 +61,7 @@ pub struct BoxPlanner<'a> {
     system: System,
     is_periodic: bool,
     /// Where the data may have narrow features, and when f may.
-    features: Vec<Place>,
+    features: Vec<Position>,
     stops: Vec<f64>,
     size: f64,
     order: i32,
@@ -224,7 +224,8 @@ impl<'a> BoxPlanner<'a> {
             let (window, nodes) = (layout.windows.get(axis).copied(), layout.nodes[1][axis]);
             let found = self
                 .on_lines(axis, extent[axis], window, |lines| lines.at(nodes, None, evaluator))?;
-            layout.between_nodes = layout.between_nodes.max(found.between_nodes);
+            layout.between_nodes =
+                layout.between_nodes.max(found.between_nodes + found.aliasing(nodes));
             layout.hides_feature |=
                 found.between_nodes > TAILS_LEFT_OUT * found.tail().max(self.tolerance());
         }
@@ -247,7 +248,7 @@ impl<'a> BoxPlanner<'a> {
             let on_faces = self.scatter(&support, SCATTERED / 64);
             places.clear();
             for axis in self.axes() {
-                let moved = |mut place: Place, y: f64| {
+                let moved = |mut place: Position, y: f64| {
                     place[axis] = y;
                     place
                 };
@@ -289,7 +290,7 @@ impl<'a> BoxPlanner<'a> {
     /// `None` if a function fails there, as a table may.
     fn support(
         &self,
-        places: &[Place],
+        places: &[Position],
         searched: &Extent,
         evaluator: &mut Evaluator,
     ) -> Result<Option<Extent>> {
@@ -374,11 +375,11 @@ impl<'a> BoxPlanner<'a> {
         let middle = cones.map(|(low, high)| 0.5 * (low + high));
         let features =
             self.features.iter().filter(|place| self.is_within(place, cones)).take(MOST_FEATURES);
-        let mut through: Vec<(Place, Vec<f64>)> = Vec::new();
+        let mut through: Vec<(Position, Vec<f64>)> = Vec::new();
         let plain =
             self.scatter(cones, LINES - 1).into_iter().chain([middle]).map(|place| (place, None));
         for (place, feature) in features.map(|place| (*place, Some(place[axis]))).chain(plain) {
-            let is_same = |(known, _): &&mut (Place, Vec<f64>)| {
+            let is_same = |(known, _): &&mut (Position, Vec<f64>)| {
                 self.axes().all(|other| other == axis || known[other] == place[other])
             };
             match through.iter_mut().find(is_same) {
@@ -401,19 +402,20 @@ impl<'a> BoxPlanner<'a> {
     }
 
     /// The data, and the force where it depends on the position.
-    fn sources(&self) -> Vec<Source<'_>> {
+    fn sources(&self) -> Vec<LineFunction<'_>> {
         let System { data, force, reads_field, .. } = &self.system;
         let at_rest = (0.0, Complex::ZERO);
-        let mut sources: Vec<Source> = data
+        let mut sources: Vec<LineFunction> = data
             .iter()
             .zip(0..)
-            .map(|(function, integrations)| Source { function, at: at_rest, integrations })
+            .map(|(function, integrations)| LineFunction { function, at: at_rest, integrations })
             .collect();
         // A coefficient of w shows only where w is not 0.
         let typical =
             (*reads_field).then(|| 0.618 * self.size.min(1.0 + self.frame.background.norm()));
         for time in self.times().filter(|_| force.reads_position) {
-            let at = |w: f64| Source { function: force, at: (time, w.into()), integrations: 2 };
+            let at =
+                |w: f64| LineFunction { function: force, at: (time, w.into()), integrations: 2 };
             sources.extend([0.0].into_iter().chain(typical).map(at));
         }
         sources
@@ -445,12 +447,16 @@ impl<'a> BoxPlanner<'a> {
         0..self.frame.coordinates.len()
     }
 
-    fn is_within(&self, place: &Place, extent: &Extent) -> bool {
-        self.axes().all(|axis| (extent[axis].0..=extent[axis].1).contains(&place[axis]))
+    fn is_within(&self, place: &Position, extent: &Extent) -> bool {
+        // A feature on the surface of a cone may be a rounding error outside it.
+        let is_within = |y: f64, (low, high): (f64, f64)| {
+            (y - 0.5 * (low + high)).abs() <= 0.501 * (high - low)
+        };
+        self.axes().all(|axis| is_within(place[axis], extent[axis]))
     }
 
     /// A Kronecker sequence.
-    fn scatter(&self, extent: &Extent, count: usize) -> Vec<Place> {
+    fn scatter(&self, extent: &Extent, count: usize) -> Vec<Position> {
         let along = |k: usize, axis: usize| {
             let share = (0.5 + (k + 1) as f64 * [2f64, 3.0, 7.0][axis].sqrt()).fract();
             if self.axes().contains(&axis) {

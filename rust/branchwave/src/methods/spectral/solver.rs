@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::group::{Geometry, Group};
 use super::rounds::{Round, first_tolerance, no_answer};
 use super::tolerance::Tolerance;
-use super::tuning::{FINE_SHARE, JOB_WORK, MEMORY_LIMIT, ROUGH_WORK, TURN};
+use super::tuning::{FINE_SHARE, JOB_WORK, MEMORY_LIMIT, ROUGH_WORK, TURN, UNIFORM_FINE_SHARE};
 use super::twins::Twin;
 use super::worker::{SpectralJob, SpectralOutcome, SpectralWorker};
 use crate::checkpoint::REVISION;
@@ -305,10 +305,15 @@ impl Spectral {
                 let seconds =
                     self.request.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64());
                 let work = JOB_WORK.min((TURN.0 * seconds).max(TURN.1) * WORK_PER_SECOND);
+                let share = match twin {
+                    0 => 1.0,
+                    _ if round.layout.axes().is_empty() => UNIFORM_FINE_SHARE,
+                    _ => FINE_SHARE,
+                };
                 let job = SpectralJob::March {
                     work,
                     layout: Box::new(round.layout.clone()),
-                    tolerance: group.tolerance.times(if twin == 0 { 1.0 } else { FINE_SHARE }),
+                    tolerance: group.tolerance.times(share),
                     twin,
                     state: round.twins[twin].state.clone(),
                     samples: round.samples.from(round.twins[twin].values.len()),

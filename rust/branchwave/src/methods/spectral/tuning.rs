@@ -7,6 +7,9 @@ use crate::methods::WORK_PER_SECOND;
 /// The coarse twin aims at this share of the error allowed, and the fine one at this share of that.
 pub const COARSE_SHARE: f64 = 0.5;
 pub const FINE_SHARE: f64 = 0.125;
+/// A field that is uniform in space has one error, not many, so twins of like accuracy could agree
+/// by chance. It costs little to keep them far apart.
+pub const UNIFORM_FINE_SHARE: f64 = 0.002;
 /// However loose the request, a march keeps this relative accuracy, lest both twins be far off.
 pub const LOOSEST: f64 = 2e-4;
 /// A relative tolerance is taken of the field's size, times this for values that are smaller.

@@ -14,7 +14,7 @@ use super::tolerance::Tolerance;
 use crate::cancel::Cancel;
 use crate::equation::Equation;
 use crate::error::unless_it_always_fails;
-use crate::formula::Evaluator;
+use crate::formula::{Evaluator, limit_error};
 use crate::inspect::{Finding, Inspector, NoiseMeter};
 use crate::methods::{Worker, from_bytes, to_bytes};
 use crate::points::Points;
@@ -150,7 +150,9 @@ impl SpectralWorker {
                 evaluator,
             )?
             .layout(evaluator)?;
-            if !finding.removable && !is_periodic {
+            if finding.removable {
+                layout.noise = limit_error(order);
+            } else if !is_periodic {
                 // Both twins may round a formula that cancels in the same way.
                 let meter = NoiseMeter::new(&self.equation);
                 let typical = layout.size.min(1.0 + layout.frame.background.norm());
