@@ -82,7 +82,7 @@ def test_interrupted_and_resumed_gives_the_same_bits(path, monkeypatch):
     problem = dataclasses.replace(TORUS, f="cos(8*x)*sin(8*y)*sin(10*t) - u^3", phi=0, damping=1)
 
     def run(**options):  # long enough for a march to take several jobs
-        return solve(problem, [0, 1], [1, 10, 5000], atol=1e-2, **options)
+        return solve(problem, [0, 1], [1, 10, 10_000], atol=1e-2, **options)
 
     def interrupt(bar):
         if bar._run.progress() > 0:

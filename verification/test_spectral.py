@@ -282,7 +282,7 @@ def test_a_surface_of_an_ill_posed_problem_is_interpolated(dim):
 
 @pytest.mark.parametrize("width", [0.0558, 0.02, 0.11])
 def test_a_thin_source_with_kinks_is_not_aliased(width):
-    # Well inside the cone, a source of integral m adds m·(t - |x|)²/4 on average over it.
+    # Well inside the cone, a source of integral m at x adds m·(t − |x|)/2.
     problem = bw.Problem(f=f"max(0, 1 - abs(x - 0.4)/{width})")
     u = march(problem, 0, 1, rtol=1e-3, max_time=1)
-    assert_right_or_flagged(u, width * (0.6**2 + width**2 / 6) / 4, ROUNDING)
+    assert_right_or_flagged(u, width * 0.6 / 2, ROUNDING)

@@ -67,10 +67,16 @@ impl Resolution {
         Decay(&self.amplitudes).tail(self.nodes)
     }
 
+    /// The error between the nodes, if it is more than the modes left out would explain.
+    pub fn hidden(&self) -> f64 {
+        let is_explained = self.between_nodes <= TAILS_LEFT_OUT * self.tail().max(self.noise);
+        if is_explained { 0.0 } else { self.between_nodes }
+    }
+
     /// The fewest nodes that meet a tolerance, if these do.
     pub fn nodes_for(&self, tolerance: f64) -> Option<usize> {
         let tolerance = tolerance.max(self.noise);
-        let is_seen = self.between_nodes <= TAILS_LEFT_OUT * tolerance;
+        let is_seen = self.hidden() <= tolerance;
         let fewest =
             Decay(&self.amplitudes).nodes_for(self.nodes, tolerance).filter(|_| is_seen)?;
         let more = |&nodes: &usize| (nodes < self.nodes).then(|| fast_size(nodes + 1));

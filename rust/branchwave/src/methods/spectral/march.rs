@@ -37,9 +37,9 @@ struct Pace {
     length: f64,
     /// How much a sweep shrinks the iteration's error, over the step's length squared.
     contraction: f64,
-    /// The first sweep's error over the force's change, and over a power of the length.
+    /// The first sweep's error over the force's size, and over a power of the length.
     misprediction: f64,
-    /// The force's change in the last step.
+    /// The size of the force in the last step.
     force: f64,
     /// The longest step since the field was last small, and the sum of its amplitudes then.
     longest: (f64, f64),
@@ -254,7 +254,7 @@ impl<'a> March<'a> {
         let share = (length / self.layout.duration).sqrt().max(LEAST_STEP_SHARE);
         let limit = (allowed * share).max(self.rounding(&measures, stepper));
 
-        // The first sweep's error is foreseen from earlier steps, as a share of the force's change.
+        // The first sweep's error is foreseen from earlier steps, as a share of the force.
         // A force that has grown since then depends on the field more strongly too.
         let worsening = (force / pace.force).max(1.0) * CONTRACTION_AGEING;
         let foreseen = |ratio: f64, power: i32| (ratio * worsening * length.powi(power)).min(1.0);

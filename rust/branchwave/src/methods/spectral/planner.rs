@@ -16,7 +16,7 @@ use super::system::{Frame, System, Window};
 use super::tolerance::Tolerance;
 use super::tuning::{
     FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, NARROWEST_WINDOW, QUIET, SCATTERED,
-    SUPPORT_MARGIN, TAILS_LEFT_OUT, WILD_DATA, WINDOW_DIGITS, WINDOW_SLACK,
+    SUPPORT_MARGIN, WILD_DATA, WINDOW_DIGITS, WINDOW_SLACK,
 };
 use crate::equation::Equation;
 use crate::formula::{Evaluator, Variable};
@@ -220,14 +220,14 @@ impl<'a> BoxPlanner<'a> {
         let axes = self.axes().len() as f64;
         let growth = (self.outline.most_work / layout.work()).max(1.0).powf(axes / (axes + 1.0));
         layout.most_points = 2.0 * growth * layout.nodes[1].iter().product::<usize>() as f64;
-        for axis in self.axes().filter(|_| is_rough) {
+        for axis in self.axes().filter(|_| is_rough || !self.features.is_empty()) {
             let (window, nodes) = (layout.windows.get(axis).copied(), layout.nodes[1][axis]);
             let found = self
                 .on_lines(axis, extent[axis], window, |lines| lines.at(nodes, None, evaluator))?;
-            layout.between_nodes =
-                layout.between_nodes.max(found.between_nodes + found.aliasing(nodes));
-            layout.hides_feature |=
-                found.between_nodes > TAILS_LEFT_OUT * found.tail().max(self.tolerance());
+            let missed =
+                if is_rough { found.between_nodes + found.aliasing(nodes) } else { found.hidden() };
+            layout.between_nodes = layout.between_nodes.max(missed);
+            layout.hides_feature |= found.hidden() > self.tolerance();
         }
         Ok(layout)
     }

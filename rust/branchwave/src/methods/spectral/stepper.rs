@@ -194,6 +194,8 @@ impl<'a> Stepper<'a> {
                             mode.set(VALUE, value);
                             mode.set(RATE, rate);
                             mode.set(0, mode.get(NODES - 1));
+                            // A march that is resumed has zeros here, and must get the same bits.
+                            mode.0.iter_mut().for_each(|lanes| lanes[1..NODES].fill(0.0));
                         }
                     })
                 },

@@ -5,7 +5,7 @@ use crate::methods::WORK_PER_SECOND;
 // Tolerances
 
 /// The coarse twin aims at this share of the error allowed, and the fine one at this share of that.
-pub const COARSE_SHARE: f64 = 0.5;
+pub const COARSE_SHARE: f64 = 0.4;
 pub const FINE_SHARE: f64 = 0.125;
 /// A field that is uniform in space has one error, not many, so twins of like accuracy could agree
 /// by chance. It costs little to keep them far apart.
@@ -66,9 +66,9 @@ pub const BLOW_UP: (f64, f64) = (48.0, 2.0);
 pub const TAIL_BAND: usize = 12;
 pub const FEWEST_NODES: usize = 12;
 /// A step is done again on a finer grid if its tail is this many tolerances.
-pub const TAIL_REJECTED: f64 = 4.0;
+pub const TAIL_REJECTED: f64 = 1.5;
 /// Omitted modes seldom add up in phase: their error is about this share of their sum.
-pub const COHERENCE: f64 = 0.4;
+pub const COHERENCE: f64 = 0.6;
 /// The band beyond the tail is taken to hold at least this share of it.
 pub const STEEPEST_DECAY: f64 = 0.03;
 /// Amplitudes that fall more slowly than this from band to band are level. If they are also below
