@@ -13,6 +13,9 @@ use crate::simd::vectorised;
 /// coefficient. The last axis varies fastest.
 pub type Field<const N: usize> = [Vec<[f64; N]>; 2];
 
+/// Some rows of both parts of a field.
+type Parts<'a, const N: usize> = (&'a mut [[f64; N]], &'a mut [[f64; N]]);
+
 /// The most rows given to a tape at once.
 const BATCH: usize = 4096;
 /// A grid of this many nodes is worth sharing among threads, so many lines at a time.
@@ -112,27 +115,22 @@ impl CubeGrid {
         let batch = self.size().min(BATCH / N);
         let half_widths = times.map(|t| self.cube.half_width(t));
         let times = vec![*times; batch];
-        let sample_batch =
-            |evaluator: &mut Evaluator,
-             (index, (re, im)): (usize, (&mut [[f64; N]], &mut [[f64; N]]))| {
-                evaluator.cancel.check()?;
-                let along = |axis: usize| -> Vec<[f64; N]> {
-                    let node = |row: usize| {
-                        self.nodes[(index * batch + row) / self.stride(axis) % self.side]
-                    };
-                    let rows = 0..if axis < self.cube.dim { re.len() } else { 0 };
-                    rows.map(node)
-                        .map(|node| half_widths.map(|half_width| half_width * node))
-                        .collect()
-                };
-                let offsets = [0, 1, 2].map(along);
-                let [y1, y2, y3] = offsets.each_ref().map(|rows| Input::Real(rows.as_flattened()));
-                let t = Input::Real(times[..re.len()].as_flattened());
-                let (re, im) = (re.as_flattened_mut(), im.as_flattened_mut());
-                let u = (re.to_vec(), im.to_vec());
-                let inputs = [y1, y2, y3, t, Input::Complex(Column { re: &u.0, im: &u.1 })];
-                tape.evaluate(evaluator, &inputs, &mut [Output { re, im }])
+        let sample_batch = |evaluator: &mut Evaluator, (index, (re, im)): (usize, Parts<N>)| {
+            evaluator.cancel.check()?;
+            let along = |axis: usize| -> Vec<[f64; N]> {
+                let node =
+                    |row: usize| self.nodes[(index * batch + row) / self.stride(axis) % self.side];
+                let rows = 0..if axis < self.cube.dim { re.len() } else { 0 };
+                rows.map(node).map(|node| half_widths.map(|half_width| half_width * node)).collect()
             };
+            let offsets = [0, 1, 2].map(along);
+            let [y1, y2, y3] = offsets.each_ref().map(|rows| Input::Real(rows.as_flattened()));
+            let t = Input::Real(times[..re.len()].as_flattened());
+            let (re, im) = (re.as_flattened_mut(), im.as_flattened_mut());
+            let u = (re.to_vec(), im.to_vec());
+            let inputs = [y1, y2, y3, t, Input::Complex(Column { re: &u.0, im: &u.1 })];
+            tape.evaluate(evaluator, &inputs, &mut [Output { re, im }])
+        };
         if batch == self.size() {
             return sample_batch(evaluator, (0, (re, im)));
         }

@@ -70,8 +70,6 @@ pub fn tokens(chars: &[char], names: &Names) -> Parsed<Vec<Token>> {
     Ok(lexer.tokens)
 }
 
-/// Unicode counts ⁿ and ˣ as letters.
-
 fn lowered(superscript: char) -> Option<char> {
     let mut pairs = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻".chars().zip("0123456789+-".chars());
     pairs.find(|pair| pair.0 == superscript).map(|pair| pair.1)

@@ -70,7 +70,7 @@ fn coordinate(name: &str, dim: usize) -> Option<Variable> {
         "z" | "x3" | "z3" => 2,
         _ => return None,
     };
-    (axis < dim).then(|| Variable::Coordinate(axis))
+    (axis < dim).then_some(Variable::Coordinate(axis))
 }
 
 /// The values in a [`Scope`], by name.

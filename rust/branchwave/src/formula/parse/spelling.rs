@@ -20,6 +20,7 @@ pub fn continues_name(c: char) -> bool {
     starts_name(c) || plain_digit(c).is_some()
 }
 
+/// Unicode counts ⁿ and ˣ as letters.
 fn is_raised_letter(c: char) -> bool {
     matches!(c, 'ⁱ' | 'ⁿ' | 'ʰ'..='ˤ' | 'ᴬ'..='ᵡ' | 'ᶛ'..='ᶿ')
 }

@@ -28,6 +28,8 @@ const TYPICAL_VALUE: f64 = 0.1;
 /// A ticket has the grid's rank above these bits.
 const TICKET_BITS: u32 = 48;
 
+type Coordinates = Vec<f64>;
+
 pub struct Interpolation {
     request: Request,
     solver_for_nodes: Constructor,
@@ -35,11 +37,11 @@ pub struct Interpolation {
     /// The distinct times, rising.
     times: Vec<f64>,
     grid: ChebyshevGrid,
-    /// For each time, the values at the grid's nodes, once all are known, and their error.
+    /// For each time, the values at the grid's nodes, once all are known, their error and their size.
     fields: Vec<(Vec<Complex>, f64, f64)>,
     /// Every node solved so far, and the solver for those that the next grid adds.
-    known: Vec<(Vec<f64>, Vec<Estimate>)>,
-    pending: Option<(usize, Vec<Vec<f64>>, Box<dyn Solver>)>,
+    known: Vec<(Coordinates, Vec<Estimate>)>,
+    pending: Option<(usize, Vec<Coordinates>, Box<dyn Solver>)>,
 }
 
 impl Interpolation {

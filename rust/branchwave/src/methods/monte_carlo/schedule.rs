@@ -312,7 +312,8 @@ impl MonteCarlo {
                 *slot = Slot::Closed(Box::new(Estimate { estimator, ..estimate }))
             }
             (planned, Slot::Resumed(resumed)) => {
-                if !resumed.planned(planned) {
+                let goes_on = resumed.planned(planned);
+                if !goes_on {
                     *slot = Slot::Waiting;
                     self.restarted += 1;
                 }

@@ -262,7 +262,8 @@ impl<'a> March<'a> {
         let mut misprediction = foreseen(pace.misprediction, PREDICTION_ORDER);
         let (mut sweeps, mut last_change) = (1, f64::NAN);
         let is_predicted = force * misprediction <= PREDICTION_SHARE * limit;
-        while self.system.reads_field && !is_predicted {
+        let mut has_converged = is_predicted || !self.system.reads_field;
+        while !has_converged {
             let change = length * stepper.sweep(weights, pace.time, false)?;
             sweeps += 1;
             if sweeps == 2 {
@@ -270,11 +271,14 @@ impl<'a> March<'a> {
             } else {
                 contraction = change / last_change;
             }
-            if change == 0.0 || change * contraction.min(1.0) <= ITERATION_SHARE * limit {
+            has_converged =
+                change == 0.0 || change * contraction.min(1.0) <= ITERATION_SHARE * limit;
+            if has_converged {
                 measures = measure(stepper);
-                break;
-            }
-            if sweeps == MOST_SWEEPS || !change.is_finite() || (sweeps > 2 && contraction > 1.0) {
+            } else if sweeps == MOST_SWEEPS
+                || !change.is_finite()
+                || (sweeps > 2 && contraction > 1.0)
+            {
                 return Ok(StepResult::TooLong(0.5));
             }
             last_change = change;

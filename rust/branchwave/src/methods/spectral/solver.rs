@@ -315,7 +315,7 @@ impl Spectral {
                     layout: Box::new(round.layout.clone()),
                     tolerance: group.tolerance.times(share),
                     twin,
-                    state: round.twins[twin].state.clone(),
+                    state: round.twins[twin].state.clone().map(Box::new),
                     samples: round.samples.from(round.twins[twin].values.len()),
                 };
                 (job, work.min(round.layout.work()))

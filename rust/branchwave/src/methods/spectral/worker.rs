@@ -36,7 +36,7 @@ pub enum SpectralJob {
         twin: usize,
         /// After this much counted work the march is handed back.
         work: f64,
-        state: Option<MarchState>,
+        state: Option<Box<MarchState>>,
         samples: Samples,
     },
 }
@@ -87,7 +87,7 @@ impl Worker for SpectralWorker {
                     evaluator,
                 };
                 let leg = unless_it_always_fails(|| {
-                    march.advance((twin, work), state.as_ref(), &samples)
+                    march.advance((twin, work), state.as_deref(), &samples)
                 })?;
                 leg.map(Box::new).map(SpectralOutcome::Marched)
             }
