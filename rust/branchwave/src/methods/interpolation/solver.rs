@@ -19,7 +19,7 @@ const DEGREES: [usize; 4] = [5, 10, 20, 40];
 /// It is worth trying while the nodes are at most this share of the points.
 const MOST_NODES: f64 = 0.5;
 /// The nodes' errors may take up this share of the tolerance.
-const NODES_SHARE: f64 = 0.4;
+const NODES_SHARE: f64 = 0.8;
 /// Interpolation magnifies errors that are independent or smooth by less than this. Any that
 /// alternate from node to node show in the last terms.
 const NOISE_GAIN: f64 = 1.5;
