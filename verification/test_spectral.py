@@ -286,3 +286,17 @@ def test_a_thin_source_with_kinks_is_not_aliased(width):
     problem = bw.Problem(f=f"max(0, 1 - abs(x - 0.4)/{width})")
     u = march(problem, 0, 1, rtol=1e-3, max_time=1)
     assert_right_or_flagged(u, width * 0.6 / 2, ROUNDING)
+
+
+def test_a_peak_that_vanishes_at_its_middle_is_not_missed():
+    s = "((x + 1 - 1e-5)/1e-5)"
+    u = march(bw.Problem(phi=f"1 + {s}*exp(-{s}^2)"), 0, 1, atol=1e-8, max_time=0.5)
+    assert_right_or_flagged(u, 1 - np.exp(-1) / 2, 1e-9)
+
+
+@pytest.mark.parametrize("width", [1e-3, 1e-5, 1e-7])
+def test_a_pulse_that_vanishes_at_its_middle_is_not_missed(width):
+    s = f"((t - 0.4)/{width})"
+    u = march(bw.Problem(f=f"{s}*exp(-{s}^2)/{width}", phi=1), 0, 1, atol=1e-9)
+    assert u.reliable
+    assert_right_or_flagged(u, 1 - np.sqrt(np.pi) * width / 2, 1e-13 / width)

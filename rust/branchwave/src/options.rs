@@ -15,7 +15,8 @@ use crate::Data;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Method {
-    /// `Qmc`, or `Guided` at the points where that is less work or alone reliable.
+    /// Trees wherever they are cheap or `samples` is given: `Qmc`, or `Guided` where that is less
+    /// work or alone reliable. Otherwise whichever of those and `Spectral` serves for least work.
     #[default]
     Auto,
     /// The estimator of Chan and Privault, with exactly their law.

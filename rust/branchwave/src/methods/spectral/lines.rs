@@ -5,6 +5,7 @@
 
 use std::f64::consts::TAU;
 
+use super::features::offsets;
 use super::fourier::Planners;
 use super::grid::{AXES, Decay, fast_size};
 use super::system::{Compiled, Window};
@@ -14,8 +15,8 @@ use crate::{Complex, Result};
 
 /// The nodes lie on no round number.
 const OFFSET: f64 = 0.382;
-/// A feature is looked at from these many cells to either side.
-const BESIDE: [f64; 5] = [0.0, 1e-8, 1e-5, 3e-3, 0.2];
+/// A feature is looked at from up to this many cells to either side.
+const BESIDE: f64 = 0.3;
 /// The places between nodes that every line is checked at.
 const SCATTERED: usize = 6;
 const FEWEST: usize = 32;
@@ -155,9 +156,8 @@ impl Lines<'_> {
             .flat_map(|source| self.through.iter().map(move |line| (source, line)))
         {
             evaluator.cancel.check()?;
-            let beside = features.iter().flat_map(|y| {
-                BESIDE.iter().flat_map(move |cells| [y - cells * cell, y + cells * cell])
-            });
+            let beside =
+                features.iter().flat_map(|y| offsets(BESIDE * cell).map(move |offset| y + offset));
             let scattered = (1..=SCATTERED)
                 .map(|k| self.low + self.period * (k as f64 * std::f64::consts::SQRT_2).fract());
             let checked: Vec<f64> = beside

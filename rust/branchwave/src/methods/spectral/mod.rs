@@ -6,6 +6,7 @@
 //! collocated at [`lobatto`] nodes in time ([`stepper`]). A [`march`] adapts its grid and its steps
 //! to a tolerance. Two marches at different tolerances, the *twins*, give the error bar ([`twins`]).
 
+mod features;
 mod fourier;
 mod grid;
 mod group;

@@ -8,6 +8,7 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
+use super::features::{flanks, offsets};
 use super::fourier::Planners;
 use super::grid::AXES;
 use super::layout::Layout;
@@ -22,6 +23,11 @@ use crate::equation::Equation;
 use crate::formula::{Evaluator, Variable};
 use crate::inspect::Finding;
 use crate::{Complex, Result};
+
+/// A value of u at which the coefficients of f show, and no factor of it is likely to vanish.
+const TYPICAL_U: f64 = 0.618;
+/// A step is not cut short at less than this share of the duration.
+const EARLIEST_STOP: f64 = 1e-12;
 
 /// (low, high) along each axis.
 pub type Extent = [(f64, f64); AXES];
@@ -79,15 +85,12 @@ impl<'a> BoxPlanner<'a> {
     ) -> Result<BoxPlanner<'a>> {
         let coordinates = coordinates_in_use(equation);
         let (centre, height) = outline.cover;
-        let (mut features, mut stops) = (Vec::new(), Vec::new());
+        let (mut features, mut pulses) = (Vec::<Position>::new(), Vec::new());
         for (y, time) in finding.places.all(equation.dim) {
             features.push(from_fn(|axis| {
                 coordinates.get(axis).map_or(0.0, |&k| centre[axis] + height * y[k])
             }));
-            stops.extend(
-                time.map(|time| time * height)
-                    .filter(|time| (0.0..outline.duration).contains(time)),
-            );
+            pulses.extend(time.map(|time| (features[features.len() - 1], time * height)));
         }
         let origin = outline.origin.clone();
         let frame = Frame {
@@ -103,14 +106,24 @@ impl<'a> BoxPlanner<'a> {
             frame,
             is_periodic: equation.periodic_box.is_some(),
             features,
-            stops,
+            stops: Vec::new(),
             size: 0.0,
             order: order as i32,
             planners,
         };
-        planner
-            .stops
-            .retain(|&time| planner.system.force.reads_time && time > 1e-12 * outline.duration);
+        let (force, duration) = (&planner.system.force, outline.duration);
+        for (place, time) in
+            pulses.into_iter().filter(|(_, time)| force.reads_time && *time <= duration)
+        {
+            planner.stops.push(time);
+            planner.stops.extend(flanks(
+                force,
+                (place, time, TYPICAL_U.into()),
+                duration,
+                evaluator,
+            )?);
+        }
+        planner.stops.retain(|time| (EARLIEST_STOP * duration..duration).contains(time));
         planner.take_out_equilibrium(equation, evaluator)?;
         Ok(planner)
     }
@@ -238,7 +251,12 @@ impl<'a> BoxPlanner<'a> {
         let searched =
             cones.map(|(low, high)| (low - 0.5 * (high - low), high + 0.5 * (high - low)));
         let mut places = self.scatter(&searched, SCATTERED >> (AXES - self.axes().len()));
-        places.extend(&self.features);
+        for feature in &self.features {
+            // Along no axis or diagonal.
+            let beside =
+                |offset: f64| from_fn(|axis| feature[axis] + offset / (axis as f64 + 1.0).sqrt());
+            places.extend(offsets(0.5 * duration).map(beside));
+        }
         let Some(mut support) = self.support(&places, &searched, evaluator)? else {
             return Ok(None);
         };
@@ -412,7 +430,7 @@ impl<'a> BoxPlanner<'a> {
             .collect();
         // A coefficient of w shows only where w is not 0.
         let typical =
-            (*reads_field).then(|| 0.618 * self.size.min(1.0 + self.frame.background.norm()));
+            (*reads_field).then(|| TYPICAL_U * self.size.min(1.0 + self.frame.background.norm()));
         for time in self.times().filter(|_| force.reads_position) {
             let at =
                 |w: f64| LineFunction { function: force, at: (time, w.into()), integrations: 2 };
