@@ -11,6 +11,18 @@ use crate::callable::FormulaOrOpaque;
 use crate::errors::{OrRaise, ProblemError};
 use crate::method::Method;
 
+/// Its name and its data.
+type Condition = (String, FormulaOrOpaque);
+
+fn condition((name, data): Condition) -> PyResult<Boundary> {
+    match name.as_str() {
+        "periodic" => Ok(Boundary::Periodic),
+        "dirichlet" => Ok(Boundary::dirichlet(data)),
+        "neumann" => Ok(Boundary::neumann(data)),
+        _ => Err(ProblemError::new_err(format!("there is no boundary {name:?}"))),
+    }
+}
+
 #[pyclass(frozen, module = "branchwave._core")]
 pub struct Problem(pub branchwave::Problem);
 
@@ -28,20 +40,16 @@ impl Problem {
         damping: Complex,
         params: BTreeMap<String, Complex>,
         domain: Option<Vec<[f64; 2]>>,
-        boundary: Option<&str>,
+        boundary: Option<Vec<[Condition; 2]>>,
     ) -> PyResult<Problem> {
         let builder =
             branchwave::Problem::builder().f(f).phi(phi).psi(psi).c(c).dim(dim).damping(damping);
         let builder =
             params.iter().fold(builder, |builder, (name, &value)| builder.param(name, value));
-        let builder = domain.iter().fold(builder, |builder, sides| builder.domain(sides));
-        let builder = match boundary {
-            None => builder,
-            Some("periodic") => builder.boundary(Boundary::Periodic),
-            Some(other) => {
-                return Err(ProblemError::new_err(format!("there is no boundary {other:?}")));
-            }
-        };
+        let mut builder = domain.iter().fold(builder, |builder, sides| builder.domain(sides));
+        for (axis, [low, high]) in boundary.into_iter().flatten().enumerate() {
+            builder = builder.walls(axis, condition(low)?, condition(high)?);
+        }
         builder.build().map(Problem).or_raise()
     }
 
@@ -74,6 +82,15 @@ impl Problem {
 
     fn graph(&self, part: &str) -> Vec<(String, Vec<usize>, Complex)> {
         internal::graph(&self.0, part)
+    }
+
+    fn placed(&self, z: PyReadonlyArray1<Complex>) -> PyResult<Vec<Complex>> {
+        internal::placed(&self.0, &z.as_array().to_vec(), 0.0).or_raise()
+    }
+
+    fn lifted(&self, py: Python, z: PyReadonlyArray1<Complex>, t: f64) -> PyResult<Problem> {
+        let z = z.as_array().to_vec();
+        py.detach(|| internal::lifted(&self.0, (&z, t))).map(Problem).or_raise()
     }
 
     fn classic_law(

@@ -1,6 +1,7 @@
 //! An equation as expression graphs: the form that every method and inspection shares.
 
 use crate::Complex;
+use crate::domain::{Domain, Face};
 use crate::formula::{Expr, Variable, substitute, with_limits};
 
 /// u_tt + damping·u_t − c²Δu = f, with u = phi and u_t = psi at t = 0.
@@ -15,15 +16,26 @@ pub struct Equation {
     pub f: Expr,
     pub phi: Expr,
     pub psi: Expr,
-    /// [low, high] along each axis of a periodic domain; `None` for all of space.
-    pub periodic_box: Option<Vec<[f64; 2]>>,
+    /// `None` for all of space. Otherwise c is positive.
+    pub domain: Option<Domain>,
 }
 
 impl Equation {
     /// The same, but finite and accurate at removable singularities, and slower to evaluate.
     pub fn with_limits(&self) -> Equation {
         let [f, phi, psi] = [&self.f, &self.phi, &self.psi].map(with_limits);
-        Equation { f, phi, psi, ..self.clone() }
+        let domain = self.domain.as_ref().map(|domain| domain.map_data(with_limits));
+        Equation { f, phi, psi, domain, ..self.clone() }
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = Face> {
+        self.domain.iter().flat_map(Domain::faces)
+    }
+
+    /// With only the ends of its domain that `keep(axis, end)` names.
+    pub fn with_ends(&self, keep: impl Fn(usize, usize) -> bool) -> Equation {
+        let domain = self.domain.as_ref().and_then(|domain| domain.with_ends(keep));
+        Equation { domain, ..self.clone() }
     }
 
     /// Each coordinate, with z + c·y to put in its place: the point that the real displacement
@@ -36,14 +48,10 @@ impl Equation {
         (0..self.dim).map(|k| (Variable::Coordinate(k), y(k) * self.c + z(k))).collect()
     }
 
-    /// The image of a point in the domain.
-    pub fn folded(&self, z: &[Complex]) -> Vec<Complex> {
-        let Some(sides) = &self.periodic_box else { return z.to_vec() };
-        let fold = |(z, &[low, high]): (&Complex, &[f64; 2])| {
-            let is_inside = (low..=high).contains(&z.re);
-            if is_inside { *z } else { (low + (z.re - low).rem_euclid(high - low)).into() }
-        };
-        z.iter().zip(sides).map(fold).collect()
+    /// `expr` on all of space, with each point standing for its image in the domain.
+    pub fn at_images(&self, expr: &Expr) -> Expr {
+        let images = self.domain.as_ref().map(Domain::images).unwrap_or_default();
+        substitute(std::slice::from_ref(expr), &images).remove(0)
     }
 
     /// `expr` with its coordinates standing for displacements from `centre`.

@@ -32,15 +32,8 @@ pub fn exercise(text: &str) -> Result<()> {
     // The inspection takes time quadratic in the length.
     if text.len() < 40 {
         let c = [Complex::ONE, Complex::I][text.len() % 2];
-        let equation = Equation {
-            dim,
-            c,
-            damping: c,
-            f,
-            phi: 0.0.into(),
-            psi: 0.0.into(),
-            periodic_box: None,
-        };
+        let equation =
+            Equation { dim, c, damping: c, f, phi: 0.0.into(), psi: 0.0.into(), domain: None };
         let inspector = Inspector::new(
             &equation,
             &[Derivative::Coordinate(0), Derivative::Time][..text.len() / 6 % 3],

@@ -10,10 +10,10 @@ use crate::formula::{
 use crate::simd::Simd;
 use crate::{Complex, Problem, Result};
 
+pub use crate::data::batch_data;
 pub use crate::formula::BatchFunction;
-pub use crate::methods::monte_carlo::{classic_law, guide_value, record_trees};
+pub use crate::methods::monte_carlo::{classic_law, guide_value, lifted, placed, record_trees};
 pub use crate::points::Points;
-pub use crate::problem::batch_data;
 pub use crate::run::{RemoteWorker, Run, drive};
 pub use crate::weights::{Record, RecordedNode};
 
@@ -93,7 +93,7 @@ fn name_of(op: &Op) -> String {
         Op::LessEqual => "lessequal",
         Op::Equal => "equal",
         Op::Select => "select",
-        Op::Call(_) => "call",
+        Op::Fold(_) | Op::Call(_) => "call",
     };
     name.to_owned()
 }

@@ -1,9 +1,10 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod boundary;
 mod cancel;
 mod checkpoint;
-#[warn(missing_docs)]
+mod data;
 mod domain;
 mod equation;
 #[warn(missing_docs)]
@@ -32,13 +33,15 @@ mod solve;
 mod stats;
 mod text;
 mod trees;
+mod walls;
 mod weights;
 
-pub use domain::Boundary;
+pub use boundary::Boundary;
+pub use data::Data;
 pub use error::{Error, Result};
 pub use estimate::{Doubt, Estimate, Estimator};
 pub use options::{Classic, Derivative, Method, Options};
-pub use problem::{Data, Problem, ProblemBuilder};
+pub use problem::{Problem, ProblemBuilder};
 pub use solve::{remedy, solve, solve_many};
 
 /// The complex numbers used throughout.

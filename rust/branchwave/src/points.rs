@@ -42,6 +42,10 @@ impl Points {
         Ok(())
     }
 
+    pub fn positions_mut(&mut self) -> impl Iterator<Item = &mut [Complex]> {
+        self.coordinates.chunks_mut(self.dim)
+    }
+
     pub fn len(&self) -> usize {
         self.times.len()
     }

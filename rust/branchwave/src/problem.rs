@@ -1,136 +1,11 @@
 //! The equation to solve, as the user states it.
 
-use std::fmt;
-use std::sync::Arc;
-
-use crate::domain::{Boundary, checked_box};
+use crate::boundary::{Boundary, DomainBuilder};
+use crate::data::{Data, finite};
 use crate::equation::Equation;
 use crate::error::invalid;
-use crate::formula::{BatchFunction, Expr, Scope, Variable, check_params, degree, opaque, parse};
+use crate::formula::{Expr, Scope, Variable, check_params, degree};
 use crate::{Complex, Result};
-
-/// A function of the coordinates: a formula, a number or a closure.
-///
-/// Formulas are compiled, vectorised and differentiated exactly. A closure is called point by
-/// point, and is differentiated by fourth-order differences unless it comes with its gradient.
-///
-/// ```
-/// use branchwave::Data;
-///
-/// let formula = Data::from("exp(-z^2)");
-/// let closure = Data::closure(|z| (-z[0] * z[0]).exp());
-/// ```
-#[derive(Clone)]
-pub struct Data(Source);
-
-#[derive(Clone)]
-enum Source {
-    Formula(String),
-    Number(Complex),
-    Function(BatchFunction, Option<Gradient>),
-}
-
-/// The partial derivative along each axis.
-type Gradient = Arc<dyn Fn(usize) -> BatchFunction + Send + Sync>;
-
-impl Data {
-    /// A closure of the coordinates. As a guide, it gets the time after them.
-    pub fn closure(function: impl Fn(&[Complex]) -> Complex + Send + Sync + 'static) -> Data {
-        Data(Source::Function(batched(function), None))
-    }
-
-    /// A closure with its partial derivatives: `partial(z, k)` is the one along axis `k`, from 0.
-    ///
-    /// ```
-    /// let phi = branchwave::Data::closure_with_gradient(|z| z[0] * z[1], |z, k| z[1 - k]);
-    /// ```
-    pub fn closure_with_gradient(
-        function: impl Fn(&[Complex]) -> Complex + Send + Sync + 'static,
-        partial: impl Fn(&[Complex], usize) -> Complex + Send + Sync + 'static,
-    ) -> Data {
-        let partial = Arc::new(partial);
-        let along = move |axis| {
-            let partial = partial.clone();
-            batched(move |z| partial(z, axis))
-        };
-        Data(Source::Function(batched(function), Some(Arc::new(along))))
-    }
-
-    pub(crate) fn compile(&self, scope: Scope) -> Result<Expr> {
-        match &self.0 {
-            Source::Formula(text) => parse(text, scope),
-            Source::Number(value) => Ok(Expr::constant(finite(scope.argument, *value)?)),
-            Source::Function(..) if scope.variables.contains(&Variable::U) => {
-                Err(invalid!("f must be a formula, not a closure: the trees need its series in u"))
-            }
-            Source::Function(function, gradient) => {
-                let args: Vec<Expr> = Variable::coordinates(scope.dim)
-                    .chain(scope.variables.iter().copied())
-                    .map(Expr::from)
-                    .collect();
-                let gradient =
-                    gradient.as_ref().map(|along| (0..args.len()).map(along.as_ref()).collect());
-                Ok(opaque(function.clone(), gradient, args))
-            }
-        }
-    }
-}
-
-/// Data that take whole batches, with a partial derivative for every argument or for none.
-pub fn batch_data(function: BatchFunction, gradient: Option<Vec<BatchFunction>>) -> Data {
-    Data(Source::Function(
-        function,
-        gradient.map(|parts| Arc::new(move |axis: usize| parts[axis].clone()) as Gradient),
-    ))
-}
-
-fn batched(function: impl Fn(&[Complex]) -> Complex + Send + Sync + 'static) -> BatchFunction {
-    Arc::new(move |columns| {
-        let mut point = vec![Complex::ZERO; columns.len()];
-        let value = |row: usize| {
-            point
-                .iter_mut()
-                .zip(&columns)
-                .for_each(|(coordinate, column)| *coordinate = column[row]);
-            function(&point)
-        };
-        Ok((0..columns[0].len()).map(value).collect())
-    })
-}
-
-impl From<&str> for Data {
-    fn from(formula: &str) -> Data {
-        Data::from(formula.to_owned())
-    }
-}
-
-impl From<String> for Data {
-    fn from(formula: String) -> Data {
-        Data(Source::Formula(formula))
-    }
-}
-
-impl From<Complex> for Data {
-    fn from(value: Complex) -> Data {
-        Data(Source::Number(value))
-    }
-}
-
-impl From<f64> for Data {
-    fn from(value: f64) -> Data {
-        Data(Source::Number(value.into()))
-    }
-}
-
-impl fmt::Debug for Data {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Source::Formula(text) => text.fmt(out),
-            Source::Number(value) => write!(out, "{value}"),
-            Source::Function(..) => out.write_str("<closure>"),
-        }
-    }
-}
 
 /// u_tt + damping·u_t − c²Δu = f, with u = phi and u_t = psi at t = 0. Checked when built.
 ///
@@ -165,8 +40,7 @@ impl Problem {
             phi: zero.clone(),
             psi: zero,
             params: Vec::new(),
-            domain: None,
-            boundary: None,
+            domain: DomainBuilder::default(),
         }
     }
 
@@ -179,22 +53,19 @@ impl Problem {
         &self.equation
     }
 
+    pub(crate) fn with_equation(&self, equation: Equation) -> Problem {
+        Problem { equation, params: self.params.clone() }
+    }
+
     /// A guide is a function of the coordinates and the time.
     pub(crate) fn compile_guide(&self, guide: &Data) -> Result<Expr> {
-        guide.compile(Scope {
+        let sides = self.equation.domain.iter().flat_map(|domain| &domain.sides);
+        guide.confined(&sides.map(|side| side.ends).collect::<Vec<_>>()).compile(Scope {
             argument: "guide",
             dim: self.dim(),
             variables: &[Variable::Time],
             params: &self.params,
         })
-    }
-}
-
-fn finite(argument: &str, value: Complex) -> Result<Complex> {
-    if value.is_finite() {
-        Ok(value)
-    } else {
-        Err(invalid!("{argument} must be finite, not {value}"))
     }
 }
 
@@ -209,8 +80,7 @@ pub struct ProblemBuilder {
     phi: Data,
     psi: Data,
     params: Vec<(String, Complex)>,
-    domain: Option<Vec<[f64; 2]>>,
-    boundary: Option<Boundary>,
+    domain: DomainBuilder,
 }
 
 impl ProblemBuilder {
@@ -251,7 +121,8 @@ impl ProblemBuilder {
         Self { psi: psi.into(), ..self }
     }
 
-    /// A box to solve in, as `[low, high]` for each axis. It needs a [`boundary`](Self::boundary).
+    /// A box to solve in, as `[low, high]` for each axis. An end may be infinite. It needs a
+    /// [`boundary`](Self::boundary), or [`walls`](Self::walls).
     ///
     /// ```
     /// use branchwave::{Boundary, Options, Problem, solve};
@@ -261,13 +132,31 @@ impl ProblemBuilder {
     /// assert!((u.value + 1.0).norm() < 1e-9);
     /// # Ok::<(), branchwave::Error>(())
     /// ```
-    pub fn domain(self, sides: &[[f64; 2]]) -> Self {
-        Self { domain: Some(sides.to_vec()), ..self }
+    pub fn domain(mut self, sides: &[[f64; 2]]) -> Self {
+        self.domain.sides = Some(sides.to_vec());
+        self
     }
 
-    /// The condition on all walls of the [`domain`](Self::domain).
-    pub fn boundary(self, boundary: Boundary) -> Self {
-        Self { boundary: Some(boundary), ..self }
+    /// The condition on all walls of the [`domain`](Self::domain) that have none of their own.
+    pub fn boundary(mut self, boundary: Boundary) -> Self {
+        self.domain.everywhere = Some(boundary);
+        self
+    }
+
+    /// The conditions at the two ends of one axis, counted from 0. That of an infinite end is unused.
+    ///
+    /// ```
+    /// use branchwave::{Boundary, Options, Problem, solve};
+    ///
+    /// let (driven, free) = (Boundary::dirichlet("t^3"), Boundary::neumann(0.0));
+    /// let string = Problem::builder().domain(&[[0.0, 1.0]]).walls(0, driven, free).build()?;
+    /// let u = solve(&string, &[1.0], 1.5, &Options::new().atol(1e-5))?;
+    /// assert!((u.value - 2.0 * 0.125).norm() < 1e-4); // A free end doubles what arrives.
+    /// # Ok::<(), branchwave::Error>(())
+    /// ```
+    pub fn walls(mut self, axis: usize, low: Boundary, high: Boundary) -> Self {
+        self.domain.by_axis.push((axis, [low, high]));
+        self
     }
 
     /// Names a constant for the formulas.
@@ -288,24 +177,17 @@ impl ProblemBuilder {
                 "c must not be 0: without the term c²Δu this is an ordinary differential equation"
             ));
         }
-        let periodic_box = checked_box(self.domain, self.boundary, dim, c)?;
         check_params(&params, dim)?;
+        let domain = self.domain.build(dim, c, &params)?;
+        // Only c² matters, and with c > 0 the low wall is low in y = z/c too.
+        let c = if domain.is_some() { c.re.abs().into() } else { c };
         let scope = |argument, variables| Scope { argument, dim, variables, params: &params };
         let f = self.f.compile(scope("f", &[Variable::Time, Variable::U]))?;
         degree(&f)?;
-        let (phi, psi) =
-            (self.phi.compile(scope("phi", &[]))?, self.psi.compile(scope("psi", &[]))?);
-        Ok(Problem {
-            equation: Equation {
-                dim,
-                c,
-                damping: finite("damping", damping)?,
-                f,
-                phi,
-                psi,
-                periodic_box,
-            },
-            params,
-        })
+        let bounds = self.domain.sides.filter(|_| domain.is_some()).unwrap_or_default();
+        let phi = self.phi.confined(&bounds).compile(scope("phi", &[]))?;
+        let psi = self.psi.confined(&bounds).compile(scope("psi", &[]))?;
+        let damping = finite("damping", damping)?;
+        Ok(Problem { equation: Equation { dim, c, damping, f, phi, psi, domain }, params })
     }
 }

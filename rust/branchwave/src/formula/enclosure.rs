@@ -71,6 +71,10 @@ fn enclose(
         Op::Select if arg(0).excludes_zero() => arg(1),
         Op::Select if arg(0).re.is_zero() && arg(0).im.is_zero() => arg(2),
         Op::Select => Rectangle { re: arg(1).re.hull(arg(2).re), im: arg(1).im.hull(arg(2).im) },
+        Op::Fold(fold) => {
+            let (low, high) = fold.range(arg(0).re.0, arg(0).re.1);
+            real(Interval(low, high))
+        }
         Op::Call(_) => PLANE,
     }
 }

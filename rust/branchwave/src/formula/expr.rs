@@ -5,7 +5,7 @@ use std::f64::consts::E;
 use std::sync::Arc;
 use std::{fmt, ops};
 
-use super::{External, scalar};
+use super::{External, Fold, scalar};
 use crate::Complex;
 
 /// An input of an expression.
@@ -88,6 +88,8 @@ pub enum Op {
     Equal,
     /// The second argument where the first is not zero, else the third. The other may be NaN.
     Select,
+    /// Of the real part. Its walls are no hazards: what happens there is judged apart.
+    Fold(Fold),
     Call(Arc<dyn External>),
 }
 
@@ -129,6 +131,10 @@ impl Expr {
     /// `yes` where this is not zero, else `no`.
     pub fn select(&self, yes: impl Into<Expr>, no: impl Into<Expr>) -> Expr {
         Expr::new(Op::Select, vec![self.clone(), yes.into(), no.into()])
+    }
+
+    pub fn folded(&self, fold: Fold) -> Expr {
+        Expr::new(Op::Fold(fold), vec![self.clone()])
     }
 
     pub fn op(&self) -> &Op {

@@ -33,6 +33,11 @@ pub fn hazards(expr: &Expr) -> Vec<(Hazard, Expr)> {
     distinct(found)
 }
 
+/// Whether `expr` may have a step or a kink.
+pub fn may_be_rough(expr: &Expr) -> bool {
+    expr.is_opaque() || hazards(expr).iter().any(|(hazard, _)| *hazard == Hazard::Switch)
+}
+
 /// Where a function bends, in terms of a witness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Bend {
@@ -145,6 +150,7 @@ fn fingerprint(node: &Expr, args: &[&u64]) -> u64 {
         Op::Variable(variable) => variable.hash(&mut hasher),
         Op::Powi(exponent) => exponent.hash(&mut hasher),
         Op::Function(function) => function.hash(&mut hasher),
+        Op::Fold(fold) => (fold.low.to_bits(), fold.high.to_bits(), fold.map).hash(&mut hasher),
         _ => {}
     }
     hasher.finish()

@@ -1,9 +1,11 @@
 //! The formula compiler: text → expression graph → tape → values on batches of points.
 
 mod calculus;
+mod confined;
 pub mod enclosure;
 mod expr;
 mod external;
+mod fold;
 pub mod hazards;
 pub mod math;
 mod parse;
@@ -13,8 +15,10 @@ mod scalar;
 mod tape;
 
 pub use calculus::{Degree, degree, differentiate, substitute, taylor};
+pub use confined::confined;
 pub use expr::{Expr, Function, Op, Variable, fold_graph, post_order};
 pub use external::{BatchFunction, Column, External, difference_error, difference_nesting, opaque};
+pub use fold::{Fold, FoldMap};
 pub use parse::{Scope, check_params, parse};
 pub use removable::{limit_error, with_limits};
 pub use rounding::jittered;

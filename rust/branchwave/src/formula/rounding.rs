@@ -11,7 +11,7 @@ pub fn jittered(roots: &[Expr]) -> Vec<Expr> {
     let mut count = 0.0;
     fold_graph(roots, |node, args: &[&Expr]| match node.op() {
         Op::Constant(_) | Op::Variable(_) | Op::Less | Op::LessEqual | Op::Equal => node.clone(),
-        Op::Function(Heaviside | Sign) => node.clone(),
+        Op::Function(Heaviside | Sign) | Op::Fold(_) => node.clone(),
         Op::Select => node.args()[0].select(args[1], args[2]),
         op => {
             count += 1.0;

@@ -53,6 +53,21 @@ pub struct Features {
     pub potential: Profile,
 }
 
+impl Features {
+    /// If each has this many images in the cone.
+    pub fn repeated(mut self, images: f64) -> Features {
+        let Features { phi, psi, f, potential } = &mut self;
+        let parts =
+            [phi, psi, f].into_iter().flat_map(|part| [&mut part.value, &mut part.derivative]);
+        for profile in parts.chain([potential]) {
+            for (mass, height) in profile.masses.iter_mut().zip(profile.heights) {
+                *mass = height.min(*mass * images);
+            }
+        }
+        self
+    }
+}
+
 /// φ, ψ, f and ∂f/∂u, compiled when first measured.
 pub struct FeatureMeter {
     functions: [Measured; 4],

@@ -116,6 +116,47 @@ impl Inspector {
         }
     }
 
+    /// Finds a defect wherever the boundary data in `lift` have a jump or a kink.
+    pub fn for_kinks(lift: &Expr, equation: &Equation) -> Inspector {
+        let subject = Subject::new("the lift", lift, &[Derivative::Time; 2], false, equation);
+        let subjects = Vec::from_iter(subject.map(|subject| (Part::F, subject)));
+        Inspector { subjects, locators: Vec::new(), order: 0 }
+    }
+
+    /// As [`inspect`](Self::inspect), but it goes on past any defect, and reports none.
+    pub fn features(&self, evaluator: &mut Evaluator, z: &[Complex], t: f64) -> Result<Finding> {
+        let mut finding = Finding::default();
+        for (part, subject) in &self.subjects {
+            let mut seen = Blemishes::default();
+            let flaw =
+                subject.examine(&mut Cone::new(subject.shape, z, t, evaluator), &mut seen)?;
+            finding.removable |= seen.removable;
+            finding
+                .places
+                .of(*part)
+                .extend(seen.places.into_iter().chain(flaw.map(|flaw| flaw.spot)));
+        }
+        self.locate(evaluator, (z, t), &mut finding.places)?;
+        Ok(finding)
+    }
+
+    fn locate(
+        &self,
+        evaluator: &mut Evaluator,
+        (z, t): (&[Complex], f64),
+        places: &mut Places,
+    ) -> Result<()> {
+        for (part, locator) in &self.locators {
+            places.of(*part).extend(locator.places(&mut Cone::new(
+                locator.shape,
+                z,
+                t,
+                evaluator,
+            ))?);
+        }
+        Ok(())
+    }
+
     /// Fails if the data are too rough for the derivative.
     pub fn inspect(&self, evaluator: &mut Evaluator, z: &[Complex], t: f64) -> Result<Finding> {
         let mut finding = Finding::default();
@@ -140,10 +181,7 @@ impl Inspector {
                 finding.difference_error += weight * subject.difference_error(&mut cone)?;
             }
         }
-        for (part, locator) in &self.locators {
-            let places = locator.places(&mut Cone::new(locator.shape, z, t, evaluator))?;
-            finding.places.of(*part).extend(places);
-        }
+        self.locate(evaluator, (z, t), &mut finding.places)?;
         Ok(finding)
     }
 

@@ -91,7 +91,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(problem: &Problem, points: Points, options: &Options) -> Result<Request> {
+    pub fn new(problem: &Problem, mut points: Points, options: &Options) -> Result<Request> {
         let (derivative, equation) = (&options.derivative, problem.equation());
         if derivative.len() > 2 {
             return Err(invalid!(
@@ -109,15 +109,9 @@ impl Request {
                 equation.dim
             ));
         }
-        let mut coordinates = points.iter().flat_map(|(z, _)| z);
-        if equation.periodic_box.is_some()
-            && let Some(z) = coordinates.find(|z| z.im != 0.0)
-        {
-            return Err(invalid!(
-                "z must be real in a domain, not {z}; leave out domain and boundary"
-            ));
+        if let Some(domain) = &equation.domain {
+            points.positions_mut().try_for_each(|z| domain.place(z))?;
         }
-        drop(coordinates);
         Ok(Request {
             started: Instant::now(),
             rule: StoppingRule::new(options, points.len())?,

@@ -2,7 +2,7 @@
 
 use super::assigned;
 use crate::formula::Function::{self, *};
-use crate::formula::{Expr, Op, Variable, fold_graph};
+use crate::formula::{Expr, FoldMap, Op, Variable, fold_graph};
 
 /// Past this size 1 + a² is a², whose derivatives would soon overflow.
 const HUGE: f64 = 1e20;
@@ -36,6 +36,11 @@ fn chain_rule(node: &Expr, slopes: &[&Expr]) -> Expr {
         (Op::Min, [a, b], &[da, db]) => less(b, a).select(db, da),
         (Op::Max, [a, b], &[da, db]) => less(a, b).select(db, da),
         (Op::Select, [test, ..], &[_, yes, no]) => test.select(yes, no),
+        (Op::Fold(fold), [a], &[da]) => match fold.map {
+            FoldMap::Wrapped => da.clone(),
+            FoldMap::Reflected => a.folded(fold.orientation()) * da,
+            FoldMap::Sign(_) => 0.0.into(),
+        },
         (Op::Call(external), args, _) => {
             let tangents: Vec<Expr> = slopes.iter().copied().cloned().collect();
             external.clone().derivative(args, &tangents)

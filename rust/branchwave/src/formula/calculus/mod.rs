@@ -31,3 +31,15 @@ fn with_args<'a>(node: &Expr, args: impl Iterator<Item = &'a Expr>) -> Expr {
     let same = args.iter().map(Expr::id).eq(node.args().iter().map(Expr::id));
     if same { node.clone() } else { Expr::new(node.op().clone(), args) }
 }
+
+impl Expr {
+    /// This, with one variable replaced.
+    pub fn with(&self, variable: Variable, value: impl Into<Expr>) -> Expr {
+        substitute(std::slice::from_ref(self), &[(variable, value.into())]).remove(0)
+    }
+
+    /// The derivative along one variable. An opaque function is differenced on the scale of `unit`.
+    pub fn partial(&self, variable: Variable, unit: f64) -> Expr {
+        differentiate(std::slice::from_ref(self), &[(variable, unit.into())]).remove(0) / unit
+    }
+}

@@ -12,7 +12,7 @@ use crate::simd::Simd;
 #[rustfmt::skip]
 pub enum Kernel {
     Add, Sub, Mul, MulOrZero, Div, MulAdd, MulSub, NegMulAdd, Dot, Cross,
-    Broadcast, Abs, Sign, Heaviside, Min, Less, LessEqual, Equal, Select,
+    Broadcast, Abs, Sign, Heaviside, Floor, Min, Less, LessEqual, Equal, Select,
     SqrtAbs, LnAbs, PowAbs, Exp, SinCos, SinCosTurns, Asinh,
     SinhCosh, ReduceDecay, ScaledSinhCosh, TanhSech,
     Modulus, LnModulus, PowModulus, Angle, Direction, ComplexDiv, ComplexSqrt, ComplexAtanh,
@@ -58,6 +58,7 @@ impl Kernel {
             Abs => map!(rows, |x| [x.abs()]),
             Sign => map!(rows, |x| [sign(x)]),
             Heaviside => map!(rows, |x| [0.5 + 0.5 * sign(x)]),
+            Floor => map!(rows, |x| [x.floor()]),
             Min => map!(rows, |a, b| [if (b < a) | b.is_nan() { b } else { a }]),
             Less => map!(rows, |a, b| [f64::from(a < b)]),
             LessEqual => map!(rows, |a, b| [f64::from(a <= b)]),
@@ -133,7 +134,7 @@ impl Kernel {
         use Kernel::*;
         match self {
             Add | Sub | Mul | MulOrZero | MulAdd | MulSub | NegMulAdd | Broadcast => 1.0,
-            Abs | Sign | Heaviside | Min | Less | LessEqual | Equal | Select => 1.0,
+            Abs | Sign | Heaviside | Floor | Min | Less | LessEqual | Equal | Select => 1.0,
             Dot | Cross => 2.0,
             Div | ReduceDecay => 3.0,
             SqrtAbs | Modulus | TanhSech => 6.0,

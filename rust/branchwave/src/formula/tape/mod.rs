@@ -5,6 +5,7 @@
 
 mod bounds;
 mod code;
+mod folding;
 mod functions;
 mod kernel;
 mod lower;

@@ -1,6 +1,6 @@
 //! Which method is tried when, and for how much counted work.
 
-use crate::methods::{StoppingRule, WORK_PER_SECOND};
+use crate::methods::{Request, StoppingRule, WORK_PER_SECOND};
 use crate::{Doubt, Estimate, Estimator};
 
 /// Trees are unbiased, so they are preferred wherever the whole call takes less than this, and one
@@ -10,7 +10,9 @@ const CHEAP: (f64, f64) = (1.0 * WORK_PER_SECOND, 0.5 * WORK_PER_SECOND);
 const LEAST_FOR_A_POINT: f64 = 2e-4 * WORK_PER_SECOND;
 /// With more points than this, the latest shows first whether trees are cheap.
 const FEW_POINTS: usize = 8;
-/// Then each method in turn may have this much, before either has all that the call allows.
+/// Then each method in turn may have this much for a few points, where either could be the cheaper.
+const BRIEF: f64 = 6.0 * WORK_PER_SECOND;
+/// And this much, before either has all that the call allows.
 const MODERATE: f64 = 15.0 * WORK_PER_SECOND;
 /// With a time limit alone, a point goes on until its error is this share of its value.
 const NEAR_ROUNDING: f64 = 1e-11;
@@ -28,14 +30,17 @@ pub enum Effort {
     /// As `Cheap`, for the latest point alone.
     Pilot,
     Cheap,
+    Brief,
     Moderate,
     Full,
 }
 
-pub const STAGES: [(Family, Effort); 7] = [
+pub const STAGES: [(Family, Effort); 9] = [
     (Family::Trees, Effort::Pilot),
     (Family::Trees, Effort::Cheap),
     (Family::Interpolation, Effort::Full),
+    (Family::Spectral, Effort::Brief),
+    (Family::Trees, Effort::Brief),
     (Family::Spectral, Effort::Moderate),
     (Family::Trees, Effort::Moderate),
     (Family::Spectral, Effort::Full),
@@ -50,6 +55,8 @@ impl Effort {
             Effort::Pilot if points <= FEW_POINTS => return None,
             Effort::Pilot | Effort::Cheap if cheap < LEAST_FOR_A_POINT => return None,
             Effort::Pilot | Effort::Cheap => (cheap, CHEAP.0),
+            Effort::Brief if points > FEW_POINTS => return None,
+            Effort::Brief => (BRIEF / points as f64, BRIEF),
             Effort::Moderate => (MODERATE / points as f64, MODERATE),
             Effort::Full => return Some(*rule),
         };
@@ -62,9 +69,12 @@ impl Effort {
 }
 
 /// Whether no later stage could do anything for a point with this answer.
-pub fn is_final(estimate: &Estimate, rule: &StoppingRule) -> bool {
+pub fn is_final(estimate: &Estimate, Request { rule, problem, .. }: &Request) -> bool {
     match estimate.doubt {
-        Some(Doubt::Data(_)) => estimate.estimator != Estimator::Spectral,
+        // Walls can give the trees a defect that a march does not have.
+        Some(Doubt::Data(_)) => {
+            estimate.estimator != Estimator::Spectral && problem.equation().domain.is_none()
+        }
         _ if rule.until_time_limit => {
             estimate.reliable() && estimate.stderr() <= NEAR_ROUNDING * estimate.value.norm()
         }

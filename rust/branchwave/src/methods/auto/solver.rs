@@ -144,7 +144,7 @@ impl Solver for Auto {
             let progress = self.sums.get(point).and_then(|sums| sums.as_deref().cloned());
             let finished = best
                 .as_ref()
-                .is_some_and(|best| self.stage.is_none() || is_final(best, &self.request.rule));
+                .is_some_and(|best| self.stage.is_none() || is_final(best, &self.request));
             let answer = best.clone().map(Answer::of);
             (answer.is_some() || progress.is_some()).then_some(PointState {
                 answer,
@@ -302,7 +302,7 @@ impl Auto {
                 Some(best) if is_late => !best.has_value() && best.estimator == Estimator::Spectral,
                 // Trees have had their chance to show that there is no blow-up.
                 Some(best) if effort == Effort::Full && best.doubt == Some(Doubt::BlowUp) => false,
-                Some(best) => !is_final(best, &rule),
+                Some(best) => !is_final(best, &self.request),
                 None => true,
             };
             let mut points: Vec<usize> = (0..all.len()).filter(is_open).collect();
@@ -319,6 +319,9 @@ impl Auto {
                     points = Vec::from_iter(
                         points.into_iter().max_by(|&a, &b| all.t(a).total_cmp(&all.t(b))),
                     )
+                }
+                Effort::Moderate if family == Family::Trees && was_enough(Effort::Brief) => {
+                    continue;
                 }
                 Effort::Full if family == Family::Trees && was_enough(Effort::Moderate) => continue,
                 _ => {}

@@ -15,11 +15,11 @@ use crate::simd::Simd;
 use crate::{Complex, Doubt, Estimate, Estimator, Result};
 
 /// Each grid holds the nodes of the one before.
-const DEGREES: [usize; 4] = [5, 10, 20, 40];
+const DEGREES: [usize; 4] = [4, 8, 16, 32];
 /// It is worth trying while the nodes are at most this share of the points.
 const MOST_NODES: f64 = 0.5;
 /// The nodes' errors may take up this share of the tolerance.
-const NODES_SHARE: f64 = 0.8;
+const NODES_SHARE: f64 = 0.4;
 /// Interpolation magnifies errors that are independent or smooth by less than this. Any that
 /// alternate from node to node show in the last terms.
 const NOISE_GAIN: f64 = 1.5;

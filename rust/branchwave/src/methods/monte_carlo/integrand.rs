@@ -3,20 +3,21 @@
 use std::sync::{Arc, Mutex};
 
 use super::job::Proposal;
-use crate::equation::Equation;
 use crate::formula::Evaluator;
 use crate::guide::Guide;
 use crate::inspect::FeatureMeter;
 use crate::trees::Law;
+use crate::walls::Unfolding;
 use crate::weights::{Model, PointValue, Probe, Style, Weigher};
 use crate::{Complex, Derivative, Estimator, Result};
 
 pub struct Integrand {
-    pub equation: Equation,
+    /// The equation before any guide is taken out.
+    pub unfolding: Arc<Unfolding>,
     pub model: Arc<Model>,
     pub probe: Probe,
     pub features: FeatureMeter,
-    /// The guide's own value, if there is a guide.
+    /// The sum of the guide and the lift, if there is either.
     guide: Option<PointValue>,
     /// The memory that the guide holds.
     pub bytes: usize,
@@ -25,32 +26,26 @@ pub struct Integrand {
 
 impl Integrand {
     pub fn new(
-        equation: &Equation,
+        unfolding: Arc<Unfolding>,
+        guide: Option<&Guide>,
         estimator: Estimator,
         derivative: &[Derivative],
     ) -> Result<Integrand> {
+        let equation = guide.map_or(&unfolding.equation, |guide| &guide.remainder);
         let model = Arc::new(Model::new(equation, estimator, derivative)?);
+        let known = guide.iter().fold(unfolding.lift.clone(), |lift, guide| lift + &guide.value);
         Ok(Integrand {
-            equation: equation.clone(),
             probe: Probe::new(&model),
             features: FeatureMeter::new(equation, derivative),
-            model,
-            guide: None,
-            bytes: 0,
+            guide: (!known.is_zero()).then(|| PointValue::new(&known, &model)),
+            bytes: guide.map_or(0, |guide| guide.bytes),
             weighers: Mutex::default(),
+            model,
+            unfolding,
         })
     }
 
-    pub fn guided(guide: &Guide, derivative: &[Derivative]) -> Result<Integrand> {
-        let integrand = Integrand::new(&guide.remainder, Estimator::Guided, derivative)?;
-        Ok(Integrand {
-            guide: Some(PointValue::new(&guide.value, &integrand.model)),
-            bytes: guide.bytes,
-            ..integrand
-        })
-    }
-
-    /// The value that the trees correct: 0 without a guide.
+    /// The value that the trees correct: 0 without a guide or a lift.
     pub fn guide_value(&self, z: &[Complex], t: f64, evaluator: &mut Evaluator) -> Result<Complex> {
         self.guide.as_ref().map_or(Ok(Complex::ZERO), |guide| guide.at(z, t, evaluator))
     }

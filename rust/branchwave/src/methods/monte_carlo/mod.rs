@@ -21,5 +21,5 @@ mod tuning;
 mod worker;
 
 pub use point_run::Guiding;
-pub use recording::{classic_law, guide_value, record_trees};
+pub use recording::{classic_law, guide_value, lifted, placed, record_trees};
 pub use schedule::MonteCarlo;

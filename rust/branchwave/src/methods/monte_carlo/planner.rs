@@ -10,21 +10,27 @@ use crate::equation::Equation;
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
 use crate::formula::{Evaluator, Expr, difference_error, limit_error};
-use crate::inspect::{Finding, Inspector, NoiseMeter, Places};
+use crate::inspect::{Defect, Finding, Inspector, NoiseMeter, Places};
 use crate::trees::{Law, Offspring};
+use crate::walls::{Mismatch, Reach, Smoothness, Unfolding, check_reflections};
 use crate::weights::{Initial, PointValue, Sizes};
-use crate::{Complex, Derivative, Estimate, Estimator, Method, Options, Result};
+use crate::{Complex, Derivative, Error, Estimate, Estimator, Method, Options, Result};
 
 /// The largest damping·t for which e^(damping·t/2) is far from overflow.
 const MOST_DAMPING: f64 = 1000.0;
 /// A value that needs no sampling counts as exact while its noise is below this many ulps.
 const ORDINARY_NOISE: f64 = 128.0;
+/// A bias from the walls widens the error bar up to this share of the answer, and is a defect beyond.
+const MOST_BIAS: f64 = 1e-2;
 
+/// For the points of one [`Reach`].
 pub struct Planner {
     /// For the equation itself, without a guide.
     pub integrand: Arc<Integrand>,
-    with_limits: OnceLock<Result<Arc<Integrand>>>,
+    with_limits: OnceLock<Arc<Integrand>>,
+    /// With the walls in reach, and how they are lifted.
     equation: Equation,
+    lifting: (Option<f64>, Smoothness),
     derivative: Vec<Derivative>,
     rate: Option<f64>,
     offspring: Option<Offspring>,
@@ -38,11 +44,17 @@ pub struct Planner {
 
 impl Planner {
     pub fn new(
-        equation: &Equation,
+        (equation, reach): (&Equation, Reach),
         options: &Options,
         approximation: Option<&Expr>,
+        evaluator: &mut Evaluator,
     ) -> Result<Planner> {
-        let derivative = &options.derivative;
+        let (derivative, has_domain) = (&options.derivative, equation.domain.is_some());
+        let is_guided = matches!(options.method, Method::Guided | Method::GuidedBy(_));
+        let is_plain = derivative.is_empty() && !is_guided;
+        let lifting = (reach.time, if is_plain { Smoothness::Plain } else { Smoothness::Curved });
+        let equation = &reach.restricted(equation);
+        let unfolding = Arc::new(Unfolding::new(equation, lifting, derivative, evaluator)?);
         let (estimator, classic) = match &options.method {
             Method::Classic(classic) => (Estimator::Classic, classic.clone()),
             _ => (Estimator::Qmc, Default::default()),
@@ -50,19 +62,20 @@ impl Planner {
         if let Some(rate) = classic.rate.filter(|rate| !(rate.is_normal() && *rate > 0.0)) {
             return Err(invalid!("rate must be positive and finite, not {rate}"));
         }
-        let integrand = Arc::new(Integrand::new(equation, estimator, derivative)?);
+        let integrand = Arc::new(Integrand::new(unfolding.clone(), None, estimator, derivative)?);
         let offspring = classic
             .offspring
-            .map(|law| checked_offspring(&law, &integrand, equation))
+            .map(|law| checked_offspring(&law, &integrand, equation.damping, has_domain))
             .transpose()?;
         let nesting = integrand.model.difference_nesting();
         Ok(Planner {
             equation: equation.clone(),
+            lifting,
             derivative: derivative.clone(),
             rate: classic.rate,
             offspring,
-            inspector: Inspector::new(equation, derivative),
-            noise: NoiseMeter::new(equation),
+            inspector: Inspector::new(&unfolding.equation, derivative),
+            noise: NoiseMeter::new(&unfolding.equation),
             with_limits: OnceLock::new(),
             initial: OnceLock::new(),
             approximation: approximation
@@ -73,13 +86,18 @@ impl Planner {
     }
 
     /// The integrand without a guide.
-    pub fn unguided(&self, limits: bool) -> Result<Arc<Integrand>> {
+    pub fn unguided(&self, limits: bool, evaluator: &mut Evaluator) -> Result<Arc<Integrand>> {
         if !limits {
             return Ok(self.integrand.clone());
         }
         let (estimator, derivative) = (self.integrand.model.estimator, &self.derivative);
-        let build = || Integrand::new(&self.equation.with_limits(), estimator, derivative);
-        self.with_limits.get_or_init(|| build().map(Arc::new)).clone()
+        if let Some(integrand) = self.with_limits.get() {
+            return Ok(integrand.clone());
+        }
+        let unfolding =
+            Unfolding::new(&self.equation.with_limits(), self.lifting, derivative, evaluator)?;
+        let integrand = Integrand::new(Arc::new(unfolding), None, estimator, derivative)?;
+        Ok(self.with_limits.get_or_init(|| Arc::new(integrand)).clone())
     }
 
     pub fn proposal(
@@ -88,7 +106,7 @@ impl Planner {
         limits: bool,
         evaluator: &mut Evaluator,
     ) -> Result<(Proposal, Sizes)> {
-        let probe = &self.unguided(limits)?.probe;
+        let probe = &self.unguided(limits, evaluator)?.probe;
         let sizes = probe.measure(z, t, evaluator)?;
         let law = match self.integrand.model.estimator {
             Estimator::Classic => Law::Classic(tuning::classic::law(
@@ -104,7 +122,31 @@ impl Planner {
     }
 
     pub fn inspect(&self, (z, t): (&[Complex], f64), evaluator: &mut Evaluator) -> Result<Finding> {
-        if t == 0.0 { Ok(Finding::default()) } else { self.inspector.inspect(evaluator, z, t) }
+        if t == 0.0 {
+            return Ok(Finding::default());
+        }
+        let unfolding = &self.integrand.unfolding;
+        let defective = |explanation| Finding {
+            defect: Some((Defect::Jump, explanation)),
+            ..Finding::default()
+        };
+        let on_walls = unfolding.defect((z, t), evaluator)?;
+        if on_walls.defect.is_some() {
+            return Ok(on_walls);
+        } else if !self.derivative.is_empty() && unfolding.lift.is_opaque() {
+            let remedy =
+                "give the boundary data as smooth formulas, or use the method \"spectral\"";
+            return Ok(defective(format!(
+                "trees cannot differentiate these boundary data; {remedy}"
+            )));
+        }
+        match self.inspector.inspect(evaluator, z, t) {
+            // Walls can make smooth data rough, and then another method may still serve.
+            Err(Error::Invalid(explanation)) if self.equation.domain.is_some() => {
+                Ok(defective(explanation))
+            }
+            finding => finding,
+        }
     }
 
     /// The plan without a guide. The law is tuned unless it is given.
@@ -128,10 +170,11 @@ impl Planner {
         if let Some(law) = law {
             proposal.law = law.clone();
         }
-        let integrand = self.unguided(proposal.limits)?;
+        let integrand = self.unguided(proposal.limits, evaluator)?;
         let model = &integrand.model;
-        let size = sizes.answer * model.jets.magnification(t);
-        let evidence = Evidence {
+        let lift = integrand.guide_value(z, t, evaluator)?.norm();
+        let size = sizes.answer * model.jets.magnification(t) + lift;
+        let mut evidence = Evidence {
             constant: model.is_deterministic(),
             size,
             rounding: 2.0 * f64::EPSILON * size,
@@ -153,6 +196,12 @@ impl Planner {
             tails: Tails::expected(&sizes, model.estimator),
             defect: finding.defect.as_ref().map(|(_, explanation)| explanation.clone()),
         };
+        if self.equation.domain.is_some() {
+            let mismatch =
+                integrand.unfolding.mismatch((z, t), (finding, sizes.solution), evaluator)?;
+            let gain = sizes.majorant.amplification() * model.jets.magnification(t);
+            add_mismatch(&mut evidence, mismatch, (gain, integrand.unfolding.images(t)));
+        }
         let cost = integrand.weigher(&proposal).cost(&proposal.law);
         let estimator = model.estimator;
         let plan = Plan { proposal, estimator, cost, remainder: 1.0, approximation, evidence };
@@ -197,7 +246,9 @@ impl Planner {
     ) -> Result<Unseen> {
         let measure =
             || integrand.features.measure(evaluator, (z, sizes.time), places, sizes.solution);
+        let images = integrand.unfolding.images(sizes.time);
         let features = (!places.is_empty()).then(measure).transpose()?;
+        let features = features.map(|features| features.repeated(images));
         let magnification = integrand.model.jets.magnification(sizes.time);
         Ok(Unseen::new(sizes, features.as_ref(), law, self.equation.dim, magnification))
     }
@@ -235,6 +286,9 @@ impl Planner {
         let tuned = || Law::Qmc(tuning::qmc::law(&sizes, &integrand.probe.present, true));
         let law = law.cloned().unwrap_or_else(tuned);
         let mut unseen = self.unseen(integrand, &sizes, &law, (z, places), evaluator)?;
+        if self.equation.domain.is_some() {
+            unseen.step = unseen.step.max(unguided.unseen.step);
+        }
         if unguided.rough {
             // A smooth guide passes over a jump, and leaves all of it in a sliver of the cone.
             unseen.step = unseen.step.max(unguided.size);
@@ -283,13 +337,24 @@ impl Planner {
     }
 }
 
+/// `gain` takes the mismatch to the answer, and the cone holds this many `images` of each wall.
+fn add_mismatch(evidence: &mut Evidence, mismatch: Mismatch, (gain, images): (f64, f64)) {
+    let Mismatch { bias, cause, step } = mismatch;
+    if bias > 0.0 {
+        evidence.data_error += bias * images * gain;
+    }
+    if step > 0.0 {
+        evidence.unseen.step = evidence.unseen.step.max(step * gain);
+    }
+    if bias * images * gain > MOST_BIAS * evidence.size {
+        let remedy = "change the data so that they fit, or use the method \"spectral\"";
+        evidence.defect.get_or_insert(format!("{cause}; {remedy}"));
+    }
+}
+
 /// Refuses what trees cannot serve, up to time t.
 pub fn check_reach(equation: &Equation, t: f64) -> Result<()> {
-    if equation.periodic_box.is_some() {
-        return Err(invalid!(
-            "trees cannot serve a domain; use the method \"spectral\", or \"auto\" without samples"
-        ));
-    }
+    check_reflections(equation, t)?;
     let damping = equation.damping.re.abs() * t;
     if damping > MOST_DAMPING {
         return Err(invalid!(
@@ -300,11 +365,13 @@ pub fn check_reach(equation: &Equation, t: f64) -> Result<()> {
     Ok(())
 }
 
-/// The paper's condition: q is a law, and q_k > 0 exactly where a_k ≠ 0.
+/// The paper's condition: q is a law, and q_k > 0 exactly where a_k ≠ 0. In a domain the terms
+/// depend on the walls in reach, so there may be more.
 fn checked_offspring(
     law: &[(usize, f64)],
     integrand: &Integrand,
-    equation: &Equation,
+    damping: Complex,
+    has_domain: bool,
 ) -> Result<Offspring> {
     let Some(degree) = integrand.model.degree else {
         return Err(invalid!(
@@ -321,9 +388,13 @@ fn checked_offspring(
     let mut given: Vec<usize> = law.iter().filter(|(_, q)| *q > 0.0).map(|&(k, _)| k).collect();
     given.sort_unstable();
     let needed: Vec<usize> = (0..=degree).filter(|&k| integrand.probe.present[k]).collect();
-    if given != needed {
-        let note =
-            if equation.damping == Complex::ZERO { "" } else { " (damping adds one of degree 1)" };
+    let is_enough = needed.iter().all(|k| given.contains(k)) && given.iter().all(|&k| k <= degree);
+    if given != needed && !(has_domain && is_enough) {
+        let note = match damping {
+            _ if !integrand.unfolding.lift.is_zero() => " (boundary data add lower ones)",
+            Complex::ZERO => "",
+            _ => " (damping adds one of degree 1)",
+        };
         return Err(invalid!(
             "offspring does not match f: it gives probability to {given:?} children, but f has \
              terms of degree {needed:?}{note}. Give exactly those, or leave offspring out"

@@ -26,6 +26,7 @@ pub fn record_trees(
     };
     let request =
         Request::new(problem, Points::one(problem.dim(), z, t)?, &options.samples(count))?;
+    let z = &request.points.z(0).to_vec();
     let mut solver = MonteCarlo::new(request, guiding)?;
     let worker = solver.worker.clone();
     pool(None)?.install(|| {
@@ -50,7 +51,7 @@ pub fn classic_law(
     options: &Options,
     most: usize,
 ) -> Result<(f64, Vec<f64>)> {
-    Points::one(problem.dim(), z, t)?;
+    let z = &placed(problem, z, t)?;
     match TreeWorker::new(problem, options)?.proposal(z, t)?.law {
         Law::Classic(law) => {
             Ok((law.rate, (0..=most).map(|k| law.offspring.probability(k)).collect()))
@@ -65,6 +66,18 @@ pub fn guide_value(
     (z, t): (&[Complex], f64),
     degree: usize,
 ) -> Result<Option<Complex>> {
-    Points::one(problem.dim(), z, t)?;
+    let z = &placed(problem, z, t)?;
     TreeWorker::new(problem, &Options::new())?.guide_value(z, t, degree)
+}
+
+/// The problem in the box that the classic trees of one point solve: that of u less its lift.
+pub fn lifted(problem: &Problem, (z, t): (&[Complex], f64)) -> Result<Problem> {
+    let worker = TreeWorker::new(problem, &Options::new())?;
+    Ok(problem.with_equation(worker.lifted(&placed(problem, z, t)?, t)?))
+}
+
+/// A point as a run takes it: checked, and in the box if there is one.
+pub fn placed(problem: &Problem, z: &[Complex], t: f64) -> Result<Vec<Complex>> {
+    let request = Request::new(problem, Points::one(problem.dim(), z, t)?, &Options::new())?;
+    Ok(request.points.z(0).to_vec())
 }

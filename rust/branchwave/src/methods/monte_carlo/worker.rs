@@ -8,6 +8,7 @@ use super::integrand::Integrand;
 use super::job::{GuideKey, Planned, Proposal, TreeJob, TreeOutcome};
 use super::planner::Planner;
 use crate::cancel::Cancel;
+use crate::equation::Equation;
 use crate::error::invalid;
 use crate::formula::{Evaluator, Expr};
 use crate::guide::{Guide, Region};
@@ -17,20 +18,25 @@ use crate::points::Points;
 use crate::simd::Simd;
 use crate::stats::Tally;
 use crate::trees::{Block, Forest, Law, Scrambles};
-use crate::weights::{Record, Values};
-use crate::{Complex, Derivative, Method, Options, Problem, Result};
+use crate::walls::Reach;
+use crate::weights::{Record, Values, Weigher};
+use crate::{Complex, Estimator, Method, Options, Problem, Result};
 
 /// The most guides kept, by number and by memory. One that was dropped is built again.
 const KEPT_GUIDES: usize = 256;
 const KEPT_BYTES: usize = 512 << 20;
+/// A cube has this many sets of walls.
+const KEPT_PLANNERS: usize = 64;
 
 /// Nothing in it changes a result: it only keeps what was compiled.
 pub struct TreeWorker {
     problem: Problem,
-    derivative: Vec<Derivative>,
+    options: Options,
     /// The user's approximation, fitted in place of collocation.
     approximation: Option<Expr>,
-    pub(super) planner: Planner,
+    /// For cones that meet no wall, and for the latest that did.
+    pub(super) planner: Arc<Planner>,
+    near_walls: Mutex<VecDeque<(Reach, Arc<Planner>)>>,
     scrambles: Scrambles,
     simd: Simd,
     /// Most recently used first. `None` records a breakdown.
@@ -38,8 +44,8 @@ pub struct TreeWorker {
     workspaces: Mutex<Vec<Workspace>>,
 }
 
-/// A guide's key, whether its formulas have limits, and what was built.
-type KeptGuide = ((GuideKey, bool), Option<Arc<Integrand>>);
+/// A guide's key, whether its formulas have limits, its walls, and what was built.
+type KeptGuide = ((GuideKey, bool, Reach), Option<Arc<Integrand>>);
 
 struct Workspace {
     evaluator: Evaluator,
@@ -76,16 +82,40 @@ impl TreeWorker {
             Method::GuidedBy(guide) => Some(problem.compile_guide(guide)?),
             _ => None,
         };
+        let evaluator = &mut Evaluator::new(Simd::chosen()?, Cancel::default());
+        let free = (problem.equation(), Reach::default());
         Ok(TreeWorker {
             problem: problem.clone(),
-            derivative: options.derivative.clone(),
-            planner: Planner::new(problem.equation(), options, approximation.as_ref())?,
+            options: options.clone(),
+            planner: Arc::new(Planner::new(free, options, approximation.as_ref(), evaluator)?),
+            near_walls: Mutex::default(),
             approximation,
             scrambles: Scrambles::new(options.seed),
             simd: Simd::chosen()?,
             guides: Mutex::default(),
             workspaces: Mutex::default(),
         })
+    }
+
+    fn planner(&self, reach: Reach, evaluator: &mut Evaluator) -> Result<Arc<Planner>> {
+        if reach == Reach::default() {
+            return Ok(self.planner.clone());
+        }
+        let planners = || self.near_walls.lock().expect("no panic holds the lock");
+        if let Some((_, planner)) = planners().iter().find(|(kept, _)| *kept == reach) {
+            return Ok(planner.clone());
+        }
+        let (equation, approximation) = (self.problem.equation(), self.approximation.as_ref());
+        let planner =
+            Arc::new(Planner::new((equation, reach), &self.options, approximation, evaluator)?);
+        let mut planners = planners();
+        planners.push_front((reach, planner.clone()));
+        planners.truncate(KEPT_PLANNERS);
+        Ok(planner)
+    }
+
+    fn reach(&self, z: &[Complex], t: f64) -> Reach {
+        Reach::of(self.problem.equation(), z, t)
     }
 
     fn with_workspace<R>(&self, cancel: &Cancel, work: impl FnOnce(&mut Workspace) -> R) -> R {
@@ -111,21 +141,18 @@ impl TreeWorker {
         evaluator: &mut Evaluator,
     ) -> Result<(Planned, Finding)> {
         evaluator.cancel.check()?;
-        let finding = finding.map_or_else(|| self.planner.inspect((z, t), evaluator), Ok)?;
-        let plain =
-            self.planner.plain((z, t), &finding, law.filter(|_| guide.is_none()), evaluator)?;
+        let reach = self.reach(z, t);
+        let planner = self.planner(reach, evaluator)?;
+        let finding = finding.map_or_else(|| planner.inspect((z, t), evaluator), Ok)?;
+        let plain = planner.plain((z, t), &finding, law.filter(|_| guide.is_none()), evaluator)?;
         let planned = match (guide, plain) {
             (Some(key), Planned::Ready(plain)) if plain.evidence.defect.is_none() => {
-                let Some(integrand) = self.guided(key, plain.proposal.limits, evaluator)? else {
+                let Some(integrand) =
+                    self.guided((key, plain.proposal.limits, reach), evaluator)?
+                else {
                     return Ok((Planned::NoGuide, finding));
                 };
-                self.planner.guided(
-                    *plain,
-                    (key, &integrand),
-                    law,
-                    (z, &finding.places),
-                    evaluator,
-                )?
+                planner.guided(*plain, (key, &integrand), law, (z, &finding.places), evaluator)?
             }
             (_, plain) => plain,
         };
@@ -140,12 +167,23 @@ impl TreeWorker {
         workspace: &mut Workspace,
     ) -> Result<Vec<Tally>> {
         let Workspace { evaluator, forest, values } = workspace;
-        let integrand = self.integrand(proposal, evaluator)?;
-        let weigher = integrand.weigher(proposal);
+        let mut weighers: Vec<(Reach, Arc<Integrand>, Arc<Weigher>)> = Vec::new();
+        for (z, _) in points.iter() {
+            let reach = self.reach(z, proposal.time);
+            let entry = match weighers.last().filter(|last| last.0 == reach) {
+                Some(last) => last.clone(),
+                None => {
+                    let integrand = self.integrand(proposal, reach, evaluator)?;
+                    (reach, integrand.clone(), integrand.weigher(proposal))
+                }
+            };
+            weighers.push(entry);
+        }
         let mut tallies = vec![Tally::default(); points.len()];
         for block in self.blocks(proposal, trees) {
             proposal.law.grow(block, forest, self.simd, &evaluator.cancel)?;
-            for ((z, _), total) in points.iter().zip(&mut tallies) {
+            for (((z, _), total), (_, _, weigher)) in points.iter().zip(&mut tallies).zip(&weighers)
+            {
                 evaluator.cancel.check()?;
                 let tally = Tally::of(
                     self.simd,
@@ -158,7 +196,7 @@ impl TreeWorker {
             }
         }
         // The samples are summed with the guide that they were drawn with.
-        for ((z, _), tally) in points.iter().zip(&mut tallies) {
+        for (((z, _), tally), (_, integrand, _)) in points.iter().zip(&mut tallies).zip(&weighers) {
             tally.offset = integrand.guide_value(z, proposal.time, evaluator)?;
         }
         Ok(tallies)
@@ -179,28 +217,34 @@ impl TreeWorker {
         })
     }
 
-    fn integrand(&self, proposal: &Proposal, evaluator: &mut Evaluator) -> Result<Arc<Integrand>> {
-        let Some(key) = proposal.guide else { return self.planner.unguided(proposal.limits) };
-        self.guided(key, proposal.limits, evaluator)?.ok_or_else(|| invalid!("the guide could not be built again; the data must give the same values on every call"))
+    fn integrand(
+        &self,
+        proposal: &Proposal,
+        reach: Reach,
+        evaluator: &mut Evaluator,
+    ) -> Result<Arc<Integrand>> {
+        let Some(key) = proposal.guide else {
+            return self.planner(reach, evaluator)?.unguided(proposal.limits, evaluator);
+        };
+        self.guided((key, proposal.limits, reach), evaluator)?.ok_or_else(|| {
+            invalid!(
+                "the guide could not be built again; the data must give the same values on every call"
+            )
+        })
     }
 
     fn guided(
         &self,
-        guide: GuideKey,
-        limits: bool,
+        key: (GuideKey, bool, Reach),
         evaluator: &mut Evaluator,
     ) -> Result<Option<Arc<Integrand>>> {
-        let key = (guide, limits);
         let guides = || self.guides.lock().expect("no panic holds the lock");
         let kept =
             guides().iter().find(|(kept, _)| *kept == key).map(|(_, integrand)| integrand.clone());
         // Built outside the lock, perhaps twice: waiting inside rayon's pool could deadlock.
         let integrand = match kept {
             Some(integrand) => integrand,
-            None => match self.build(guide, limits, evaluator)? {
-                Some(guide) => Some(Arc::new(Integrand::guided(&guide, &self.derivative)?)),
-                None => None,
-            },
+            None => self.build(key, evaluator)?.map(Arc::new),
         };
         let mut guides = guides();
         guides.retain(|(kept, _)| *kept != key);
@@ -217,18 +261,39 @@ impl TreeWorker {
 
     fn build(
         &self,
-        key: GuideKey,
-        limits: bool,
+        (key, limits, reach): (GuideKey, bool, Reach),
         evaluator: &mut Evaluator,
-    ) -> Result<Option<Guide>> {
-        let equation = &self.planner.unguided(limits)?.equation;
-        Guide::build(equation, self.approximation.as_ref(), &key.region, key.degree, evaluator)
+    ) -> Result<Option<Integrand>> {
+        let unfolding =
+            self.planner(reach, evaluator)?.unguided(limits, evaluator)?.unfolding.clone();
+        if unfolding.has_echoes {
+            return Ok(None);
+        }
+        let approximation = self.approximation.as_ref().map(|guide| unfolding.extended(guide));
+        let guide = Guide::build(
+            &unfolding.equation,
+            approximation.as_ref(),
+            &key.region,
+            key.degree,
+            evaluator,
+        )?;
+        let derivative = &self.options.derivative;
+        guide
+            .map(|guide| Integrand::new(unfolding, Some(&guide), Estimator::Guided, derivative))
+            .transpose()
     }
 
     /// The proposal for one point, without a guide.
     pub fn proposal(&self, z: &[Complex], t: f64) -> Result<Proposal> {
-        self.with_workspace(&Cancel::default(), |workspace| {
-            Ok(self.planner.proposal((z, t), t == 0.0, &mut workspace.evaluator)?.0)
+        self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
+            Ok(self.planner(self.reach(z, t), evaluator)?.proposal((z, t), t == 0.0, evaluator)?.0)
+        })
+    }
+
+    /// The equation in the box that the trees of one point solve.
+    pub(super) fn lifted(&self, z: &[Complex], t: f64) -> Result<Equation> {
+        self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
+            Ok(self.planner(self.reach(z, t), evaluator)?.integrand.unfolding.lifted.clone())
         })
     }
 
@@ -237,7 +302,7 @@ impl TreeWorker {
         let key = GuideKey { region: Region::cone(z, t), degree };
         crate::pool::pool(Some(1))?.install(|| {
             self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
-                let integrand = self.guided(key, false, evaluator)?;
+                let integrand = self.guided((key, false, self.reach(z, t)), evaluator)?;
                 integrand.map(|integrand| integrand.guide_value(z, t, evaluator)).transpose()
             })
         })
@@ -246,7 +311,7 @@ impl TreeWorker {
     /// The first `count` trees of a proposal, as [`Self::execute`] grows and weighs them.
     pub(super) fn record(&self, proposal: &Proposal, z: &[Complex], count: u64) -> Result<Record> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, forest, .. }| {
-            let integrand = self.integrand(proposal, evaluator)?;
+            let integrand = self.integrand(proposal, self.reach(z, proposal.time), evaluator)?;
             let weigher = integrand.weigher(proposal);
             let mut record = Record::default();
             for block in self.blocks(proposal, 0..count) {

@@ -1,4 +1,4 @@
-//! A periodic grid, and the order of its Fourier modes.
+//! A grid, and the order of its Fourier modes if it has no walls.
 //!
 //! There are always three axes; those not in use have one node. Fields are real, so the first axis
 //! keeps only wavenumbers from 0 up. Modes are ordered by the first axis, then the second, then the
@@ -8,17 +8,30 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use super::tuning::{COHERENCE, FEWEST_NODES, LEVEL_DECAY, NOISE, STEEPEST_DECAY, TAIL_BAND};
+use super::tuning::{
+    COHERENCE, FEWEST_NODES, LEVEL_DECAY, MATRIX_COST, NOISE, POINT_COST, SMOOTH_DECAY,
+    STEEPEST_DECAY, TAIL_BAND, WALLED_POINT_COST,
+};
 use crate::Complex;
 
 pub const AXES: usize = 3;
 
 /// The nodes lie this share of a cell past the ends of the box: on no round number. Half a cell
 /// between the twins gives their aliasing errors opposite signs.
-const OFFSETS: [f64; 2] = [0.236, 0.736];
+pub const OFFSETS: [f64; 2] = [0.236, 0.736];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Ends {
+    Joined,
+    /// Each is a Dirichlet wall, or else free.
+    Walls {
+        is_fixed: [bool; 2],
+    },
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
+    pub ends: [Ends; AXES],
     pub low: [f64; AXES],
     pub period: [f64; AXES],
     pub nodes: [usize; AXES],
@@ -30,9 +43,34 @@ impl Grid {
         self.nodes.iter().product()
     }
 
+    pub fn has_walls(&self) -> bool {
+        self.ends != [Ends::Joined; AXES]
+    }
+
     /// The number of modes along each axis.
     pub fn shape(&self) -> [usize; AXES] {
-        [self.nodes[0] / 2 + 1, self.nodes[1], self.nodes[2]]
+        let first = if self.has_walls() { self.nodes[0] } else { self.nodes[0] / 2 + 1 };
+        [first, self.nodes[1], self.nodes[2]]
+    }
+
+    /// The least usual number of nodes from `wanted` on. Between walls the nodes cannot be shifted,
+    /// so the twins never have equally many.
+    pub fn size_for(&self, wanted: usize) -> usize {
+        let extra = if self.has_walls() { 2 * self.twin } else { 0 };
+        fast_size(wanted.saturating_sub(extra)) + extra
+    }
+
+    /// Of the shortest wave that it can carry across the box.
+    pub fn highest_wavenumber(&self, axis: usize) -> f64 {
+        let waves = self.nodes[axis] as f64 / self.period[axis];
+        if self.ends[axis] == Ends::Joined { 0.5 * TAU * waves } else { 2.0 * waves }
+    }
+
+    /// Multiply-adds for one point in the two transforms of an evaluation.
+    pub fn point_cost(&self) -> f64 {
+        let matrices = if self.nodes[1] == 1 { MATRIX_COST.0 } else { MATRIX_COST.1 };
+        let sum: usize = self.nodes.iter().sum();
+        if self.has_walls() { WALLED_POINT_COST + matrices * sum as f64 } else { POINT_COST }
     }
 
     pub fn modes(&self) -> usize {
@@ -73,19 +111,10 @@ impl Grid {
         let mut octant = Vec::with_capacity(first.len() * second.len() * third.len());
         for a in &first {
             for b in &second {
-                let start = octant.len();
-                octant.extend(third.iter().enumerate().map(|(k, c)| (a + b + c, start + k)));
+                octant.extend(third.iter().map(|c| a + b + c));
             }
         }
-        octant.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut squares, mut shell_of) = (Vec::<f64>::new(), vec![0; octant.len()]);
-        for (square, place) in octant {
-            // Sums of the same terms in another order differ by an ulp.
-            if squares.last().is_none_or(|last| square > last * (1.0 + 2.0 * f64::EPSILON)) {
-                squares.push(square);
-            }
-            shell_of[place] = squares.len() as u32 - 1;
-        }
+        let (squares, shell_of) = distinct(&octant);
         let shell = |waves: Option<[isize; AXES]>| {
             waves
                 .map(|waves| waves.map(isize::unsigned_abs))
@@ -137,6 +166,21 @@ impl Grid {
     }
 }
 
+/// The distinct values, rising, and the index there of each of `all`.
+pub fn distinct(all: &[f64]) -> (Vec<f64>, Vec<u32>) {
+    let mut sorted: Vec<(f64, usize)> = all.iter().copied().zip(0..).collect();
+    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut values, mut indices) = (Vec::<f64>::new(), vec![0; all.len()]);
+    for (value, place) in sorted {
+        // Sums of the same terms in another order differ by an ulp.
+        if values.last().is_none_or(|last| value > last * (1.0 + 2.0 * f64::EPSILON)) {
+            values.push(value);
+        }
+        indices[place] = values.len() as u32 - 1;
+    }
+    (values, indices)
+}
+
 /// The least number of nodes, from `wanted` on, that is even and quick to transform.
 pub fn fast_size(wanted: usize) -> usize {
     let is_fast = |&nodes: &usize| {
@@ -171,6 +215,12 @@ impl Decay<'_> {
     /// Whether they have levelled off far below their sum, as noise does. More nodes would not help.
     pub fn is_noise(self, nodes: usize) -> bool {
         self.ratio(nodes) >= LEVEL_DECAY && self.tail(nodes) <= NOISE * self.0.iter().sum::<f64>()
+    }
+
+    /// Whether they fall slowly just before this many nodes, as they do for a kink.
+    pub fn is_slow(self, nodes: usize) -> bool {
+        let band = |nodes: usize| Decay(&self.0[..=nodes / 2]).tail(nodes);
+        band(nodes / 2) < SMOOTH_DECAY * band(nodes)
     }
 
     /// The fewest nodes that omit at most `tolerance`, if the amplitudes of so many show that.

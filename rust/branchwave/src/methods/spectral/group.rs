@@ -10,6 +10,7 @@ use super::planner::{Extent, Outline, coordinates_in_use};
 use super::tolerance::Tolerance;
 use super::tuning::{PROBES, RECENT};
 use crate::Complex;
+use crate::domain::Side;
 use crate::equation::Equation;
 use crate::points::Points;
 
@@ -62,8 +63,8 @@ impl<'a> Geometry<'a> {
 
     /// Parts points into those on one slice whose cones hang together.
     pub fn neighbourhoods(&self, mut members: Vec<u32>) -> Vec<Vec<u32>> {
-        if self.equation.periodic_box.is_some() || members.is_empty() {
-            return Vec::from_iter((!members.is_empty()).then_some(members));
+        if members.is_empty() {
+            return Vec::new();
         }
         let (unit, inverse) = (SLICE * self.points.latest_time(), self.inverse);
         let scaled = |point: u32, k: usize| self.points.z(point as usize)[k] * inverse;
@@ -78,7 +79,8 @@ impl<'a> Geometry<'a> {
         }
         let mut parts: Vec<Vec<u32>> =
             members.chunk_by(|a, b| is_one_slice || slice(a) == slice(b)).map(Vec::from).collect();
-        for &k in &self.coordinates {
+        let is_whole = |k: usize| self.side(k).is_some_and(|side| side.is_periodic);
+        for &k in self.coordinates.iter().filter(|&&k| !is_whole(k)) {
             parts = parts
                 .into_iter()
                 .flat_map(|part| self.parted_at_gaps(part, |point| scaled(point, k).re))
@@ -136,15 +138,28 @@ impl<'a> Geometry<'a> {
             };
             each().fold([EMPTY; AXES], widened)
         };
-        let (points, cones) =
-            self.domain().map_or_else(|| (hull(0.0), hull(1.0)), |domain| (domain, domain));
+        let (mut points, mut cones) = (hull(0.0), hull(1.0));
+        let mut kept_ends = vec![[false; 2]; self.equation.dim];
+        for (axis, &k) in self.coordinates.iter().enumerate() {
+            let (Some(side), (low, high)) = (self.side(k), cones[axis]) else { continue };
+            // A wall is left out if neither a cone nor a window around it can reach it.
+            let ([first, last], margin) =
+                (side.ends.map(|end| end * self.inverse.re), 0.5 * (high - low));
+            let kept = [first >= low - margin, last <= high + margin]
+                .map(|is_near| is_near || side.is_periodic);
+            kept_ends[k] = kept;
+            cones[axis] = (if kept[0] { first } else { low }, if kept[1] { last } else { high });
+            points[axis] = if side.is_periodic { cones[axis] } else { points[axis] };
+        }
         let centre = cones.map(|(low, high)| 0.5 * (low + high));
-        let height = match self.domain() {
-            Some(domain) => distance(&domain.map(|(low, _)| low), &centre) + duration,
-            None => each().map(|(y, t)| distance(&y, &centre) + t).fold(0.0, f64::max),
+        let height = if kept_ends.as_flattened().contains(&true) {
+            distance(&cones.map(|(low, _)| low), &centre) + duration
+        } else {
+            each().map(|(y, t)| distance(&y, &centre) + t).fold(0.0, f64::max)
         };
         Outline {
             origin,
+            kept_ends,
             points,
             cones,
             duration,
@@ -186,7 +201,7 @@ impl<'a> Geometry<'a> {
                         0.0
                     }
                 };
-                probes.push((share * t, from_fn(|axis| y[axis] + offset(axis)), None));
+                probes.push((share * t, self.folded(from_fn(|axis| y[axis] + offset(axis))), None));
             }
             latest = if is_lonely { t } else { latest };
         }
@@ -201,29 +216,41 @@ impl<'a> Geometry<'a> {
         (samples, all.into_iter().map(|sample| sample.2).collect())
     }
 
-    /// How far apart two places are, the shorter way round a periodic domain.
+    /// How far apart two places are, the shorter way round a periodic axis.
     pub fn separation(&self, a: &[f64; AXES], b: &[f64; AXES]) -> f64 {
-        let Some(domain) = self.domain() else { return distance(a, b) };
-        let along = |axis: usize| {
-            let (period, apart) = (domain[axis].1 - domain[axis].0, a[axis] - b[axis]);
-            if period > 0.0 { apart - period * (apart / period).round() } else { 0.0 }
-        };
-        distance(&from_fn(along), &[0.0; AXES])
+        let mut apart: [f64; AXES] = from_fn(|axis| a[axis] - b[axis]);
+        for (apart, &k) in apart.iter_mut().zip(&self.coordinates) {
+            if let Some(side) = self.side(k).filter(|side| side.is_periodic) {
+                let period = side.length() * self.inverse.re;
+                *apart -= period * (*apart / period).round();
+            }
+        }
+        distance(&apart, &[0.0; AXES])
     }
 
+    /// Whether every box for these points is the same.
     pub fn is_periodic(&self) -> bool {
-        self.equation.periodic_box.is_some()
+        self.equation.domain.is_some()
+            && self.coordinates.iter().all(|&k| self.side(k).is_some_and(|side| side.is_periodic))
     }
 
-    fn domain(&self) -> Option<Extent> {
-        let (sides, speed) = (self.equation.periodic_box.as_ref()?, self.equation.c.re);
-        let [lows, highs] = [0, 1].map(|end| self.along_axes(|k| sides[k][end] / speed));
-        Some(from_fn(|axis| (lows[axis].min(highs[axis]), lows[axis].max(highs[axis]))))
+    fn side(&self, k: usize) -> Option<&Side> {
+        Some(&self.equation.domain.as_ref()?.sides[k])
+    }
+
+    /// The image of a place in the domain.
+    fn folded(&self, mut place: [f64; AXES]) -> [f64; AXES] {
+        for (y, &k) in place.iter_mut().zip(&self.coordinates) {
+            if let Some(side) = self.side(k) {
+                *y = side.image(*y * self.equation.c.re) * self.inverse.re;
+            }
+        }
+        place
     }
 
     /// One of the points, so that far from 0 their displacements keep their digits.
     fn origin(&self, members: &[u32]) -> Vec<Complex> {
-        match self.equation.periodic_box {
+        match self.equation.domain {
             Some(_) => vec![Complex::ZERO; self.equation.dim],
             None => self.points.z(members[0] as usize).to_vec(),
         }

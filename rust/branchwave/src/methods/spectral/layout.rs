@@ -1,30 +1,39 @@
 //! The plan for marching one group of points: the box, its windows, and the first grid.
 
-use std::f64::consts::PI;
+use std::array::from_fn;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::grid::{AXES, Grid, fast_size};
+use super::grid::{AXES, Ends, Grid, fast_size};
 use super::system::{Frame, Window};
-use super::tuning::{BYTES_A_POINT, EVALUATION_COST, EVALUATIONS, MEMORY_LIMIT, POINT_COST};
+use super::tuning::{
+    BASIS_COST, BYTES_A_POINT, BYTES_A_WALLED_POINT, EVALUATION_COST, EVALUATIONS, MEMORY_LIMIT,
+    MOST_WALLED_NODES,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Layout {
     pub frame: Frame,
     pub low: [f64; AXES],
     pub period: [f64; AXES],
-    /// One for each axis in use, or none if the data fit the box as they are.
-    pub windows: Vec<Window>,
+    pub ends: [Ends; AXES],
+    /// Along the axes where the data do not fit the box as they are.
+    pub windows: [Option<Window>; AXES],
     /// For the coarse twin and for the fine one.
     pub nodes: [[usize; AXES]; 2],
     /// Whether the grids stay as they are, because the data are too rough for the tolerance.
     pub is_fixed: bool,
+    /// Walls can make a solution rough whose data are smooth. The fine grid then stops at these
+    /// nodes, and the coarse one at half as many.
+    pub rough_nodes: [usize; AXES],
     /// The latest time, and earlier ones at which f may change abruptly.
     pub duration: f64,
     pub stops: Vec<f64>,
     /// The size that the data suggest for u.
     pub size: f64,
+    /// That of the boundary data alone.
+    pub wall_size: f64,
     /// What the data do between the nodes can change u by this much.
     pub between_nodes: f64,
     /// The share of `size` that noise in the data can change.
@@ -44,29 +53,73 @@ impl Layout {
     }
 
     pub fn grid(&self, twin: usize) -> Grid {
-        Grid { low: self.low, period: self.period, nodes: self.nodes[twin], twin }
+        Grid { ends: self.ends, low: self.low, period: self.period, nodes: self.nodes[twin], twin }
+    }
+
+    /// A power of two near the size of u, in which squares neither overflow nor underflow.
+    pub fn unit(&self) -> f64 {
+        if self.size.is_normal() { self.size.log2().floor().exp2() } else { 1.0 }
+    }
+
+    pub fn has_walls(&self) -> bool {
+        self.grid(0).has_walls()
     }
 
     pub fn fits(&self, nodes: [usize; AXES], parts: usize) -> bool {
-        bytes(nodes, parts) <= MEMORY_LIMIT && points(nodes) <= self.most_points
+        self.bytes_of(nodes, parts) <= MEMORY_LIMIT && points(nodes) <= self.most_points
     }
 
     pub fn bytes(&self) -> f64 {
-        bytes(self.nodes[1], self.parts)
+        self.bytes_of(self.nodes[1], self.parts)
+    }
+
+    /// Whether an axis has more nodes than a box with walls may have.
+    pub fn is_too_long(&self) -> bool {
+        self.has_walls() && self.nodes[1].iter().any(|&nodes| nodes > MOST_WALLED_NODES)
     }
 
     /// Of both twins, if the solution needs no finer grid than its data.
     pub fn work(&self) -> f64 {
-        let of_twin = |nodes: [usize; AXES]| {
-            let highest = self
-                .axes()
-                .map(|axis| PI * nodes[axis] as f64 / self.period[axis])
-                .fold(0.0, f64::max);
-            let evaluations = EVALUATIONS.0 * self.duration * (highest + self.frame.mass.sqrt());
-            let of_point = POINT_COST * self.parts as f64 + self.force_cost;
-            (evaluations + EVALUATIONS.1) * (EVALUATION_COST + points(nodes) * of_point)
+        self.nodes.map(|nodes| self.work_on(nodes)).iter().sum()
+    }
+
+    fn work_on(&self, nodes: [usize; AXES]) -> f64 {
+        let grid = Grid { nodes, ..self.grid(0) };
+        let highest = self.axes().map(|axis| grid.highest_wavenumber(axis)).fold(0.0, f64::max);
+        let evaluations = EVALUATIONS.0 * self.duration * (highest + self.frame.mass.sqrt());
+        let of_point = grid.point_cost() * self.parts as f64 + self.force_cost;
+        let bases = nodes
+            .iter()
+            .filter(|_| self.has_walls())
+            .map(|&nodes| BASIS_COST * (nodes as f64).powi(3));
+        (evaluations + EVALUATIONS.1) * (EVALUATION_COST + points(nodes) * of_point)
+            + bases.sum::<f64>()
+    }
+
+    fn bytes_of(&self, nodes: [usize; AXES], parts: usize) -> f64 {
+        points(nodes)
+            * if self.has_walls() { BYTES_A_WALLED_POINT } else { parts as f64 * BYTES_A_POINT }
+    }
+
+    /// Lets a rough solution have about this much work, and at least twice the first coarse grid.
+    pub fn allow_roughness(&mut self, work: f64) {
+        /// Fine enough to use most of the work.
+        const GROWTH: f64 = 1.1;
+        let widest = self.axes().map(|axis| self.period[axis]).fold(0.0, f64::max);
+        let with = |along_widest: f64| {
+            from_fn(|axis| {
+                let even = (along_widest * self.period[axis] / widest) as usize;
+                let nodes = fast_size(even.max(2 * self.nodes[0][axis])).min(MOST_WALLED_NODES);
+                if self.axes().contains(&axis) { nodes } else { 1 }
+            })
         };
-        self.nodes.map(of_twin).iter().sum()
+        let affordable = |&nodes: &f64| {
+            nodes < GROWTH * MOST_WALLED_NODES as f64
+                && self.work_on(with(nodes)) <= work
+                && self.fits(with(nodes), self.parts)
+        };
+        let growing = std::iter::successors(Some(1.0), |nodes| Some(GROWTH * nodes));
+        self.rough_nodes = with(growing.take_while(affordable).last().unwrap_or(1.0));
     }
 
     /// Fixes the finest grids, up to the present ones, that take at most this much work. The coarse
@@ -82,7 +135,9 @@ impl Layout {
             });
             self.nodes = [1, 2].map(|times| halves.map(|half| half.map_or(1, |half| times * half)));
             let widest = wanted.iter().copied().fold(0.0, f64::max);
-            if (self.work() <= work && self.bytes() <= MEMORY_LIMIT) || widest < 1.0 {
+            if (self.work() <= work && self.bytes() <= MEMORY_LIMIT && !self.is_too_long())
+                || widest < 1.0
+            {
                 return;
             }
             wanted = wanted.map(|nodes| nodes.min(SHRINK * widest));
@@ -92,8 +147,4 @@ impl Layout {
 
 fn points(nodes: [usize; AXES]) -> f64 {
     nodes.iter().map(|&nodes| nodes as f64).product()
-}
-
-fn bytes(nodes: [usize; AXES], parts: usize) -> f64 {
-    points(nodes) * parts as f64 * BYTES_A_POINT
 }

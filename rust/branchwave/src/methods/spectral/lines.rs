@@ -9,7 +9,7 @@ use super::features::offsets;
 use super::fourier::Planners;
 use super::grid::{AXES, Decay, fast_size};
 use super::system::{Compiled, Window};
-use super::tuning::{ALIASED, ROUNDING_ULPS, SMOOTH_DECAY, TAILS_LEFT_OUT};
+use super::tuning::{ALIASED, ROUNDING_ULPS, TAILS_LEFT_OUT};
 use crate::formula::Evaluator;
 use crate::{Complex, Result};
 
@@ -37,6 +37,9 @@ pub struct Lines<'a> {
     pub through: &'a [([f64; AXES], Vec<f64>)],
     pub low: f64,
     pub period: f64,
+    /// Between walls a line runs round a circle, whose shadow is the axis: its waves are then the
+    /// Chebyshev polynomials, and it has two nodes for each of theirs.
+    pub is_circle: bool,
     pub window: Option<Window>,
     /// The longest time over which a push adds up, and whether a thin sheet can focus.
     pub duration: f64,
@@ -105,10 +108,7 @@ impl Resolution {
 
     /// Whether the amplitudes fall slowly just before this many nodes, as they do for a kink.
     pub fn is_rough(&self, nodes: usize) -> bool {
-        let band = |nodes: usize| {
-            Decay(&self.amplitudes[..=nodes.min(self.nodes) / 2]).tail(nodes.min(self.nodes))
-        };
-        nodes >= FEWEST && band(nodes.min(self.nodes) / 2) < SMOOTH_DECAY * band(nodes)
+        nodes >= FEWEST && Decay(&self.amplitudes).is_slow(nodes.min(self.nodes))
     }
 }
 
@@ -156,8 +156,10 @@ impl Lines<'_> {
             .flat_map(|source| self.through.iter().map(move |line| (source, line)))
         {
             evaluator.cancel.check()?;
-            let beside =
-                features.iter().flat_map(|y| offsets(BESIDE * cell).map(move |offset| y + offset));
+            let beside = features
+                .iter()
+                .map(|&y| self.along(y))
+                .flat_map(|y| offsets(BESIDE * cell).map(move |offset| y + offset));
             let scattered = (1..=SCATTERED)
                 .map(|k| self.low + self.period * (k as f64 * std::f64::consts::SQRT_2).fract());
             let checked: Vec<f64> = beside
@@ -220,6 +222,21 @@ impl Lines<'_> {
         Ok(worst)
     }
 
+    /// The place on the axis of one along the line, and back.
+    fn y(&self, along: f64) -> f64 {
+        let radius = self.period / TAU;
+        if self.is_circle {
+            self.low + radius * (1.0 - ((along - self.low) / radius).cos())
+        } else {
+            along
+        }
+    }
+
+    fn along(&self, y: f64) -> f64 {
+        let radius = self.period / TAU;
+        if self.is_circle { self.low + radius * (1.0 - (y - self.low) / radius).acos() } else { y }
+    }
+
     fn values(
         &self,
         source: &LineFunction,
@@ -227,8 +244,9 @@ impl Lines<'_> {
         along: impl Iterator<Item = f64>,
         evaluator: &mut Evaluator,
     ) -> Result<Vec<Complex>> {
-        let place =
-            |y: f64| std::array::from_fn(|axis| if axis == self.axis { y } else { point[axis] });
+        let place = |along: f64| {
+            std::array::from_fn(|axis| if axis == self.axis { self.y(along) } else { point[axis] })
+        };
         let places: Vec<[f64; AXES]> = along.map(place).collect();
         let mut values = source.function.at(&places, source.at, evaluator)?;
         if let Some(window) = self.window {

@@ -1,4 +1,4 @@
-//! Polynomials in time: the Lobatto nodes of a step, and Gauss quadrature, both on [0, 1].
+//! Lobatto nodes and Gauss quadrature. Those of a step in time are on [0, 1].
 
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -30,21 +30,14 @@ pub struct Lobatto {
     pub last_terms: [AtNodes; 4],
     /// `[i][j]` gives the value at node j from those at the nodes before i.
     pub extrapolation: [[AtNodes; NODES]; NODES],
+    /// `[i]` gives the slope at node i.
+    slopes: [AtNodes; NODES],
 }
 
 impl Lobatto {
     fn new() -> Lobatto {
         const DEGREE: usize = NODES - 1;
-        // The inner nodes are the roots of P′, whose slope follows from Legendre's equation.
-        let step = |x: f64| {
-            let (value, slope) = legendre(DEGREE, x);
-            slope * (1.0 - x * x) / (2.0 * x * slope - (DEGREE * NODES) as f64 * value)
-        };
-        let roots: AtNodes = from_fn(|k| match k {
-            0 => -1.0,
-            DEGREE => 1.0,
-            _ => newton(-(PI * k as f64 / DEGREE as f64).cos(), step),
-        });
+        let roots: AtNodes = from_fn(|k| lobatto_node(DEGREE, k));
         let term = |degree: usize| {
             let weighted = roots.map(|x| legendre(degree, x).0 / legendre(DEGREE, x).0.powi(2));
             let norm: f64 =
@@ -54,6 +47,14 @@ impl Lobatto {
         let nodes = roots.map(|x| 0.5 * (1.0 + x));
         Lobatto {
             nodes,
+            slopes: from_fn(|i| {
+                let height = |k: usize| legendre(DEGREE, roots[k]).0;
+                let mut row: AtNodes = from_fn(|j| {
+                    if i == j { 0.0 } else { height(i) / height(j) / (nodes[i] - nodes[j]) }
+                });
+                row[i] = -row.iter().sum::<f64>();
+                row
+            }),
             last_terms: from_fn(|k| term(DEGREE - k)),
             extrapolation: from_fn(|known| {
                 let used = known.saturating_sub(EXTRAPOLATED)..known;
@@ -71,6 +72,37 @@ impl Lobatto {
     /// The weights that interpolate the nodes at x.
     pub fn interpolation(&self, x: f64) -> AtNodes {
         lagrange(&self.nodes, 0..NODES, x)
+    }
+
+    /// The weights of the interpolant's value at x, and of each derivative, on a step of this length.
+    pub fn derivatives(&self, x: f64, length: f64) -> [AtNodes; NODES] {
+        let mut rows = [self.interpolation(x); NODES];
+        for order in 1..NODES {
+            let lower = rows[order - 1];
+            rows[order] =
+                from_fn(|j| (0..NODES).map(|i| lower[i] * self.slopes[i][j]).sum::<f64>() / length);
+        }
+        rows
+    }
+}
+
+/// The nodes and the weights of Lobatto's quadrature on [−1, 1].
+pub fn lobatto_rule(count: usize) -> (Vec<f64>, Vec<f64>) {
+    let degree = count - 1;
+    let nodes = (0..count).map(|k| lobatto_node(degree, k));
+    nodes.map(|x| (x, 2.0 / ((degree * count) as f64 * legendre(degree, x).0.powi(2)))).unzip()
+}
+
+/// The inner nodes are the roots of P′, whose slope follows from Legendre's equation.
+fn lobatto_node(degree: usize, k: usize) -> f64 {
+    let step = |x: f64| {
+        let (value, slope) = legendre(degree, x);
+        slope * (1.0 - x * x) / (2.0 * x * slope - (degree * (degree + 1)) as f64 * value)
+    };
+    match k {
+        0 => -1.0,
+        _ if k == degree => 1.0,
+        _ => newton(-(PI * k as f64 / degree as f64).cos(), step),
     }
 }
 

@@ -2,21 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::fourier::Planners;
-use super::grid::{AXES, Decay, Grid, fast_size};
+use super::grid::{AXES, Decay, Grid};
 use super::layout::Layout;
 use super::lobatto::NODES;
 use super::outputs::{Outputs, Samples};
 use super::propagator::StepWeights;
+use super::space::Plans;
 use super::stepper::{Measures, Spectra, Stepper};
 use super::system::System;
 use super::tolerance::Tolerance;
 use super::tuning::{
-    BLOW_UP, CONTRACTION_AGEING, EASY_SWEEPS, FAINT, FINE_SHARE, FIRST_PHASE, GRID_GROWTH,
-    GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, KEPT_WEIGHTS, LASTING_POWER, LEAST_STEP_SHARE,
-    MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, PERTURBATION_ULPS, PREDICTION_ORDER, PREDICTION_SHARE,
-    ROUNDING_ULPS, SHORTEST_STEP, STEP_CHANGE, STEP_REJECTED, STEP_SAFETY, STEPS_A_DOUBLING,
-    TAIL_REJECTED,
+    BLOW_UP, CONTRACTION_AGEING, DRIVEN_SIZE, EASY_SWEEPS, FAINT, FINE_SHARE, FIRST_PHASE,
+    GRID_GROWTH, GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, KEPT_WEIGHTS, LASTING_POWER,
+    LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, MOST_WALLED_NODES, PERTURBATION_ULPS,
+    PREDICTION_ORDER, PREDICTION_SHARE, ROUNDING_ULPS, SHORTEST_STEP, STEP_CHANGE, STEP_REJECTED,
+    STEP_SAFETY, STEPS_A_DOUBLING, TAIL_REJECTED,
 };
 use crate::formula::Evaluator;
 use crate::{Complex, Derivative, Error, Result};
@@ -45,6 +45,8 @@ struct Pace {
     longest: (f64, f64),
     /// The largest share of the field that the tail or a step's error has been.
     own_error: f64,
+    /// Whether the grid has been kept from growing as the tolerance asked.
+    is_capped: bool,
 }
 
 /// What the field was like at one of the times asked for.
@@ -55,6 +57,7 @@ pub struct Moment {
     /// The march's own estimate of its error, and the part of that which is rounding.
     pub error: f64,
     pub rounding: f64,
+    pub is_capped: bool,
 }
 
 /// Why a march could not go on.
@@ -85,7 +88,7 @@ pub struct March<'a> {
     pub derivative: &'a [Derivative],
     pub speed: Complex,
     pub tolerance: Tolerance,
-    pub planners: &'a Planners,
+    pub plans: &'a Plans,
     pub evaluator: &'a Evaluator,
 }
 
@@ -142,7 +145,12 @@ impl<'a> March<'a> {
                         (self.size(&measures), self.rounding(&measures, &stepper));
                     let rounding = rounding * (1.0 + pace.steps as f64).sqrt() / ROUNDING_ULPS
                         + self.layout.noise * size;
-                    let moment = Moment { size, error: pace.own_error * size + rounding, rounding };
+                    let moment = Moment {
+                        size,
+                        error: pace.own_error * size + rounding,
+                        rounding,
+                        is_capped: pace.is_capped,
+                    };
                     let times =
                         outputs.read(&mut stepper, (pace.time, length, end), &mut leg.values);
                     leg.moments.extend(std::iter::repeat_n(moment, times));
@@ -180,6 +188,9 @@ impl<'a> March<'a> {
     /// On the first grid that resolves the data.
     fn start(&self, twin: usize) -> Result<(Stepper<'a>, Pace)> {
         let mut grid = self.layout.grid(twin);
+        if grid.has_walls() && !self.layout.is_fixed {
+            self.layout.axes().for_each(|axis| grid.nodes[axis] = grid.size_for(grid.nodes[axis]));
+        }
         let mut parts = if self.system.real_force.is_some() { 1 } else { 2 };
         loop {
             let mut stepper = self.stepper(grid, parts);
@@ -215,6 +226,7 @@ impl<'a> March<'a> {
                 force: 0.0,
                 longest: (0.0, 0.0),
                 own_error: 0.0,
+                is_capped: false,
             };
             return Ok((stepper, pace));
         }
@@ -223,7 +235,7 @@ impl<'a> March<'a> {
     /// Its length and its end. The twins' sequences of lengths interleave, so their errors differ.
     fn next_step(&self, stepper: &Stepper, pace: &Pace) -> (f64, f64) {
         let duration = self.layout.duration;
-        let longest = (pace.length.min(MOST_PHASE / stepper.propagator.highest_frequency()))
+        let longest = (pace.length.min(MOST_PHASE / stepper.highest_frequency()))
             .min(MOST_GROWTH / (-self.system.damping.re).max(0.0))
             .min(duration);
         let stagger = 0.5 * stepper.grid.twin as f64;
@@ -296,11 +308,7 @@ impl<'a> March<'a> {
         if error > STEP_REJECTED * limit {
             return Ok(StepResult::TooLong(change));
         }
-        let tails = self
-            .layout
-            .axes()
-            .map(|axis| Decay(&measures.along[axis]).omitted(stepper.grid.nodes[axis]));
-        let tail = tails.fold(0.0, f64::max);
+        let tail = self.omitted(&measures, stepper);
         if tail > TAIL_REJECTED * allowed {
             let wanted = self.nodes_wanted(stepper, &measures);
             if wanted.iter().zip(stepper.grid.nodes).any(|(&wanted, now)| wanted > now) {
@@ -314,6 +322,7 @@ impl<'a> March<'a> {
             pace.length.max(length * change).min(pace.length * change)
         };
         pace.force = force;
+        pace.is_capped |= self.layout.axes().any(|axis| self.is_capped(stepper, &measures, axis));
         pace.contraction = contraction / (length * length);
         pace.misprediction = misprediction / length.powi(PREDICTION_ORDER);
         let size = self.size(&measures);
@@ -327,14 +336,14 @@ impl<'a> March<'a> {
     fn size(&self, measures: &Measures) -> f64 {
         let background =
             if self.derivative.is_empty() { self.layout.frame.background.norm() } else { 0.0 };
-        let faint =
-            FAINT * self.layout.size / self.layout.duration.powi(self.derivative.len() as i32);
-        (measures.squares.sqrt() + background).max(faint)
+        let faint = (FAINT * self.layout.size).max(DRIVEN_SIZE * self.layout.wall_size)
+            / self.layout.duration.powi(self.derivative.len() as i32);
+        (measures.squares.sqrt() * self.layout.unit() + background).max(faint)
     }
 
     /// The least tolerance that the sums over modes can show to be met.
     fn rounding(&self, measures: &Measures, stepper: &Stepper) -> f64 {
-        let highest = stepper.propagator.highest_frequency().max(1.0 / self.layout.duration);
+        let highest = stepper.highest_frequency().max(1.0 / self.layout.duration);
         let field = self
             .layout
             .size
@@ -349,29 +358,61 @@ impl<'a> March<'a> {
                 + (stepper.grid.points() as f64).sqrt() * self.size(measures).min(level))
     }
 
+    fn omitted(&self, measures: &Measures, stepper: &Stepper) -> f64 {
+        let along = |axis: usize| Decay(&measures.along[axis]).omitted(stepper.grid.nodes[axis]);
+        self.layout.axes().map(along).fold(0.0, f64::max)
+    }
+
+    fn wanted(&self, measures: &Measures, stepper: &Stepper) -> f64 {
+        self.tolerance.of(self.size(measures)).max(self.rounding(measures, stepper))
+    }
+
     fn allowed(&self, measures: &Measures, stepper: &Stepper) -> f64 {
-        let mut allowed =
-            self.tolerance.of(self.size(measures)).max(self.rounding(measures, stepper));
-        if self.layout.is_fixed {
-            // Steps need not be much more accurate than the grid is.
-            allowed =
-                allowed.max(FINE_SHARE * Decay(&measures.along[0]).omitted(stepper.grid.nodes[0]));
+        // Steps need not be much more accurate than the grid is.
+        let of_grid = if self.layout.is_fixed {
+            Decay(&measures.along[0]).omitted(stepper.grid.nodes[0])
+        } else if self.layout.axes().any(|axis| self.is_capped(stepper, measures, axis)) {
+            self.omitted(measures, stepper)
+        } else {
+            0.0
+        };
+        self.wanted(measures, stepper).max(FINE_SHARE * of_grid)
+    }
+
+    /// The nodes at which an axis of a box with walls stops growing. On a rough field the coarse
+    /// twin stops at half as many, so that their distance still shows the error.
+    fn cap(&self, grid: &Grid, decay: Decay, axis: usize) -> usize {
+        if !grid.has_walls() {
+            usize::MAX
+        } else if decay.is_slow(grid.nodes[axis]) {
+            self.layout.rough_nodes[axis] * (1 + grid.twin) / 2
+        } else {
+            MOST_WALLED_NODES
         }
-        allowed
+    }
+
+    fn is_capped(&self, stepper: &Stepper, measures: &Measures, axis: usize) -> bool {
+        let (decay, now) = (Decay(&measures.along[axis]), stepper.grid.nodes[axis]);
+        now >= self.cap(&stepper.grid, decay, axis)
+            && decay.omitted(now) > self.wanted(measures, stepper)
+            && !decay.is_noise(now)
     }
 
     fn nodes_wanted(&self, stepper: &Stepper, measures: &Measures) -> [usize; AXES] {
-        let (allowed, mut nodes) = (self.allowed(measures, stepper), stepper.grid.nodes);
+        let (allowed, grid) = (self.allowed(measures, stepper), &stepper.grid);
+        let mut nodes = grid.nodes;
         for axis in self.layout.axes().filter(|_| !self.layout.is_fixed) {
             let (decay, now) = (Decay(&measures.along[axis]), nodes[axis]);
             if decay.omitted(now) > allowed && !decay.is_noise(now) {
                 let [least, most] =
                     [GRID_GROWTH.0, GRID_GROWTH.1].map(|growth| growth * now as f64);
-                nodes[axis] =
-                    fast_size(decay.nodes_beyond(now, allowed).min(most).max(least) as usize);
+                let wanted = decay.nodes_beyond(now, allowed).min(most).max(least) as usize;
+                let cap = self.cap(grid, decay, axis);
+                nodes[axis] = if now < cap { grid.size_for(wanted.min(cap)) } else { now };
             } else if let Some(fewer) = decay.nodes_for(now, GRID_SHRINK.1 * allowed)
                 && fewer as f64 <= GRID_SHRINK.0 * now as f64
                 && !self.system.force.reads_position
+                && !grid.has_walls()
             {
                 nodes[axis] = fewer;
             }
@@ -395,7 +436,7 @@ impl<'a> March<'a> {
 
     fn stepper(&self, grid: Grid, parts: usize) -> Stepper<'a> {
         let shape = (parts, self.derivative.len());
-        Stepper::new((self.system, self.layout), grid, shape, self.planners, self.evaluator)
+        Stepper::new((self.system, self.layout), grid, shape, self.plans, self.evaluator)
     }
 
     fn loaded(&self, grid: Grid, spectra: &[Spectra]) -> Stepper<'a> {
@@ -405,12 +446,8 @@ impl<'a> March<'a> {
     }
 
     fn regridded(&self, old: Stepper, nodes: [usize; AXES], time: f64) -> Result<Stepper<'a>> {
-        let grid = Grid { nodes, ..old.grid };
-        let resample =
-            |Spectra(fields)| Spectra(fields.map(|field| grid.resampled(&old.grid, &field)));
-        let spectra: Vec<Spectra> = old.spectra().into_iter().map(resample).collect();
-        drop(old);
-        let mut stepper = self.loaded(grid, &spectra);
+        let mut stepper = self.stepper(Grid { nodes, ..old.grid }, old.parts());
+        stepper.take_over(old);
         stepper.refresh_force(time)?;
         Ok(stepper)
     }

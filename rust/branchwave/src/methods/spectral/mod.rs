@@ -2,10 +2,12 @@
 //!
 //! w(y, t) = u(z + c·y, t) solves a wave equation of speed 1 in real y, whatever c is. It is
 //! expanded in Fourier modes on a periodic box, which [`layout`] chooses so that the points cannot
-//! tell it from all of space. The linear part is solved exactly ([`propagator`]), and the rest is
-//! collocated at [`lobatto`] nodes in time ([`stepper`]). A [`march`] adapts its grid and its steps
-//! to a tolerance. Two marches at different tolerances, the *twins*, give the error bar ([`twins`]).
+//! tell it from all of space; between walls, in the modes of a [`basis`] of polynomials. The linear
+//! part is solved exactly ([`propagator`]), and the rest is collocated at [`lobatto`] nodes in time
+//! ([`stepper`]). A [`march`] adapts its grid and its steps to a tolerance. Two marches at different
+//! tolerances, the *twins*, give the error bar ([`twins`]).
 
+mod basis;
 mod features;
 mod fourier;
 mod grid;
@@ -15,15 +17,20 @@ mod lines;
 mod lobatto;
 mod march;
 mod outputs;
+mod plane_wave;
 mod planner;
 mod propagator;
 mod rounds;
 mod solver;
+mod space;
 mod stepper;
 mod system;
+mod tensor;
 mod tolerance;
 mod tuning;
 mod twins;
+mod wall_nodes;
+mod walled;
 mod worker;
 
 pub use solver::Spectral;

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::basis::terms;
 use super::grid::{AXES, Grid};
 use super::layout::Layout;
 use super::stepper::Stepper;
@@ -95,8 +96,7 @@ impl<'a> Outputs<'a> {
                 }
                 let rows =
                     stepper.propagator.weights(length, ((time - start) / length).min(1.0), order);
-                for (part, unit) in
-                    stepper.coefficients(&rows).into_iter().zip([Complex::ONE, Complex::I])
+                for (part, unit) in stepper.terms(&rows).into_iter().zip([Complex::ONE, Complex::I])
                 {
                     let split =
                         [part.iter().map(|z| z.re).collect(), part.iter().map(|z| z.im).collect()];
@@ -157,6 +157,13 @@ impl<'a> Outputs<'a> {
             self.waves = (Some(*grid), Default::default());
         }
         self.waves.1[axis].entry(y.to_bits()).or_insert_with(|| {
+            if grid.has_walls() {
+                let (half, order) = (0.5 * grid.period[axis], self.orders.0[axis]);
+                let x = (y - grid.low[axis]) / half - 1.0;
+                let mut terms = terms(grid.ends[axis], grid.nodes[axis], x, order);
+                terms.iter_mut().for_each(|term| *term /= half.powi(order as i32));
+                return [terms, vec![0.0; grid.nodes[axis]]];
+            }
             let turns = ((y - grid.node(axis, 0)) / grid.period[axis]).fract();
             let wave = |waves: Option<isize>| {
                 let Some(waves) = waves else { return (0.0, 0.0) };

@@ -2,23 +2,26 @@
 //!
 //! If the data are the same everywhere outside some region, a box serves in which no wave from a
 //! periodic image of that region reaches a point in time. Otherwise the box holds the points'
-//! cones, and the data and the force are faded out beyond them by a [`Window`].
+//! cones, and the data and the force are faded out beyond them by a [`Window`]. Where a domain ends
+//! near the cones, the box ends with it.
 
 use std::array::from_fn;
+use std::f64::consts::{PI, SQRT_2};
 
 use serde::{Deserialize, Serialize};
 
 use super::features::{flanks, offsets};
 use super::fourier::Planners;
-use super::grid::AXES;
+use super::grid::{AXES, Ends, fast_size};
 use super::layout::Layout;
 use super::lines::{LineFunction, Lines, Resolution};
 use super::system::{Frame, System, Window};
 use super::tolerance::Tolerance;
 use super::tuning::{
     FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, NARROWEST_WINDOW, QUIET, SCATTERED,
-    SUPPORT_MARGIN, WILD_DATA, WINDOW_DIGITS, WINDOW_SLACK,
+    SUPPORT_MARGIN, WALL_TIMES, WILD_DATA, WINDOW_DIGITS, WINDOW_SLACK,
 };
+use crate::domain::{Condition, Face, Side};
 use crate::equation::Equation;
 use crate::formula::{Evaluator, Variable};
 use crate::inspect::Finding;
@@ -38,7 +41,9 @@ type Position = [f64; AXES];
 pub struct Outline {
     /// The point y = 0.
     pub origin: Vec<Complex>,
-    /// Of the points, and of the bases of their cones. On a periodic domain both are the domain.
+    /// For each coordinate, the ends of the domain that the box must reach to.
+    pub kept_ends: Vec<[bool; 2]>,
+    /// Of the points, and of the bases of their cones or else those ends.
     pub points: Extent,
     pub cones: Extent,
     pub duration: f64,
@@ -55,9 +60,14 @@ pub struct Outline {
 
 /// The coordinates that anything depends on. The field is constant along the others.
 pub fn coordinates_in_use(equation: &Equation) -> Vec<usize> {
-    let functions = [&equation.phi, &equation.psi, &equation.f];
-    let is_used =
-        |&k: &usize| functions.iter().any(|expr| expr.depends_on(Variable::Coordinate(k)));
+    let faces: Vec<Face> = equation.faces().collect();
+    let is_used = |&k: &usize| {
+        let functions = [&equation.phi, &equation.psi, &equation.f];
+        let is_mirror = |face: &Face| face.condition == Condition::Neumann && face.data.is_zero();
+        let mut functions = functions.into_iter().chain(faces.iter().map(|face| &face.data));
+        functions.any(|expr| expr.depends_on(Variable::Coordinate(k)))
+            || faces.iter().any(|face| face.axis == k && !is_mirror(face))
+    };
     (0..equation.dim).filter(is_used).collect()
 }
 
@@ -65,11 +75,12 @@ pub struct BoxPlanner<'a> {
     outline: &'a Outline,
     frame: Frame,
     system: System,
-    is_periodic: bool,
+    ends: [Ends; AXES],
     /// Where the data may have narrow features, and when f may.
     features: Vec<Position>,
     stops: Vec<f64>,
     size: f64,
+    wall_size: f64,
     order: i32,
     planners: &'a Planners,
 }
@@ -85,11 +96,25 @@ impl<'a> BoxPlanner<'a> {
     ) -> Result<BoxPlanner<'a>> {
         let coordinates = coordinates_in_use(equation);
         let (centre, height) = outline.cover;
+        let domain = equation.with_ends(|axis, end| outline.kept_ends[axis][end]).domain;
+        let ends = from_fn(|axis| {
+            let side =
+                domain.as_ref().zip(coordinates.get(axis)).map(|(domain, &k)| &domain.sides[k]);
+            match side.map(Side::conditions).filter(|conditions| *conditions != [None; 2]) {
+                Some(both) => {
+                    Ends::Walls { is_fixed: both.map(|one| one == Some(Condition::Dirichlet)) }
+                }
+                None => Ends::Joined,
+            }
+        });
         let (mut features, mut pulses) = (Vec::<Position>::new(), Vec::new());
         for (y, time) in finding.places.all(equation.dim) {
-            features.push(from_fn(|axis| {
-                coordinates.get(axis).map_or(0.0, |&k| centre[axis] + height * y[k])
-            }));
+            let along = |axis: usize, k: usize| {
+                let (y, speed) = (centre[axis] + height * y[k], equation.c.re);
+                let side = domain.as_ref().map(|domain| &domain.sides[k]);
+                side.map_or(y, |side| side.image(y * speed) / speed)
+            };
+            features.push(from_fn(|axis| coordinates.get(axis).map_or(0.0, |&k| along(axis, k))));
             pulses.extend(time.map(|time| (features[features.len() - 1], time * height)));
         }
         let origin = outline.origin.clone();
@@ -99,29 +124,28 @@ impl<'a> BoxPlanner<'a> {
             limits: finding.removable,
             background: Complex::ZERO,
             mass: 0.0,
+            kept_ends: outline.kept_ends.clone(),
         };
         let mut planner = BoxPlanner {
             outline,
             system: System::new(equation, &frame),
             frame,
-            is_periodic: equation.periodic_box.is_some(),
+            ends,
             features,
             stops: Vec::new(),
             size: 0.0,
+            wall_size: 0.0,
             order: order as i32,
             planners,
         };
-        let (force, duration) = (&planner.system.force, outline.duration);
-        for (place, time) in
-            pulses.into_iter().filter(|(_, time)| force.reads_time && *time <= duration)
-        {
-            planner.stops.push(time);
-            planner.stops.extend(flanks(
-                force,
-                (place, time, TYPICAL_U.into()),
-                duration,
-                evaluator,
-            )?);
+        let duration = outline.duration;
+        for driver in planner.system.drivers().filter(|driver| driver.reads_time) {
+            for &(place, time) in pulses.iter().filter(|(_, time)| *time <= duration) {
+                let pulse = (place, time, TYPICAL_U.into());
+                planner
+                    .stops
+                    .extend([time].into_iter().chain(flanks(driver, pulse, duration, evaluator)?));
+            }
         }
         planner.stops.retain(|time| (EARLIEST_STOP * duration..duration).contains(time));
         planner.take_out_equilibrium(equation, evaluator)?;
@@ -163,22 +187,33 @@ impl<'a> BoxPlanner<'a> {
             below.iter().zip(above).map(|(below, above)| (below - above).re / (2.0 * nudge));
         (self.frame.background, self.frame.mass) = (background, median(slopes).max(0.0));
         // A restoring force turns a push back.
-        self.size = size_after(duration.min(2.0 / self.frame.mass.sqrt()));
+        let reach = duration.min(2.0 / self.frame.mass.sqrt());
+        let spread = (0..WALL_TIMES).map(|k| duration * (k as f64 * SQRT_2).fract().powi(2));
+        for time in spread.chain(self.stops.iter().copied().take(WALL_TIMES)) {
+            for wall in &self.system.walls {
+                let (low, high) = self.outline.cones[wall.axis];
+                let depth = if wall.condition == Condition::Dirichlet {
+                    1.0
+                } else {
+                    reach.min(high - low)
+                };
+                let data = wall.data.at(&places, (time, Complex::ZERO), evaluator)?;
+                self.wall_size = self.wall_size.max(depth * largest(&data));
+            }
+        }
+        self.size = size_after(reach) + self.wall_size;
         self.system = System::new(equation, &self.frame);
         Ok(())
     }
 
     pub fn layout(&self, evaluator: &mut Evaluator) -> Result<Layout> {
-        let cones = self.outline.cones;
-        let (extent, windows) = if self.is_periodic {
-            (cones, Vec::new())
-        } else if let Some(extent) = self.quiet_box(evaluator)? {
-            (extent, Vec::new())
-        } else {
-            let windows =
-                self.axes().map(|axis| self.window(axis, evaluator)).collect::<Result<Vec<_>>>()?;
-            (from_fn(|axis| windows.get(axis).map_or((0.0, 1.0), outer)), windows)
-        };
+        let is_open = self.axes().all(|axis| self.kept(axis) == [false; 2]);
+        let quiet = if is_open { self.quiet_box(evaluator)? } else { None };
+        let (mut extent, mut windows) = (quiet.unwrap_or(self.outline.cones), [None; AXES]);
+        for axis in self.axes().filter(|&axis| quiet.is_none() && self.kept(axis) != [true; 2]) {
+            let window = self.window(axis, evaluator)?;
+            (extent[axis], windows[axis]) = (self.outer(axis, &window), Some(window));
+        }
         let parts =
             if self.system.real_force.is_some() && self.frame.background.im == 0.0 { 1 } else { 2 };
         let mut layout = Layout {
@@ -187,13 +222,16 @@ impl<'a> BoxPlanner<'a> {
             period: from_fn(|axis| {
                 if self.axes().contains(&axis) { extent[axis].1 - extent[axis].0 } else { 1.0 }
             }),
+            ends: self.ends,
             windows,
             // Two nodes hold just the constant mode.
             nodes: [[2, 1, 1]; 2],
             is_fixed: false,
+            rough_nodes: [1; AXES],
             duration: self.outline.duration,
             stops: self.stops.clone(),
             size: self.size,
+            wall_size: self.wall_size,
             between_nodes: 0.0,
             noise: 0.0,
             hides_feature: false,
@@ -203,7 +241,7 @@ impl<'a> BoxPlanner<'a> {
         };
         let mut is_rough = false;
         for axis in self.axes() {
-            let window = layout.windows.get(axis).copied();
+            let window = layout.windows[axis];
             let found = self.on_lines(axis, extent[axis], window, |lines| {
                 let mut found =
                     lines.resolve(self.tolerance(), (0, self.most_line_nodes()), evaluator)?;
@@ -220,7 +258,8 @@ impl<'a> BoxPlanner<'a> {
                 let needed = found
                     .nodes_for(self.tolerance())
                     .and(found.nodes_for(self.tolerance() * share));
-                layout.nodes[twin][axis] = needed.unwrap_or(found.nodes);
+                layout.nodes[twin][axis] =
+                    fast_size(needed.unwrap_or(found.nodes) / self.doubling(axis));
                 let is_oscillating = found.nodes > self.most_line_nodes();
                 is_rough |= !is_oscillating
                     && needed.is_none_or(|nodes| twin == 1 && found.is_rough(nodes));
@@ -228,13 +267,19 @@ impl<'a> BoxPlanner<'a> {
         }
         if is_rough && layout.work() > self.outline.rough_work {
             layout.fix_within(self.outline.rough_work);
+        } else if is_rough && layout.is_too_long() {
+            layout.fix_within(f64::INFINITY);
         }
         // Work grows with the points, and with the nodes along one axis once more.
         let axes = self.axes().len() as f64;
         let growth = (self.outline.most_work / layout.work()).max(1.0).powf(axes / (axes + 1.0));
         layout.most_points = 2.0 * growth * layout.nodes[1].iter().product::<usize>() as f64;
+        if layout.has_walls() {
+            layout.allow_roughness(self.outline.rough_work);
+        }
         for axis in self.axes().filter(|_| is_rough || !self.features.is_empty()) {
-            let (window, nodes) = (layout.windows.get(axis).copied(), layout.nodes[1][axis]);
+            let (window, nodes) =
+                (layout.windows[axis], layout.nodes[1][axis] * self.doubling(axis));
             let found = self
                 .on_lines(axis, extent[axis], window, |lines| lines.at(nodes, None, evaluator))?;
             let missed =
@@ -339,7 +384,11 @@ impl<'a> BoxPlanner<'a> {
 
     /// A narrow window needs many nodes, and a wide one a large box.
     fn window(&self, axis: usize, evaluator: &mut Evaluator) -> Result<Window> {
-        let inner = self.outline.cones[axis];
+        let ((low, high), kept) = (self.outline.cones[axis], self.kept(axis));
+        let inner = (
+            if kept[0] { f64::NEG_INFINITY } else { low },
+            if kept[1] { f64::INFINITY } else { high },
+        );
         let digits = (self.size / (self.tolerance() * self.outline.duration.powi(self.order))).ln()
             + WINDOW_DIGITS.0
             + WINDOW_DIGITS.1 * f64::from(self.order);
@@ -349,7 +398,7 @@ impl<'a> BoxPlanner<'a> {
         let speed = if is_stable && self.outline.narrowing == 0 { 0.0 } else { 1.0 };
         let window = |halvings: i32| Window {
             inner,
-            width: (inner.1 - inner.0) * 0.5f64.powi(halvings),
+            width: (high - low) * 0.5f64.powi(halvings),
             speed,
             steepness,
         };
@@ -357,7 +406,7 @@ impl<'a> BoxPlanner<'a> {
         let mut best: Option<(usize, Window)> = None;
         for window in (widest..=NARROWEST_WINDOW.max(widest)).map(window) {
             // The window alone needs about this many.
-            let least = ((inner.1 - inner.0) / window.width * steepness * steepness) as usize;
+            let least = ((high - low) / window.width * steepness * steepness) as usize;
             let most =
                 best.map_or(LINE_NODES.0, |(nodes, _)| (WINDOW_SLACK * nodes as f64) as usize);
             if least > most {
@@ -366,7 +415,7 @@ impl<'a> BoxPlanner<'a> {
             let resolve = |lines: &Lines| lines.resolve(self.tolerance(), (least, most), evaluator);
             let mut resolve = resolve;
             let found = crate::error::unless_it_always_fails(|| {
-                self.on_lines(axis, outer(&window), Some(window), &mut resolve)
+                self.on_lines(axis, self.outer(axis, &window), Some(window), &mut resolve)
             })?;
             let is_tame = |found: &Resolution| found.largest <= WILD_DATA * self.size;
             match found.filter(is_tame).and_then(|found| found.nodes_for(self.tolerance())) {
@@ -405,12 +454,14 @@ impl<'a> BoxPlanner<'a> {
                 None => through.push((place, Vec::from_iter(feature))),
             }
         }
+        let is_circle = self.ends[axis] != Ends::Joined;
         work(&Lines {
             sources: &self.sources(),
             axis,
             through: &through,
             low,
-            period: high - low,
+            period: (high - low) * if is_circle { PI } else { 1.0 },
+            is_circle,
             window,
             duration: self.outline.duration,
             can_focus: self.axes().len() > 1,
@@ -419,7 +470,7 @@ impl<'a> BoxPlanner<'a> {
         })
     }
 
-    /// The data, and the force where it depends on the position.
+    /// The data, and the force and the boundary data where they depend on the position.
     fn sources(&self) -> Vec<LineFunction<'_>> {
         let System { data, force, reads_field, .. } = &self.system;
         let at_rest = (0.0, Complex::ZERO);
@@ -436,13 +487,22 @@ impl<'a> BoxPlanner<'a> {
                 |w: f64| LineFunction { function: force, at: (time, w.into()), integrations: 2 };
             sources.extend([0.0].into_iter().chain(typical).map(at));
         }
+        for wall in self.system.walls.iter().filter(|wall| wall.data.reads_position) {
+            let integrations = i32::from(wall.condition == Condition::Neumann);
+            let at = |time: f64| LineFunction {
+                function: &wall.data,
+                at: (time, Complex::ZERO),
+                integrations,
+            };
+            sources.extend(self.times().map(at));
+        }
         sources
     }
 
     /// When the force is looked at.
     fn times(&self) -> impl Iterator<Item = f64> {
-        let shares =
-            if self.system.force.reads_time { &[0.03, 0.382, 0.707, 0.97][..] } else { &[0.0] };
+        let is_driven = self.system.drivers().any(|driver| driver.reads_time);
+        let shares = if is_driven { &[0.03, 0.382, 0.707, 0.97][..] } else { &[0.0] };
         shares
             .iter()
             .map(|share| share * self.outline.duration)
@@ -457,8 +517,31 @@ impl<'a> BoxPlanner<'a> {
             .of(self.size / self.outline.duration.powi(self.order))
     }
 
+    /// Whether the box ends with the domain, at the low and at the high end.
+    fn kept(&self, axis: usize) -> [bool; 2] {
+        self.outline.kept_ends[self.frame.coordinates[axis]]
+    }
+
+    /// The ends of the box around a window.
+    fn outer(&self, axis: usize, window: &Window) -> (f64, f64) {
+        let ((low, high), margins) = (
+            self.outline.cones[axis],
+            self.kept(axis).map(|kept| if kept { 0.0 } else { window.width }),
+        );
+        (low - margins[0], high + margins[1])
+    }
+
+    /// The nodes of a line for each node of the grid.
+    fn doubling(&self, axis: usize) -> usize {
+        if self.ends[axis] == Ends::Joined { 1 } else { 2 }
+    }
+
     fn most_line_nodes(&self) -> usize {
-        if self.axes().len() == 1 { LINE_NODES.1 } else { LINE_NODES.0 }
+        if self.axes().len() == 1 && self.ends[0] == Ends::Joined {
+            LINE_NODES.1
+        } else {
+            LINE_NODES.0
+        }
     }
 
     fn axes(&self) -> std::ops::Range<usize> {
@@ -485,10 +568,6 @@ impl<'a> BoxPlanner<'a> {
         };
         (0..count).map(|k| from_fn(|axis| along(k, axis))).collect()
     }
-}
-
-fn outer(window: &Window) -> (f64, f64) {
-    (window.inner.0 - window.width, window.inner.1 + window.width)
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
-use super::lobatto::{GAUSS, LOBATTO, NODES};
+use super::lobatto::{AtNodes, GAUSS, LOBATTO, NODES};
 use crate::Result;
 use crate::cancel::Cancel;
 use crate::formula::math::sin_cos_turns;
@@ -21,6 +21,8 @@ pub const RATE: usize = NODES + 1;
 
 /// Gauss quadrature is exact to rounding on a panel of this many radians, or e-folds.
 const PANEL: f64 = 8.0;
+/// A mode that turns by more in a step is *stiff*: it follows the force, and quadrature is not needed.
+pub const STIFF_PHASE: f64 = 41.0;
 
 pub struct Propagator {
     damping: f64,
@@ -77,14 +79,24 @@ impl Propagator {
         Ok(StepWeights { length, predicting, correcting, final_rate: self.weights(length, 1.0, 1) })
     }
 
-    /// For the derivative of x of this `order`, at this `share` of a step. One more row, of zeros,
-    /// serves the modes that are left out.
+    /// For the derivative of x of this `order`, at this `share` of a step. Two more rows serve the
+    /// modes that are left out, and those whose lanes hold x itself in place of the force.
     pub fn weights(&self, length: f64, share: f64, order: usize) -> Vec<Lanes> {
+        let prescribed = match (share, order) {
+            (0.0, 0 | 1) => from_fn(|lane| f64::from(lane == VALUE + order)),
+            _ => padded(LOBATTO.derivatives(share, length)[order]),
+        };
+        let mut rows = self.free_weights(length, share, order);
+        rows.extend([Lanes::default(), prescribed]);
+        rows
+    }
+
+    fn free_weights(&self, length: f64, share: f64, order: usize) -> Vec<Lanes> {
         if order < 2 {
             return vectorised!(self.simd, self.integrate(length, share, order == 1));
         }
         // x″ = F − γx′ − ω²x.
-        let [mut rows, rates] = [0, 1].map(|order| self.weights(length, share, order));
+        let [mut rows, rates] = [0, 1].map(|order| self.free_weights(length, share, order));
         let force = LOBATTO.interpolation(share);
         for ((row, rate), square) in rows.iter_mut().zip(rates).zip(&self.squares) {
             *row = from_fn(|k| {
@@ -96,19 +108,27 @@ impl Propagator {
 
     #[inline(always)]
     fn integrate(&self, length: f64, share: f64, of_rate: bool) -> Vec<Lanes> {
-        let (time, count) = (share * length, self.squares.len());
+        let least_stiff =
+            STIFF_PHASE * (STIFF_PHASE + self.damping.abs() * length) / (length * length);
+        let (time, all) = (share * length, self.squares.len());
+        let count = self
+            .squares
+            .partition_point(|&square| square < least_stiff)
+            .max(self.overdamped)
+            .max(1);
+        let highest = self.squares[count - 1].sqrt();
         // By node, so that the innermost loop runs over neighbours in memory.
         let mut sums = vec![0.0; NODES * count];
-        let [mut kick, mut slope] = [(); 2].map(|()| vec![0.0; count]);
+        let [mut kick, mut slope] = [(); 2].map(|()| vec![0.0; all]);
         let mut start = 0.0;
         while start < time {
             // Damping acts in a thin layer, so panels may double in width beyond that.
             let layer = if self.damping > 0.0 { (PANEL / self.damping).max(start) } else { time };
-            let end = time.min(start + layer.min(PANEL / self.highest_frequency()));
+            let end = time.min(start + layer.min(PANEL / highest));
             for (node, weight) in *GAUSS {
                 let ago = start + (end - start) * node;
                 let basis = LOBATTO.interpolation((time - ago) / length);
-                self.response(ago, &mut kick, &mut slope);
+                self.response(ago, &mut kick[..count], &mut slope[..count]);
                 let green = if of_rate { &slope } else { &kick };
                 for (sums, basis) in sums.chunks_exact_mut(count).zip(basis) {
                     let share = basis * weight * (end - start);
@@ -120,17 +140,42 @@ impl Propagator {
             start = end;
         }
         self.response(time, &mut kick, &mut slope);
+        let (now, at_start) =
+            (LOBATTO.derivatives(share, length), LOBATTO.derivatives(0.0, length));
         let row = |shell: usize| {
             let (kick, slope, square) = (kick[shell], slope[shell], self.squares[shell]);
             let (value, rate) =
                 if of_rate { (-square * kick, slope) } else { (slope + self.damping * kick, kick) };
-            from_fn(|lane| match lane {
-                VALUE => value,
-                RATE => rate,
-                node => sums[node * count + shell],
-            })
+            let forced: AtNodes = if shell < count {
+                from_fn(|node| sums[node * count + shell])
+            } else {
+                // The polynomial solution, less the free motion that starts as it does.
+                let follower = |derivatives| self.following(square, derivatives);
+                let [own, start, speed] =
+                    [&now[usize::from(of_rate)..], &at_start, &at_start[1..]].map(follower);
+                from_fn(|node| own[node] - value * start[node] - rate * speed[node])
+            };
+            let mut lanes = padded(forced);
+            (lanes[VALUE], lanes[RATE]) = (value, rate);
+            lanes
         };
-        (0..count).map(row).chain([Lanes::default()]).collect()
+        let mut rows = Vec::with_capacity(all + 2);
+        rows.extend((0..all).map(row));
+        rows
+    }
+
+    /// F/(ω² + γD + D²), expanded in the `derivatives` D of F.
+    #[inline(always)]
+    fn following(&self, square: f64, derivatives: &[AtNodes]) -> AtNodes {
+        let (inverse, mut sum) = (square.recip(), AtNodes::default());
+        let (mut factor, mut before) = (inverse, 0.0);
+        for derivative in derivatives {
+            sum.iter_mut()
+                .zip(derivative)
+                .for_each(|(sum, weight)| *sum = factor.mul_add(*weight, *sum));
+            (factor, before) = (-(self.damping * factor + before) * inverse, factor);
+        }
+        sum
     }
 
     /// G and G′, this long after the kick.
@@ -144,7 +189,7 @@ impl Propagator {
             slope[k] = slow * kick[k] + ((slow - 2.0 * rate) * ago).exp();
         }
         let (decay, turns) = ((-half * ago).exp(), ago / TAU);
-        let (rates, count) = (&self.rates[first..], self.rates.len() - first);
+        let (rates, count) = (&self.rates[first..], kick.len() - first);
         let (kick, slope) = (&mut kick[first..][..count], &mut slope[first..][..count]);
         for k in 0..count {
             let (sin, cos) = sin_cos_turns(rates[k] * turns);
@@ -154,6 +199,10 @@ impl Propagator {
     }
 }
 
+pub fn padded(weights: AtNodes) -> Lanes {
+    from_fn(|lane| weights.get(lane).copied().unwrap_or(0.0))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -161,7 +210,7 @@ mod tests {
     #[test]
     fn a_polynomial_solution_is_followed_at_any_damping() {
         // x = 1 + t⁵ has F = 20t³ + 5γt⁴ + ω²(1 + t⁵).
-        let (squares, length, share) = (vec![0.0, 1e-9, 1.0, 25.0, 400.0], 1.7, 0.83);
+        let (squares, length, share) = (vec![0.0, 1e-9, 1.0, 25.0, 400.0, 600.0, 1e4], 1.7, 0.83);
         for damping in [0.0, -1.0, 2.0, 10.0, 3000.0] {
             let propagator = Propagator::new(damping, squares.clone(), Simd::available()[0]);
             let t: f64 = length * share;

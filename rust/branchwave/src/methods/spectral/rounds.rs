@@ -8,8 +8,8 @@ use super::march::Breakdown;
 use super::outputs::Samples;
 use super::tolerance::Tolerance;
 use super::tuning::{
-    COARSE_SHARE, FINE_SHARE, LEAST_GAIN, MOST_ROUGH_WORK, MOST_SPLITS, ROUGH_WORK, ROUNDING_ULPS,
-    TIGHTENING, TYPICAL_VALUE,
+    COARSE_SHARE, FINE_SHARE, LEAST_GAIN, MOST_CAPPED_WORK, MOST_ROUGH_WORK, MOST_SPLITS,
+    ROUGH_WORK, ROUNDING_ULPS, TIGHTENING, TYPICAL_VALUE,
 };
 use super::twins::{ErrorBar, Twin, error_bars};
 use crate::methods::StoppingRule;
@@ -92,26 +92,27 @@ impl Round {
         let mut next = Vec::new();
         let is_preview = group.tolerance.absolute.is_infinite();
         let has_gained = is_preview || !is_measured || excess <= LEAST_GAIN * group.excess;
-        let needed = if self.layout.is_fixed { ROUGH_WORK.1 * group.rough_work } else { spent };
+        let is_rough = self.layout.is_fixed || self.twins.iter().any(Twin::is_capped);
+        let needed = if is_rough { ROUGH_WORK.1 * group.rough_work } else { spent };
+        let most = match (is_rough, self.layout.has_walls()) {
+            (false, _) => f64::INFINITY,
+            (true, false) => group.stake.min(MOST_ROUGH_WORK),
+            (true, true) => group.stake.min(MOST_CAPPED_WORK),
+        };
         // More nodes will not reveal a feature that is far narrower than they are apart.
         let is_hopeless =
             self.layout.hides_feature && group.rough_work > ROUGH_WORK.0 * ROUGH_WORK.1;
         if !short.is_empty()
             && has_gained
-            && (can_improve || self.layout.is_fixed)
+            && (can_improve || is_rough)
             && !is_hopeless
-            && needed
-                < group.budget.min(if self.layout.is_fixed {
-                    group.stake.min(MOST_ROUGH_WORK)
-                } else {
-                    f64::INFINITY
-                })
+            && needed < group.budget.min(most)
         {
             let factor = match (is_measured, rule.until_time_limit) {
                 (true, false) => (TIGHTENING.0 / excess).clamp(TIGHTENING.1, TIGHTENING.2),
                 _ => TIGHTENING.1.sqrt(),
             };
-            let tolerance = match (is_preview, self.layout.is_fixed) {
+            let tolerance = match (is_preview, self.layout.is_fixed || self.twins[1].is_capped()) {
                 (true, _) => first_tolerance(rule),
                 (_, true) => group.tolerance,
                 _ => group.tolerance.times(factor),
@@ -157,7 +158,10 @@ impl Round {
     fn broke_down_outside(&self) -> bool {
         let is_outside = |breakdown: &Breakdown| {
             let mut windows = self.layout.windows.iter().zip(breakdown.place);
-            windows.any(|(window, y)| window.speed == 0.0 || window.at(y, breakdown.time) < 1.0)
+            windows.any(|(window, y)| {
+                window
+                    .is_some_and(|window| window.speed == 0.0 || window.at(y, breakdown.time) < 1.0)
+            })
         };
         self.twins.iter().filter_map(|twin| twin.breakdown.as_ref()).any(is_outside)
     }

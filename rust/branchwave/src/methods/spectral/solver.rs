@@ -6,9 +6,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::group::{Geometry, Group};
+use super::layout::Layout;
+use super::plane_wave::along_its_line;
 use super::rounds::{Round, first_tolerance, no_answer};
 use super::tolerance::Tolerance;
-use super::tuning::{FINE_SHARE, JOB_WORK, MEMORY_LIMIT, ROUGH_WORK, TURN, UNIFORM_FINE_SHARE};
+use super::tuning::{
+    FINE_SHARE, JOB_WORK, MEMORY_LIMIT, MOST_WALLED_NODES, ROUGH_WORK, TURN, UNIFORM_FINE_SHARE,
+};
 use super::twins::Twin;
 use super::worker::{SpectralJob, SpectralOutcome, SpectralWorker};
 use crate::checkpoint::REVISION;
@@ -17,10 +21,10 @@ use crate::error::invalid;
 use crate::methods::{
     Job, Request, Shortfall, Solver, Ticket, WORK_PER_SECOND, Worker, from_bytes, to_bytes,
 };
-use crate::{Doubt, Estimate, Result};
+use crate::{Doubt, Error, Estimate, Result};
 
 /// Names the way that a saved march is laid out and continued. Raise it when that changes.
-const SPECTRAL_REVISION: u32 = 1;
+const SPECTRAL_REVISION: u32 = 2;
 /// The most points at t = 0 in one job.
 const AT_START: usize = 4096;
 /// The counted work of a plan, and of a value at t = 0.
@@ -35,6 +39,8 @@ enum Task {
 
 pub struct Spectral {
     request: Request,
+    /// The direction of a plane wave, whose request is in one dimension; else empty.
+    line: Vec<f64>,
     worker: Arc<SpectralWorker>,
     answers: Vec<Option<Estimate>>,
     /// By number. A ticket is twice that, plus the twin.
@@ -85,19 +91,11 @@ impl Solver for Spectral {
             }
             (Task::Plan(group), SpectralOutcome::Planned(layout)) => {
                 let is_first = group.excess.is_infinite() && group.splits == 0;
-                if layout.bytes() > MEMORY_LIMIT && is_first {
-                    let nodes: Vec<String> =
-                        layout.axes().map(|axis| layout.nodes[1][axis].to_string()).collect();
-                    return Err(invalid!(
-                        "the spectral method would need a grid of {} nodes, or {:.1} GB, and may use {} GB; \
-                         loosen the tolerance, ask for a shorter time or a smaller region, or use trees for a few points",
-                        nodes.join(" × "),
-                        layout.bytes() / 1e9,
-                        MEMORY_LIMIT / 1e9
-                    ));
+                let is_too_large = layout.bytes() > MEMORY_LIMIT || layout.is_too_long();
+                if is_too_large && is_first {
+                    return Err(refusal(&layout));
                 }
-                if layout.bytes() > MEMORY_LIMIT
-                    || layout.work() > if is_first { group.stake } else { group.budget }
+                if is_too_large || layout.work() > if is_first { group.stake } else { group.budget }
                 {
                     self.give_up(&group, Doubt::Unfinished);
                     let is_early = |&point: &u32| {
@@ -115,7 +113,10 @@ impl Solver for Spectral {
                     self.tasks.insert(ticket / 2, Task::March(group, Box::new(round)));
                 }
             }
-            (Task::Plan(group), SpectralOutcome::Defective(explanation)) => {
+            (Task::Plan(group), SpectralOutcome::Defective(mut explanation)) => {
+                if !self.line.is_empty() {
+                    explanation += &format!(" (here z is the distance along {:.3?})", self.line);
+                }
                 self.halve_or_give_up(&group, Doubt::Data(explanation));
             }
             (Task::March(group, mut round), SpectralOutcome::Marched(leg)) => {
@@ -243,7 +244,9 @@ impl Spectral {
                 "the spectral method draws no samples; give atol or rtol instead, or use the method \"qmc\""
             ));
         }
+        let (request, line) = along_its_line(&request)?.unwrap_or((request, Vec::new()));
         let mut solver = Spectral {
+            line,
             worker: Arc::new(SpectralWorker::new(request.equation(), &request.options.derivative)?),
             answers: vec![None; request.points.len()],
             tasks: BTreeMap::new(),
@@ -364,6 +367,20 @@ impl Task {
             Task::Plan(group) | Task::March(group, _) => &group.members,
         }
     }
+}
+
+fn refusal(layout: &Layout) -> Error {
+    let nodes: Vec<String> = layout.axes().map(|axis| layout.nodes[1][axis].to_string()).collect();
+    let limit = if layout.is_too_long() {
+        format!("and between walls may have {MOST_WALLED_NODES} along an axis")
+    } else {
+        format!("or {:.1} GB, and may use {} GB", layout.bytes() / 1e9, MEMORY_LIMIT / 1e9)
+    };
+    invalid!(
+        "the spectral method would need a grid of {} nodes, {limit}; loosen the tolerance, ask for a \
+         shorter time or a smaller region, or use trees for a few points",
+        nodes.join(" × ")
+    )
 }
 
 fn keep_best(answers: &mut [Option<Estimate>], point: u32, found: Estimate) {

@@ -9,13 +9,16 @@ use std::array::from_fn;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::fourier::{Fourier, Planners, Transform};
+use super::fourier::Transform;
 use super::grid::{AXES, Grid};
 use super::layout::Layout;
 use super::lobatto::{LOBATTO, NODES};
-use super::propagator::{Lanes, Propagator, RATE, StepWeights, VALUE};
+use super::propagator::{Lanes, Propagator, RATE, STIFF_PHASE, StepWeights, VALUE, padded};
+use super::space::{Plans, Space};
 use super::system::{Compiled, System};
-use super::tuning::{EVALUATION_COST, POINT_COST};
+use super::tuning::EVALUATION_COST;
+use super::wall_nodes::WallNodes;
+use super::walled::{Amplitudes, Walled};
 use crate::formula::Evaluator;
 use crate::formula::math::sin_cos_turns;
 use crate::simd::{Simd, vectorised};
@@ -35,7 +38,8 @@ const SAVED_LANES: [usize; 3] = [VALUE, RATE, 0];
 /// Sums over the modes at the end of a step. Each mode is weighted as the derivative asked for is.
 #[derive(Clone, Debug, Default)]
 pub struct Measures {
-    /// The modes' amplitudes: along each axis by their number of waves, all, and all squared.
+    /// The modes' amplitudes: along each axis by their number of waves, all, and all squared in the
+    /// layout's unit.
     pub along: [Vec<f64>; AXES],
     pub total: f64,
     pub squares: f64,
@@ -51,7 +55,11 @@ pub struct Stepper<'a> {
     layout: &'a Layout,
     pub grid: Grid,
     pub propagator: Propagator,
-    fourier: Fourier,
+    space: Space,
+    /// The positions along each axis, and those on walls.
+    nodes: [Vec<f64>; AXES],
+    walls: Vec<WallNodes<'a>>,
+    order: usize,
     pub simd: Simd,
     /// For each mode, its row in tables by frequency.
     shells: Vec<u32>,
@@ -70,22 +78,28 @@ impl<'a> Stepper<'a> {
         (system, layout): (&'a System, &'a Layout),
         grid: Grid,
         (parts, order): (usize, usize),
-        planners: &Planners,
+        plans: &Plans,
         evaluator: &Evaluator,
     ) -> Stepper<'a> {
-        let (mut squares, shells) = grid.shells();
+        let space = Space::new(grid, plans, evaluator);
+        let ((mut squares, shells), nodes) = (space.shells(&grid), space.nodes(&grid));
+        let on_wall = |wall| Some(WallNodes::new(wall, &grid, space.walled()?, &nodes));
+        let highest = if grid.has_walls() { wave_frequency(&grid, layout) } else { f64::INFINITY };
         squares.iter_mut().for_each(|square| *square += layout.frame.mass);
         let gain = |square: &f64| {
             let frequency = square.sqrt().max(1.0 / layout.duration);
-            (frequency.powi(order as i32), 1.0 / frequency.max(system.damping.re))
+            (frequency.min(highest).powi(order as i32), 1.0 / frequency.max(system.damping.re))
         };
         Stepper {
             system,
             layout,
             grid,
-            gains: squares.iter().map(gain).chain([(0.0, 0.0)]).collect(),
+            gains: squares.iter().map(gain).chain([(0.0, 0.0); 2]).collect(),
             propagator: Propagator::new(system.damping.re, squares, evaluator.simd),
-            fourier: Fourier::new(grid, planners, evaluator),
+            walls: system.walls.iter().filter_map(on_wall).collect(),
+            space,
+            nodes,
+            order,
             simd: evaluator.simd,
             shells,
             modes: (0..parts).map(|_| vec![Mode::default(); grid.modes()]).collect(),
@@ -96,6 +110,28 @@ impl<'a> Stepper<'a> {
 
     pub fn parts(&self) -> usize {
         self.modes.len()
+    }
+
+    /// Between walls the modes above it only cling to the walls.
+    pub fn highest_frequency(&self) -> f64 {
+        match self.space {
+            Space::Fourier(_) => self.propagator.highest_frequency(),
+            Space::Walled(_) => wave_frequency(&self.grid, self.layout),
+        }
+    }
+
+    /// Takes the field of a stepper on another grid.
+    pub fn take_over(&mut self, old: Stepper) {
+        let spectra = old.spectra();
+        let Stepper { grid, space, modes, .. } = old;
+        drop(modes);
+        let resample = |field: Vec<Complex>| match self.space.walled().zip(space.walled()) {
+            Some((own, old)) => own.resampled(old, &field),
+            None => self.grid.resampled(&grid, &field),
+        };
+        let spectra: Vec<Spectra> =
+            spectra.into_iter().map(|Spectra(fields)| Spectra(fields.map(resample))).collect();
+        self.load(&spectra);
     }
 
     /// Sets the field to the initial data. Whether they had an imaginary part that was dropped.
@@ -155,7 +191,7 @@ impl<'a> Stepper<'a> {
     /// Evaluates the force at the start of a step.
     pub fn refresh_force(&mut self, t: f64) -> Result<()> {
         self.exchange(None, Some(&self.standstill()[0]));
-        self.apply(self.force(), t, true)?;
+        self.evaluate_force(t)?;
         self.exchange(Some(0), None);
         Ok(())
     }
@@ -166,7 +202,7 @@ impl<'a> Stepper<'a> {
         let mut change = 0.0;
         for (node, rows) in (1..NODES).zip(rows) {
             change += self.exchange((node > 1).then_some(node - 1), Some(rows));
-            self.apply(self.force(), t + weights.length * LOBATTO.nodes[node], true)?;
+            self.evaluate_force(t + weights.length * LOBATTO.nodes[node])?;
         }
         Ok((change + self.exchange(Some(NODES - 1), None)) / (NODES - 1) as f64)
     }
@@ -181,7 +217,7 @@ impl<'a> Stepper<'a> {
     /// Makes the end of the step the start of the next.
     pub fn accept(&mut self, weights: &StepWeights) {
         let (values, rates) = (&weights.correcting[NODES - 2], &weights.final_rate);
-        let piece = self.fourier.piece();
+        let piece = self.space.piece(&self.grid);
         for modes in &mut self.modes {
             modes.par_chunks_mut(piece).zip(self.shells.par_chunks(piece)).for_each(
                 |(modes, shells)| {
@@ -203,8 +239,17 @@ impl<'a> Stepper<'a> {
         }
     }
 
+    /// As [`coefficients`](Self::coefficients), but between walls those of polynomials and sines.
+    pub fn terms(&self, rows: &[Lanes]) -> Vec<Vec<Complex>> {
+        let mut parts = self.coefficients(rows);
+        if let Some(walled) = self.space.walled() {
+            parts.iter_mut().for_each(|part| walled.to_terms(part));
+        }
+        parts
+    }
+
     /// The coefficients of each part of w, or of a derivative, by these weights.
-    pub fn coefficients(&self, rows: &[Lanes]) -> Vec<Vec<Complex>> {
+    fn coefficients(&self, rows: &[Lanes]) -> Vec<Vec<Complex>> {
         let of_part = |modes: &Vec<Mode>| {
             let mut sums = vec![Complex::ZERO; modes.len()];
             vectorised!(self.simd, {
@@ -220,8 +265,62 @@ impl<'a> Stepper<'a> {
     /// Of the field whose value and rate these weights give. A rate adds to an amplitude what it
     /// would add before the mode turns back, or within `reach`.
     pub fn measure(&self, values: &[Lanes], rates: &[Lanes], reach: f64) -> Measures {
-        let (shape, piece) = (self.grid.shape(), self.fourier.piece());
-        let terms = LOBATTO.last_terms.map(|term| from_fn(|k| term.get(k).copied().unwrap_or(0.0)));
+        match &self.space {
+            Space::Fourier(_) => self.measure_waves(values, rates, reach),
+            Space::Walled(walled) => self.measure_between_walls(walled, values, rates, reach),
+        }
+    }
+
+    fn measure_between_walls(
+        &self,
+        walled: &Walled,
+        values: &[Lanes],
+        rates: &[Lanes],
+        reach: f64,
+    ) -> Measures {
+        let frequency =
+            |square: f64| (square + self.layout.frame.mass).sqrt().max(1.0 / self.layout.duration);
+        let gain = |square: f64| {
+            if self.order == 0 { 1.0 } else { frequency(square).powi(self.order as i32) }
+        };
+        let mut sums = Amplitudes {
+            along: self.grid.nodes.map(|n| vec![0.0; n / 2 + 1]),
+            squares: 0.0,
+            unit: self.layout.unit(),
+        };
+        for part in self.coefficients(values) {
+            walled.add_amplitudes(part, gain, &mut sums);
+        }
+        // After the start, the rates of stiff modes would drown the rest.
+        for part in reach.is_infinite().then(|| self.coefficients(rates)).into_iter().flatten() {
+            walled.add_amplitudes(part, |square| gain(square) / frequency(square), &mut sums);
+        }
+        let Amplitudes { along, squares, .. } = sums;
+        let mut found =
+            Measures { total: along[0].iter().sum(), along, squares, ..Measures::default() };
+        let terms = LOBATTO.last_terms.map(padded);
+        for modes in &self.modes {
+            vectorised!(self.simd, {
+                for (mode, &shell) in modes.iter().zip(&self.shells) {
+                    let (gain, lasting) = self.gains[shell as usize];
+                    let square = self.propagator.squares.get(shell as usize).unwrap_or(&0.0);
+                    // A stiff mode moves by its force over ω², however long the step.
+                    let weight =
+                        2.0 * gain * (STIFF_PHASE.powi(2) / (square * reach * reach)).min(1.0);
+                    let [a, b, c, d] = from_fn(|k| mode.sum(&terms[k]).re.abs());
+                    found.last_terms += weight * (a + b);
+                    found.earlier_terms += weight * (c + d);
+                    found.lasting_terms += weight * lasting * (a + b);
+                }
+            });
+        }
+        found
+    }
+
+    fn measure_waves(&self, values: &[Lanes], rates: &[Lanes], reach: f64) -> Measures {
+        let (shape, piece) = (self.grid.shape(), self.space.piece(&self.grid));
+        let terms = LOBATTO.last_terms.map(padded);
+        let (unit, per_unit) = (self.layout.unit(), self.layout.unit().recip());
         let of_piece = |(index, modes): (usize, &[Mode])| {
             let mut found = Measures::default();
             let first = index * piece / (shape[1] * shape[2]);
@@ -239,9 +338,9 @@ impl<'a> Stepper<'a> {
                                 mode.sum(&values[shell as usize]),
                                 mode.sum(&rates[shell as usize]),
                             );
-                            let square = (value * gain).norm_sqr()
-                                + (rate * (gain * lasting.min(reach))).norm_sqr();
-                            let amplitude = images * square.sqrt();
+                            let square = (value * (gain * per_unit)).norm_sqr()
+                                + (rate * (gain * per_unit * lasting.min(reach))).norm_sqr();
+                            let amplitude = images * square.sqrt() * unit;
                             found.along[0][a] += amplitude;
                             found.along[1][b] += amplitude;
                             found.along[2][c] += amplitude;
@@ -289,25 +388,32 @@ impl<'a> Stepper<'a> {
         self.exchange(None, Some(&self.standstill()[0]));
         let transform = Transform { before: true, after: false };
         let higher = |a: (f64, usize), b: (f64, usize)| if b.0 > a.0 { b } else { a };
-        let peaks = self.fourier.on_nodes(&mut self.mixed, transform, |row, parts, _| {
+        let peaks = self.space.on_nodes(&mut self.mixed, transform, |row, parts, _| {
             let size = |k: usize| {
                 (parts.iter().map(|part| part[k].abs()).sum(), row * self.grid.nodes[0] + k)
             };
             Ok((0..parts[0].len()).map(size).fold((0.0, 0), higher))
         })?;
         let indices = self.grid.node_indices(peaks.into_iter().fold((0.0, 0), higher).1);
-        Ok(from_fn(|axis| self.grid.node(axis, indices[axis])))
+        Ok(from_fn(|axis| self.nodes[axis][indices[axis]]))
     }
 
-    fn force(&self) -> &'a Compiled {
-        self.system.real_force.as_ref().filter(|_| self.parts() == 1).unwrap_or(&self.system.force)
+    /// Replaces the mixed field by the force on it.
+    fn evaluate_force(&mut self, t: f64) -> Result<()> {
+        let real_force = self.system.real_force.as_ref().filter(|_| self.parts() == 1);
+        self.apply(real_force.unwrap_or(&self.system.force), t, true)?;
+        let Space::Walled(walled) = &self.space else { return Ok(()) };
+        self.walls
+            .iter()
+            .try_for_each(|wall| wall.impose(&mut self.mixed, (t, &self.layout.windows), walled))
     }
 
     /// Takes the mixed field into a lane, and makes the field that `rows` give the mixed one.
     /// Returns the weighted change of the lane.
     fn exchange(&mut self, lane: Option<usize>, rows: Option<&[Lanes]>) -> f64 {
         let transform = Transform { before: lane.is_some(), after: rows.is_some() };
-        let scale = 1.0 / self.grid.points() as f64;
+        let (scale, is_force) =
+            (self.space.scale(&self.grid), lane.is_some_and(|lane| lane < NODES));
         let work = |first: usize, coefficients: &mut [Complex], modes: &mut [Mode]| {
             let shells = &self.shells[first..][..modes.len()];
             vectorised!(self.simd, {
@@ -332,7 +438,9 @@ impl<'a> Stepper<'a> {
         };
         let parts = self.mixed.iter_mut().zip(&mut self.modes);
         2.0 * parts
-            .flat_map(|(mixed, modes)| self.fourier.on_modes(mixed, modes, transform, work))
+            .flat_map(|(mixed, modes)| {
+                self.space.on_modes(mixed, modes, (transform, is_force), work)
+            })
             .sum::<f64>()
     }
 
@@ -340,25 +448,21 @@ impl<'a> Stepper<'a> {
     fn apply(&mut self, function: &Compiled, t: f64, reads_field: bool) -> Result<bool> {
         let grid = self.grid;
         self.work += EVALUATION_COST
-            + grid.points() as f64 * (POINT_COST * self.parts() as f64 + function.cost());
-        let nodes = |axis: usize| (0..grid.nodes[axis]).map(move |index| grid.node(axis, index));
-        let windows: Option<[Vec<f64>; AXES]> = self.layout.windows.first().map(|_| {
-            let window = |axis: usize, y| {
-                self.layout.windows.get(axis).map_or(1.0, |window| window.at(y, t))
-            };
-            from_fn(|axis| nodes(axis).map(|y| window(axis, y)).collect())
+            + grid.points() as f64 * (grid.point_cost() * self.parts() as f64 + function.cost());
+        let (nodes, windows) = (&self.nodes, &self.layout.windows);
+        let windows: Option<[Vec<f64>; AXES]> = windows.iter().any(Option::is_some).then(|| {
+            let window = |axis: usize, y: f64| windows[axis].map_or(1.0, |window| window.at(y, t));
+            from_fn(|axis| nodes[axis].iter().map(|&y| window(axis, y)).collect())
         });
-        let along_row: Vec<f64> =
-            nodes(0).take(if function.reads_position { usize::MAX } else { 0 }).collect();
         let work = |first_row: usize, parts: &mut [Vec<f64>], evaluator: &mut Evaluator| {
             let (length, count) = (grid.nodes[0], parts[0].len());
             let rows =
                 (first_row..first_row + count / length).map(|row| grid.node_indices(row * length));
             let mut y: [Vec<f64>; AXES] = Default::default();
             for indices in rows.clone().filter(|_| function.reads_position) {
-                y[0].extend(&along_row);
+                y[0].extend(&nodes[0]);
                 for axis in 1..AXES {
-                    y[axis].extend(std::iter::repeat_n(grid.node(axis, indices[axis]), length));
+                    y[axis].extend(std::iter::repeat_n(nodes[axis][indices[axis]], length));
                 }
             }
             let mut found = vec![0.0; 2 * count];
@@ -387,8 +491,14 @@ impl<'a> Stepper<'a> {
             Ok(!reads_field && parts.len() == 1 && found[count..].iter().any(|im| im.abs() > 0.0))
         };
         let transform = Transform { before: reads_field, after: true };
-        Ok(self.fourier.on_nodes(&mut self.mixed, transform, work)?.contains(&true))
+        Ok(self.space.on_nodes(&mut self.mixed, transform, work)?.contains(&true))
     }
+}
+
+fn wave_frequency(grid: &Grid, layout: &Layout) -> f64 {
+    layout
+        .axes()
+        .fold(layout.frame.mass.sqrt(), |sum, axis| sum.hypot(grid.highest_wavenumber(axis)))
 }
 
 impl Mode {

@@ -10,6 +10,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::grid::AXES;
+use crate::domain::{Condition, Face};
 use crate::equation::Equation;
 use crate::formula::{
     Column, Evaluator, Expr, Function, Input, Kind, Output, Signature, Tape, Variable, substitute,
@@ -27,6 +28,8 @@ pub struct Frame {
     pub limits: bool,
     pub background: Complex,
     pub mass: f64,
+    /// For each coordinate, the ends of the domain that the box reaches to.
+    pub kept_ends: Vec<[bool; 2]>,
 }
 
 /// A function of y along the axes of the grid, of t, and of w.
@@ -45,11 +48,23 @@ pub struct System {
     pub damping: Complex,
     /// Whether the force depends on w. If not, one sweep is exact.
     pub reads_field: bool,
+    /// Dirichlet walls come last, since they have the nodes that walls share.
+    pub walls: Vec<WallData>,
+}
+
+pub struct WallData {
+    /// Of the grid.
+    pub axis: usize,
+    pub end: usize,
+    pub condition: Condition,
+    /// w, or its outward derivative in y.
+    pub data: Compiled,
 }
 
 impl System {
     pub fn new(equation: &Equation, frame: &Frame) -> System {
-        let equation = if frame.limits { equation.with_limits() } else { equation.clone() };
+        let equation = equation.with_ends(|axis, end| frame.kept_ends[axis][end]);
+        let equation = if frame.limits { equation.with_limits() } else { equation };
         let turning = Complex::new(0.0, 0.5 * equation.damping.im);
         let turn = |sign: f64| (Expr::from(Variable::Time) * (turning * sign)).apply(Function::Exp);
         let unturned = Expr::from(Variable::U) + frame.background;
@@ -76,13 +91,31 @@ impl System {
                 reads_time: expr[0].depends_on(Variable::Time),
             }
         };
+        let wall = |Face { axis, end, condition, data, .. }| {
+            let data = match condition {
+                Condition::Dirichlet => turn(1.0) * data - frame.background,
+                Condition::Neumann => turn(1.0) * data * equation.c,
+            };
+            let axis = frame.coordinates.iter().position(|&own| own == axis)?;
+            Some(WallData { axis, end, condition, data: compile(&data, Kind::Real) })
+        };
+        let mut walls: Vec<WallData> = equation.faces().filter_map(wall).collect();
+        walls.sort_by_key(|wall| wall.condition == Condition::Dirichlet);
+        let are_real = walls.iter().all(|wall| wall.data.tape.is_real(0));
         System {
             data: data.each_ref().map(|data| compile(data, Kind::Real)),
             force: compile(&force, Kind::Complex),
-            real_force: Some(compile(&force, Kind::Real)).filter(|force| force.tape.is_real(0)),
+            real_force: Some(compile(&force, Kind::Real))
+                .filter(|force| are_real && force.tape.is_real(0)),
             damping: equation.damping,
             reads_field: force.depends_on(Variable::U),
+            walls,
         }
+    }
+
+    /// The force and the boundary data.
+    pub fn drivers(&self) -> impl Iterator<Item = &Compiled> {
+        [&self.force].into_iter().chain(self.walls.iter().map(|wall| &wall.data))
     }
 }
 
@@ -130,7 +163,7 @@ impl Compiled {
 /// That region shrinks as fast as the waves travel, so nothing outside it matters.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Window {
-    /// The region at t = 0.
+    /// The region at t = 0. It is infinite on the side of a wall.
     pub inner: (f64, f64),
     pub width: f64,
     /// 1 if it follows that region. At 0 it stands still, and does not pile up the waves that travel

@@ -87,6 +87,25 @@ pub const BYTES_A_POINT: f64 = 400.0;
 /// The grid points, or the modes, that one thread takes at a time.
 pub const CHUNK: usize = 2048;
 
+// Walls
+
+/// The most nodes along an axis of a box with walls. Finding its modes takes their cube in work,
+/// times this.
+pub const MOST_WALLED_NODES: usize = 1024;
+pub const BASIS_COST: f64 = 10.0;
+/// Bases are kept while one matrix of each has this many entries in all.
+pub const KEPT_BASES: usize = 4 << 20;
+/// As [`BYTES_A_POINT`]. Here nearly every mode has a frequency, and so weights, of its own.
+pub const BYTES_A_WALLED_POINT: f64 = 8000.0;
+/// As [`POINT_COST`], and what each node along an axis adds to it: in one dimension, and in several,
+/// where products of matrices are quicker.
+pub const WALLED_POINT_COST: f64 = 150.0;
+pub const MATRIX_COST: (f64, f64) = (2.0, 0.7);
+/// A field that the walls drive counts as at least this share of their data, also at its start.
+pub const DRIVEN_SIZE: f64 = 0.1;
+/// The times at which the size of those data is read.
+pub const WALL_TIMES: usize = 32;
+
 // The box
 
 /// Data within this share of the tolerance of their value far away count as that value.
@@ -131,6 +150,8 @@ pub const TURN: (f64, f64) = (0.1, 0.01);
 pub const ROUGH_WORK: (f64, f64) = (0.1 * WORK_PER_SECOND, 6.0);
 /// Past this, trees serve rough data better.
 pub const MOST_ROUGH_WORK: f64 = 4.0 * WORK_PER_SECOND;
+/// A solution that the walls make rough may have this much, since trees seldom serve it.
+pub const MOST_CAPPED_WORK: f64 = 25.0 * WORK_PER_SECOND;
 /// The tolerance of a further round is this share of what would just do, within these factors.
 pub const TIGHTENING: (f64, f64, f64) = (0.4, 1e-5, 0.25);
 /// A round that leaves more than this share of the error is the last.

@@ -36,6 +36,10 @@ impl Twin {
         }
     }
 
+    pub fn is_capped(&self) -> bool {
+        self.moments.last().is_some_and(|moment| moment.is_capped)
+    }
+
     pub fn absorb(&mut self, leg: Leg) {
         self.values.extend(leg.values);
         self.moments.extend(leg.moments);
@@ -62,14 +66,15 @@ pub struct ErrorBar {
 pub fn error_bars([coarse, fine]: &[Twin; 2], samples: &Samples, layout: &Layout) -> Vec<ErrorBar> {
     let (mut distance, mut height) = (RecentLargest::default(), RecentLargest::default());
     let (mut end, mut is_measured) = (0, !layout.hides_feature);
-    let times = samples.times.chunk_by(|a, b| a == b).zip(&fine.moments).take(coarse.moments.len());
-    let bar = |(times, moment): (&[f64], &Moment)| {
+    let times = samples.times.chunk_by(|a, b| a == b).zip(fine.moments.iter().zip(&coarse.moments));
+    let bar = |(times, (moment, other)): (&[f64], (&Moment, &Moment))| {
         let range = end..end + times.len();
         end = range.end;
         let distance =
             distance.with(times[0], range.clone().map(|k| fine.values[k] - coarse.values[k]));
         let size = height.with(times[0], fine.values[range].iter().copied()).max(moment.size);
-        let slowness = if layout.is_fixed { SLOW_CONVERGENCE } else { 1.0 };
+        let is_capped = moment.is_capped || other.is_capped;
+        let slowness = if layout.is_fixed || is_capped { SLOW_CONVERGENCE } else { 1.0 };
         let error = slowness * distance + moment.error + layout.between_nodes;
         is_measured &= distance <= (SEPARATED * size).max(moment.rounding) && error.is_finite();
         ErrorBar { end, error, rounding: moment.rounding, size, is_measured }

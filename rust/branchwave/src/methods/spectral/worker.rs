@@ -4,18 +4,18 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::fourier::Planners;
 use super::layout::Layout;
 use super::march::{Leg, March, MarchState};
 use super::outputs::Samples;
 use super::planner::{BoxPlanner, Outline, coordinates_in_use};
+use super::space::Plans;
 use super::system::System;
 use super::tolerance::Tolerance;
 use crate::cancel::Cancel;
 use crate::equation::Equation;
 use crate::error::unless_it_always_fails;
 use crate::formula::{Evaluator, limit_error};
-use crate::inspect::{Finding, Inspector, NoiseMeter};
+use crate::inspect::{Inspector, NoiseMeter};
 use crate::methods::{Worker, from_bytes, to_bytes};
 use crate::points::Points;
 use crate::simd::Simd;
@@ -57,7 +57,8 @@ pub struct SpectralWorker {
     equation: Equation,
     derivative: Vec<Derivative>,
     simd: Simd,
-    planners: Planners,
+    plans: Plans,
+    /// For cones that meet no end of a domain.
     inspector: OnceLock<Inspector>,
     initial: OnceLock<Initial>,
 }
@@ -70,7 +71,7 @@ impl Worker for SpectralWorker {
                 let initial = self
                     .initial
                     .get_or_init(|| Initial::new(&self.equation.with_limits(), &self.derivative));
-                let value = |(z, _)| initial.at(&self.equation.folded(z), evaluator);
+                let value = |(z, _)| initial.at(z, evaluator);
                 Some(SpectralOutcome::Started(points.iter().map(value).collect::<Result<_>>()?))
             }
             SpectralJob::Plan { outline, is_one_point } => {
@@ -83,7 +84,7 @@ impl Worker for SpectralWorker {
                     derivative: &self.derivative,
                     speed: self.equation.c,
                     tolerance,
-                    planners: &self.planners,
+                    plans: &self.plans,
                     evaluator,
                 };
                 let leg = unless_it_always_fails(|| {
@@ -102,7 +103,7 @@ impl SpectralWorker {
             equation: equation.clone(),
             derivative: derivative.to_vec(),
             simd: Simd::chosen()?,
-            planners: Planners::default(),
+            plans: Plans::default(),
             inspector: OnceLock::new(),
             initial: OnceLock::new(),
         })
@@ -118,23 +119,27 @@ impl SpectralWorker {
         for (k, y) in coordinates_in_use(&self.equation).into_iter().zip(outline.cover.0) {
             centre[k] += self.equation.c * y;
         }
-        let inspector =
-            self.inspector.get_or_init(|| Inspector::new(&self.equation, &self.derivative));
-        // The cover of a domain, or of several cones, reaches places that do not matter.
-        let is_periodic = self.equation.periodic_box.is_some();
-        let found = if is_one_point && !is_periodic {
-            Some(inspector.inspect(evaluator, &centre, height)?)
+        let equation = self.equation.with_ends(|axis, end| outline.kept_ends[axis][end]);
+        let found = if equation.domain.is_some() {
+            // Within a domain, a defect shows as data that no grid resolves.
+            let inspector = Inspector::new(&all_data(&equation), &[]);
+            unless_it_always_fails(|| inspector.features(evaluator, &centre, height))?
         } else {
-            unless_it_always_fails(|| match inspector.inspect(evaluator, &centre, height) {
-                Err(Error::Invalid(_)) => Ok(None),
-                found => found.map(Some),
-            })?
-            .flatten()
+            let inspector =
+                self.inspector.get_or_init(|| Inspector::new(&equation, &self.derivative));
+            if is_one_point {
+                Some(inspector.inspect(evaluator, &centre, height)?)
+            } else {
+                // The cover of several cones reaches places that do not matter.
+                unless_it_always_fails(|| match inspector.inspect(evaluator, &centre, height) {
+                    Err(Error::Invalid(_)) => Ok(None),
+                    found => found.map(Some),
+                })?
+                .flatten()
+            }
         };
         let finding = match found {
             Some(finding) if finding.defect.is_none() => finding,
-            // Within a domain, a defect shows as data that no grid resolves.
-            _ if is_periodic => Finding::default(),
             _ => {
                 let explanation = found.and_then(|finding| finding.defect).map(|(_, text)| text);
                 return Ok(Some(SpectralOutcome::Defective(explanation.unwrap_or_default())));
@@ -146,15 +151,15 @@ impl SpectralWorker {
                 &self.equation,
                 (outline, &finding),
                 order,
-                &self.planners,
+                &self.plans.fourier,
                 evaluator,
             )?
             .layout(evaluator)?;
             if finding.removable {
                 layout.noise = limit_error(order);
-            } else if !is_periodic {
+            } else {
                 // Both twins may round a formula that cancels in the same way.
-                let meter = NoiseMeter::new(&self.equation);
+                let meter = NoiseMeter::new(&all_data(&equation));
                 let typical = layout.size.min(1.0 + layout.frame.background.norm());
                 let noise = meter.measure(evaluator, (&centre, outline.duration), typical, true)?;
                 layout.noise = noise / layout.size.max(f64::MIN_POSITIVE);
@@ -163,4 +168,11 @@ impl SpectralWorker {
         })?;
         Ok(layout.map(Box::new).map(SpectralOutcome::Planned))
     }
+}
+
+/// An equation on all of space that has every feature of the data in the box and on its walls.
+fn all_data(equation: &Equation) -> Equation {
+    let f = equation.faces().fold(equation.f.clone(), |sum, face| sum + face.data);
+    let [f, phi, psi] = [&f, &equation.phi, &equation.psi].map(|expr| equation.at_images(expr));
+    Equation { f, phi, psi, domain: None, ..equation.clone() }
 }

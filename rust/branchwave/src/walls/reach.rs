@@ -1,0 +1,59 @@
+//! The part of a domain that one light cone meets. Walls beyond it cannot matter, and are left out.
+
+use crate::domain::outward;
+use crate::equation::Equation;
+use crate::error::invalid;
+use crate::formula::hazards::may_be_rough;
+use crate::{Complex, Result};
+
+/// A cone that misses a wall by less than this share of its radius may round past it.
+const MARGIN: f64 = 1e-9;
+/// Each reflection of rough data is a term of a formula.
+const MOST_ECHOES: f64 = 500.0;
+
+/// Points with one reach have one equation on all of space.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Reach {
+    /// Two bits for each axis.
+    ends: u64,
+    /// The height of the cone, if the lift depends on it.
+    pub time: Option<f64>,
+}
+
+impl Reach {
+    pub fn of(equation: &Equation, z: &[Complex], t: f64) -> Reach {
+        let Some(domain) = equation.domain.as_ref().filter(|_| t > 0.0) else {
+            return Reach::default();
+        };
+        let mut reach = Reach::default();
+        for (axis, (side, z)) in domain.sides.iter().zip(z).enumerate() {
+            let radius = (1.0 + MARGIN) * equation.c.re * t + f64::EPSILON * z.re.abs();
+            for end in (0..2).filter(|&end| outward(end) * (side.ends[end] - z.re) <= radius) {
+                reach.ends |= 1 << (2 * axis + end);
+                if side.walls[end].as_ref().is_some_and(|wall| may_be_rough(&wall.data)) {
+                    reach.time = Some(t);
+                }
+            }
+        }
+        reach
+    }
+
+    pub fn restricted(self, equation: &Equation) -> Equation {
+        equation.with_ends(|axis, end| self.ends >> (2 * axis + end) & 1 == 1)
+    }
+}
+
+/// Refuses more reflections of rough boundary data than a formula should hold.
+pub fn check_reflections(equation: &Equation, t: f64) -> Result<()> {
+    let Some(domain) = equation.domain.as_ref().filter(|_| equation.dim == 1) else {
+        return Ok(());
+    };
+    let crossings = equation.c.re * t / domain.sides[0].length();
+    if crossings > MOST_ECHOES && domain.faces().any(|face| may_be_rough(&face.data)) {
+        return Err(invalid!(
+            "waves cross the domain {crossings:.0} times, and trees follow rough boundary data for \
+             at most {MOST_ECHOES}; use the method \"spectral\", or a shorter time"
+        ));
+    }
+    Ok(())
+}
