@@ -9,17 +9,8 @@ SOURCE = Path(__file__).parent.parent / "rust" / "branchwave" / "src"
 # Each may use only those after it.
 LAYERS = [
     *["fuzzing", "internal", "solve", "run", "methods", "checkpoint", "evidence", "stats"],
-    *[
-        "weights",
-        "trees",
-        "guide",
-        "inspect",
-        "options",
-        "problem",
-        "equation",
-        "domain",
-        "formula",
-    ],
+    *["weights", "trees", "walls", "guide", "inspect", "options", "problem", "boundary", "data"],
+    *["equation", "domain", "formula"],
     *["points", "estimate", "pool", "simd", "cancel", "text", "error"],
 ]
 

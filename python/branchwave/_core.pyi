@@ -38,7 +38,7 @@ class Problem:
         damping: complex,
         params: dict[str, complex],
         domain: Sequence[Sequence[float]] | None = None,  # [low, high] for each axis
-        boundary: Literal["periodic"] | None = None,
+        boundary: Sequence[Sequence[tuple[str, str | Opaque]]] | None = None,  # name and data
     ) -> Problem: ...
     @property
     def degree(self) -> int | None:
@@ -58,6 +58,12 @@ class Problem:
         neg, pow, min, max, less, lessequal, equal, select, call (opaque), and the functions in
         lower case (sin, sech, asinh, abs, heaviside, ...).
         """
+
+    def placed(self, z: _Complexes) -> list[complex]:
+        """A point in the domain: moved there by periods or from a rounding error outside."""
+
+    def lifted(self, z: _Complexes, t: float) -> Problem:
+        """What the classic trees of a point solve in the box: u less a lift of the boundary data."""
 
     def classic_law(
         self, method: Method, z: _Complexes, t: float

@@ -11,7 +11,7 @@ from ._problem import Problem, check_problem
 
 
 def as_one_point(problem: Problem, z: object, t: object) -> tuple[Complexes, float]:
-    """z with shape (dim,), and t."""
+    """z with shape (dim,), in the box if there is one, and t."""
     check_problem(problem)
     positions, times = as_points(z, t, problem.dim)
     if times.size != 1:
@@ -19,17 +19,10 @@ def as_one_point(problem: Problem, z: object, t: object) -> tuple[Complexes, flo
             f"z = {show(z)} and t = {show(t)} make {times.size} points, but this takes one; "
             "call it once for each"
         )
-    return positions.reshape(problem.dim), times.item()
-
-
-def check_all_of_space(problem: Problem, tool: str) -> None:
-    """For the tools that study trees, which know no box."""
+    point = positions.reshape(problem.dim)
     if problem.domain is not None:
-        raise ProblemError(
-            f"{tool} studies trees, which need all of space, but the problem has a domain; use "
-            "solve with method='spectral', or take the domain away with "
-            "dataclasses.replace(problem, domain=None, boundary=None)"
-        )
+        point = np.array(problem._compiled.placed(point))
+    return point, times.item()
 
 
 def evaluate_data(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> Complexes:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._errors import ProblemError
-from ._input.domain import Boundary, Domain, as_boundary, as_domain
+from ._input.boundary import Boundary, Condition, as_boundary, by_wall, rebuilt, wall_name
+from ._input.domain import Domain, as_domain
 from ._input.formulas import as_constant, as_data, as_nonlinearity, as_params, compile_function
 from ._input.numbers import as_integer, number_text, show
 from ._input.opaque import Function, as_gradient, batched_gradient, describe
@@ -46,11 +47,14 @@ class Problem:
         The gradient of a callable `phi`, used in place of differences if `phi` is not traced.
     domain : sequence, optional
         A box ``[[low, high], ...]``, with one pair for each axis; ``[low, high]`` will do for
-        ``dim=1``. The ends are real numbers or constant formulas. By default, all of space.
-    boundary : "periodic" or sequence, optional
-        The condition at the ends of `domain`: one for all, or a list with one entry for each axis,
-        which is a condition or a pair ``[low, high]`` of them. Only ``"periodic"`` is supported.
-        It needs a real c and the spectral method, and a point may lie outside the box.
+        ``dim=1``. The ends are real numbers or constant formulas, and may be infinite. It needs a
+        real c. By default, all of space.
+    boundary : condition or sequence, optional
+        One condition for all walls of `domain`, or a list with one entry for each axis, which is
+        a condition or a pair ``[low, high]`` of them; for ``dim=1`` the pair alone will do.
+        A condition is ``"periodic"``, ``"dirichlet"`` (u = 0), ``"neumann"`` (its outward derivative
+        is 0), or ``{"dirichlet": data}`` or ``{"neumann": data}`` with a formula or a callable in
+        the coordinates and ``t``.
 
     Raises
     ------
@@ -71,6 +75,8 @@ class Problem:
     Problem(f='-u - u^3', phi='sin(z1)*z2', dim=2)
     >>> bw.Problem(phi="cos(pi*x)", domain=[-1, 1], boundary="periodic")
     Problem(phi='cos(pi*x)', domain=[[-1.0, 1.0]], boundary='periodic')
+    >>> bw.Problem(domain=[0, 1], boundary=[{"dirichlet": "sin(t)"}, "neumann"])
+    Problem(domain=[[0.0, 1.0]], boundary=[[{'dirichlet': 'sin(t)'}, 'neumann']])
     """
 
     f: str
@@ -98,10 +104,11 @@ class Problem:
         params: Mapping[str, Formula] | None = None,
         grad_phi: Function | Sequence[Function] | None = None,
         domain: Sequence[Formula] | Sequence[Sequence[Formula]] | NDArray[Any] | None = None,
-        boundary: str | Sequence[str | Sequence[str]] | None = None,
+        boundary: Condition | Sequence[Condition | Sequence[Condition | None] | None] | None = None,
     ) -> None:
         dim = as_integer(dim, "dim", 1, 3)
         constants = as_params(params)
+        box = as_domain(domain, dim, constants)
         state: dict[str, Any] = {
             "f": as_nonlinearity(f, dim, constants),
             "phi": as_data(phi, "phi", dim, constants),
@@ -111,8 +118,8 @@ class Problem:
             "damping": as_constant(damping, "damping", constants),
             "params": constants,
             "grad_phi": None,
-            "domain": as_domain(domain, dim, constants),
-            "boundary": as_boundary(boundary, dim),
+            "domain": box,
+            "boundary": as_boundary(boundary, box, dim, constants),
         }
         if grad_phi is not None:
             if not callable(phi):
@@ -126,11 +133,12 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
-        return state | {"params": dict(self.params)}
+        return state | {"params": dict(self.params), "boundary": rebuilt(self.boundary)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickles from before there were domains lack these fields.
-        box = {name: state.get(name) for name in ("domain", "boundary")}
+        boundary = rebuilt(state.get("boundary"), mapping=MappingProxyType)
+        box = {"domain": state.get("domain"), "boundary": boundary}
         vars(self).update(state | box, params=MappingProxyType(state["params"]))
         variables = coordinate_names(self.dim)
         gradient = None if self.grad_phi is None else batched_gradient(self.grad_phi, variables)
@@ -142,12 +150,13 @@ class Problem:
             dim=self.dim,
             damping=self.damping,
             params=state["params"],
-            **{name: value for name, value in box.items() if value is not None},
+            domain=self.domain,
+            boundary=None if boundary is None else _compiled_walls(boundary, self.dim),
         )
 
     def __hash__(self) -> int:
         texts = (part for part in (self.f, self.phi, self.psi) if isinstance(part, str))
-        return hash((*texts, self.c, self.dim, self.damping, self.domain, self.boundary))
+        return hash((*texts, self.c, self.dim, self.damping, self.domain))
 
     def __repr__(self) -> str:
         defaults = {"f": "0", "phi": "0", "psi": "0", "c": 1, "dim": 1, "damping": 0, "params": {}}
@@ -158,6 +167,18 @@ class Problem:
 def check_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise ProblemError(f"problem must be a branchwave.Problem(...), not {show(problem)}")
+
+
+def _compiled_walls(boundary: Boundary, dim: int) -> list[list[tuple[str, str | _core.Opaque]]]:
+    variables = (*coordinate_names(dim), "t")
+
+    def compiled(axis: int, end: int, data: str | Function) -> str | _core.Opaque:
+        return compile_function(data, f"the data of {wall_name(dim, axis, end)}", variables)
+
+    return [
+        [(name, compiled(axis, end, data)) for end, (name, data) in enumerate(pair)]
+        for axis, pair in enumerate(by_wall(boundary, dim))
+    ]
 
 
 def _literal(value: object) -> str:

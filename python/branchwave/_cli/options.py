@@ -144,6 +144,27 @@ def _nested(value: Any, depth: int = 4) -> Any:
     return [_nested(item, depth - 1) for item in value]
 
 
+def _boundary(value: Any, depth: int = 4) -> Any:
+    """As `_nested`, where name=data stands for {name: data}."""
+    if not depth:
+        raise ValueError("its brackets are unbalanced, or nested too deeply")
+    if isinstance(value, dict):
+        return {name: _text(data) for name, data in value.items()}
+    if isinstance(value, list):
+        return [_boundary(item, depth - 1) for item in value]
+    text = _text(value)
+    items = split_list(text)
+    if len(items) > 1 or text.startswith("["):
+        return _boundary(items, depth)
+    if text.startswith("{"):  # as Python, JSON and TOML write it
+        name, data = re.split("[=:]|$", items[0], maxsplit=1)
+        return {name.strip("\"' "): data.strip("\"' ")}
+    if ":" in text:
+        return _boundary(text.split(":"), depth)
+    name, equals, data = text.strip("\"' ").partition("=")
+    return {name: data} if equals else name
+
+
 def _domain(value: Any) -> Any:
     axes = _nested(_listed(value))
     return axes[0] if len(axes) == 1 else axes  # one flag may hold every axis
@@ -158,9 +179,14 @@ PROBLEM = {
     "damping": Option(_text, "NUMBER", "coefficient of u_t (0)"),
     "params": Option(_params, "NAME=VALUE", "a constant for the formulas; repeatable", True),
     "domain": Option(
-        _domain, "LOW:HIGH,...", "a box, as in 0:2*pi or -1:1,0:5 (all of space)", True
+        _domain, "LOW:HIGH,...", "a box, as in 0:2*pi or -1:1,0:inf (all of space)", True
     ),
-    "boundary": Option(_nested, "CONDITION", "what holds at the ends of the box: periodic"),
+    "boundary": Option(
+        _boundary,
+        "CONDITION,...",
+        "periodic, dirichlet, neumann, dirichlet=DATA or neumann=DATA: one for all walls, or one "
+        "for each axis, which may be a pair LOW:HIGH",
+    ),
 }
 OPTIONS = PROBLEM | {
     "z": Option(

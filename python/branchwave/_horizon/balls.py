@@ -57,6 +57,7 @@ _LINEAR: dict[str, Callable[..., Any]] = {
 }
 _EITHER = acb(arb(0.5, 0.5))
 SWITCHES = frozenset({"less", "lessequal", "equal", "select", "heaviside", "sign"})
+KINKS = SWITCHES | {"abs", "min", "max"}
 # With only these, a formula is bounded on every bounded set, and so is its gradient.
 _TAME = {"sin", "cos", "sinh", "cosh", "exp", "mul", "abs", "min", "max", "constant", *_LINEAR}
 _TAME |= {"z1", "z2", "z3", "t", "u", *(SWITCHES - {"sign"})}

@@ -4,14 +4,16 @@ With damping γ they are those of the equation for e^(γt/2)·u, which is what t
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
 from flint import acb, acb_poly, arb
 
+from .._box import Box
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
 from .balls import Jet, enclose, is_locally_bounded
@@ -48,8 +50,11 @@ class Cone:
         self.undecided = False  # set when a budget runs out before a condition is decided
         self.obstacle = math.inf  # the lowest cone on which no finite bound was found
 
-        self._data_axes = varying_directions([self.graphs["phi"], self.graphs["psi"]], problem.dim)
-        self._force_axes = varying_directions([self.graphs["f"]], problem.dim)
+        self._box = Box(problem)
+        slanted = problem.domain is None  # walls turn a plane wave
+        data_graphs = [self.graphs["phi"], self.graphs["psi"]]
+        self._data_axes = varying_directions(data_graphs, problem.dim, slanted=slanted)
+        self._force_axes = varying_directions([self.graphs["f"]], problem.dim, slanted=slanted)
         self._data: Suprema = SampledSuprema(problem, z)
         if self.rigorous:
             self._data = Cover(self._enclose_data, len(self._data_axes), timed=False)
@@ -106,21 +111,37 @@ class Cone:
 
     def _coordinates(
         self, centre: Reals, radius: Reals, axes: list[list[Any]], directions: int
-    ) -> dict[str, Jet]:
-        """z + c·y on a box, with its derivatives along the first few axes."""
+    ) -> Iterator[dict[str, Jet]]:
+        """z + c·y on a box, with its derivatives along the first few axes, in pieces of the domain."""
         c, box = acb(self._problem.c), list(map(arb, centre.tolist(), radius.tolist()))
-        return {
-            f"z{k + 1}": (
-                acb(start) + c * sum(axis[k] * x for axis, x in zip(axes, box, strict=False)),
-                [c * axis[k] for axis in axes[:directions]],
-            )
+        images = [
+            self._images(k, acb(start) + c * sum(axis[k] * x for axis, x in zip(axes, box, strict=False)))
             for k, start in enumerate(self._z.tolist())
-        }
+        ]
+        for point in product(*images):
+            yield {f"z{k + 1}": (x, [c * axis[k] for axis in axes[:directions]]) for k, x in enumerate(point)}
+
+    def _images(self, axis: int, x: Any) -> list[Any]:
+        """Balls in the domain that do for x. What a reflection brings in is in the cone anyway."""
+        (low, high), length = self._box.ends[axis].tolist(), float(self._box.lengths[axis])
+        if self._problem.domain is None or low <= x.real <= high:
+            return [x]
+        shifts = [0]
+        if self._box.periodic[axis]:
+            if not x.real.rad() < length / 2:
+                return [acb(arb(low).union(high))]
+            cells = ((end - low) / length for end in (x.real.lower(), x.real.upper()))
+            shifts = sorted({math.floor(float(cell)) for cell in cells})
+        balls = (x.real - shift * (arb(high) - low) if shift else x.real for shift in shifts)
+        return [acb(_clipped(ball.lower(), low, high).union(_clipped(ball.upper(), low, high))) for ball in balls]
 
     def _enclose_data(self, centre: Reals, radius: Reals) -> Reals:
         """Bounds of |φ|, |ψ| and ‖∂φ/∂y‖ = |c|·‖∇φ‖, the last only for d = 2, 3."""
         directions = len(self._data_axes) if self._problem.dim > 1 else 0
-        inputs = self._coordinates(centre, radius, self._data_axes, directions)
+        pieces = self._coordinates(centre, radius, self._data_axes, directions)
+        return reduce(np.maximum, (self._data_on(inputs, directions) for inputs in pieces))
+
+    def _data_on(self, inputs: dict[str, Jet], directions: int) -> Reals:
         phi, slopes = enclose(self.graphs["phi"], inputs, directions)
         psi, _ = enclose(self.graphs["psi"], {name: (x, []) for name, (x, _) in inputs.items()}, 0)
         if self._problem.damping:
@@ -129,8 +150,12 @@ class Cone:
         return np.array([modulus(phi), modulus(psi), math.hypot(*map(modulus, slopes))])
 
     def _enclose_force(self, centre: Reals, radius: Reals) -> Reals:
-        time, half = acb(arb(centre[-1], radius[-1])), acb(self._problem.damping / 2)
-        inputs = self._coordinates(centre, radius, self._force_axes, 0)
+        time = acb(arb(centre[-1], radius[-1]))
+        pieces = self._coordinates(centre, radius, self._force_axes, 0)
+        return reduce(np.maximum, (self._force_on(inputs, time) for inputs in pieces))
+
+    def _force_on(self, inputs: dict[str, Jet], time: Any) -> Reals:
+        half = acb(self._problem.damping / 2)
         inputs.update(t=(time, []), u=(acb_poly([0, 1]), []))
         f = acb_poly(enclose(self.graphs["f"], inputs, 0)[0])
         terms = [f[k] * (half * time * (1 - k)).exp() for k in range(self._degree + 1)]
@@ -146,6 +171,10 @@ class Cone:
             return 0.0
         bound = float(ball.abs_upper()) * (1 + 1e-15) + math.ulp(0)
         return min(bound, _HUGE) if self._degree < 2 else bound
+
+
+def _clipped(end: Any, low: float, high: float) -> Any:
+    return arb(low) if end < low else arb(high) if end > high else end
 
 
 def _operations(graph: Iterable[tuple[str, list[int], complex]]) -> set[str]:

@@ -12,7 +12,7 @@ from .._problem import Problem
 from .balls import SWITCHES
 from .moments import explicit_condition, interior_constant, paper_condition
 from .result import Horizon
-from .search import Search
+from .search import Search, Stage
 from .suprema import FARTHEST
 
 _CONSTANT_BOXES = 2_000
@@ -20,9 +20,9 @@ _CONSTANT_BOXES = 2_000
 
 @np.errstate(all="ignore")  # infinite bounds are ordinary here
 def find_horizon(
-    problem: Problem, z: Complexes, p: float, method: Classic, rigorous: bool
+    stage: Stage, z: Complexes, p: float, method: Classic, rigorous: bool
 ) -> Horizon:
-    search = Search(problem, z, rigorous)
+    problem, search = stage.problem, Search(stage, z, rigorous)
     if not search.cone.sizes(0)[1].finite():
         raise ProblemError(
             f"the data, their gradient or f are not finite at z = {z.tolist()}, so no time is "

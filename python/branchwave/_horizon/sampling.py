@@ -1,11 +1,11 @@
 """Suprema of the data over a growing ball, by sampling: on a grid, and around their features."""
 
 import math
-from functools import partial
 from typing import Literal
 
 import numpy as np
 
+from .._box import Box
 from .._features import ROUNDING, Region, Restriction, extrema, limits, singular
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
@@ -148,12 +148,12 @@ def _values(function: Restriction, radius: float, y: Reals) -> tuple[Complexes, 
 
 
 def _restricted(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> Restriction:
-    evaluate = partial(_evaluate, problem, part)
-    return Restriction(evaluate, problem._compiled.graph(part), z, problem.c)
+    fold = Box(problem).fold
 
+    def evaluate(z: Complexes, t: Reals) -> Complexes:
+        return problem._compiled.evaluate(part, fold(z), t, np.zeros(len(z), complex))
 
-def _evaluate(problem: Problem, part: Literal["phi", "psi"], z: Complexes, t: Reals) -> Complexes:
-    return problem._compiled.evaluate(part, z, t, np.zeros(len(z), complex))
+    return Restriction(evaluate, problem._compiled.graph(part), z, problem.c, fold=fold)
 
 
 def _rounded_up(radius: float, per_octave: int) -> float:

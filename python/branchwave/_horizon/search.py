@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -33,11 +34,21 @@ def longest(holds: Callable[[float], bool], start: float = 1.0, rtol: float = 1e
     return low
 
 
+@dataclass(frozen=True)
+class Stage:
+    """A problem, and the one that its trees solve between two times. They differ near walls."""
+
+    problem: Problem
+    lifted: Problem
+    start: float = 0.0
+    end: float = math.inf
+
+
 class Search:
     """The horizons of one problem at one point."""
 
-    def __init__(self, problem: Problem, z: Complexes, rigorous: bool) -> None:
-        self._problem, self._z = problem, z
+    def __init__(self, stage: Stage, z: Complexes, rigorous: bool) -> None:
+        self._stage, self._z, problem = stage, z, stage.lifted
         degree = max(problem._compiled.degree or 0, 1 if problem.damping else 0)
         self.exhausted = False  # whether some time may be short for want of subdivision
         self.linear = degree < 2
@@ -45,8 +56,8 @@ class Search:
 
     def law(self, method: Classic, t: float) -> Law:
         """The law that `solve` uses at time t."""
-        compiled = compile_method(method, self._problem)
-        return Law(*self._problem._compiled.classic_law(compiled, self._z, t))
+        problem, t = self._stage.problem, min(max(t, self._stage.start), self._stage.end)
+        return Law(*problem._compiled.classic_law(compile_method(method, problem), self._z, t))
 
     def horizon(
         self,

@@ -13,8 +13,11 @@ from .._features import Graph
 _Form = np.ndarray
 
 
-def varying_directions(graphs: Iterable[Graph], dim: int) -> list[list[Any]]:
-    """Orthonormal vectors of balls. The formulas are exactly constant across their span."""
+def varying_directions(graphs: Iterable[Graph], dim: int, *, slanted: bool) -> list[list[Any]]:
+    """Orthonormal vectors of balls. The formulas are exactly constant across their span.
+
+    Unless they may be `slanted`, they are axes.
+    """
     basis: list[np.ndarray] = []
     for graph in graphs:
         for form in _outermost_forms(graph, dim):
@@ -23,8 +26,8 @@ def varying_directions(graphs: Iterable[Graph], dim: int) -> list[list[Any]]:
                     vector = vector - known * (vector @ known) / (known @ known)
                 if vector.any():
                     basis.append(vector)
-    if len(basis) == dim:
-        basis = list(_exact(np.eye(dim)))
+    if len(basis) == dim or not slanted:
+        basis = [axis for axis in _exact(np.eye(dim)) if any(axis @ vector for vector in basis)]
     return [[_ball(x) / _ball(vector @ vector).sqrt() for x in vector] for vector in basis]
 
 

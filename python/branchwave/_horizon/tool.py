@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._errors import ProblemError
 from .._input.numbers import as_positive, show
 from .._methods import Classic, Method, method_settings
-from .._one_point import as_one_point, check_all_of_space
+from .._one_point import as_one_point
 from .._problem import Problem
 from .result import Horizon
 
@@ -26,7 +26,7 @@ def horizon(
     Parameters
     ----------
     problem : Problem
-        On all of space. Its f must be a polynomial in u.
+        Its f must be a polynomial in u, and any boundary data must be formulas.
     z
         One point.
     p : float
@@ -50,10 +50,9 @@ def horizon(
     >>> round(bw.horizon(problem, 0, p=1).sharp, 1)
     1.0
     """
-    from .report import find_horizon  # imports flint
+    from .walls import horizon_with_walls  # imports flint
 
     point, _ = as_one_point(problem, z, 0)
-    check_all_of_space(problem, "horizon")
     power = as_positive(p, "p")
     if power < 1:
         raise ProblemError(f"p must be at least 1, such as 2 for the variance, not {show(p)}")
@@ -75,4 +74,4 @@ def horizon(
             "guide, and judge the estimates by Solution.reliable"
         )
     classic = Classic(options["rate"], options["offspring"])
-    return find_horizon(problem, point, power, classic, bool(rigorous))
+    return horizon_with_walls(problem, point, power, classic, bool(rigorous))

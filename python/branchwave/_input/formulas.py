@@ -13,7 +13,7 @@ from .numbers import Complexes, as_complex, as_integer, number_text, show, to_co
 from .opaque import Batched, Function, check_arity, describe
 from .points import coordinate_axes, coordinate_names
 from .text import NoFormula, Text, number
-from .trace import trace
+from .trace import Symbol, trace
 
 Params = dict[str, complex]
 
@@ -83,6 +83,25 @@ def as_data(given: Any, argument: str, dim: int, params: Params) -> str | Functi
     if callable(function):
         with suppress(NoFormula):
             return trace(function, coordinate_names(dim), evaluate)
+    return function
+
+
+def as_field(given: Any, argument: str, dim: int, params: Params) -> str | Function:
+    """The same for a function of the coordinates and t."""
+
+    def evaluate(text: str, rows: Complexes) -> Complexes:
+        z, t = np.ascontiguousarray(rows[:, :-1]), rows[:, -1].real.copy()
+        return _compile(dim, params, f=text).evaluate("f", z, t, np.zeros(len(t), np.complex128))
+
+    function = as_function(given, argument, dim, params, ["t"])
+    if not callable(function):
+        return function
+
+    def at_real_time(*point: Any) -> Any:  # tracing compares at complex points too
+        return function(*point[:-1], point[-1] if isinstance(point[-1], Symbol) else np.real(point[-1]))
+
+    with suppress(NoFormula):
+        return trace(at_real_time, (*coordinate_names(dim), "t"), evaluate)
     return function
 
 

@@ -50,13 +50,13 @@ def solve(
     problem : Problem
     z : array_like, real or complex
         The points: any shape for ``dim=1``; above, the last axis has length ``dim``.
-        On a periodic box they are real, and may lie outside it.
+        In a domain they are real and inside it, but may lie anywhere along a periodic axis.
     t : array_like
         Times, zero or positive, broadcast against the points.
     method : {"auto", "classic", "qmc", "guided", "spectral"}, Classic, QMC or Guided
         ``"classic"``, ``"qmc"`` and ``"guided"`` average over trees, and are unbiased.
         ``"spectral"`` marches one grid through time for all points. It suits long times and whole
-        fields, and alone serves a domain; its error bar is an estimate, not a spread of samples.
+        fields; its error bar is an estimate, not a spread of samples.
         ``"auto"`` keeps to trees where they are cheap or `samples` is given, and otherwise takes
         the cheapest way to a reliable answer.
     samples : int, optional

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._input.domain import Domain
+from .._box import Box, Wall
+from .._input.boundary import rebuilt, wall_name
+from .._input.domain import domain_record
 from .._input.numbers import Complexes, Reals, number_text, show
 from .._input.opaque import Batched, batched_gradient
 from .._input.points import coordinate_names
@@ -14,6 +16,7 @@ from .call import Call
 
 _PROBES = 512
 _SUMS = 4
+_WALL_DATA = "callable at"
 _TOLERANCE = 1e-11  # another CPU may round a callable's values differently
 
 
@@ -25,8 +28,8 @@ def identify(call: Call) -> dict[str, Any]:
     identity = {
         "dim": problem.dim,
         # None for all of space, which is also how a header without these keys reads.
-        "domain": None if problem.domain is None else list(map(list, problem.domain)),
-        "boundary": problem.boundary,
+        "domain": domain_record(problem.domain),
+        "boundary": rebuilt(problem.boundary, _text, sequence=list),
         "f": problem.f,
         "phi": problem.phi,
         "psi": problem.psi,
@@ -47,14 +50,25 @@ def identify(call: Call) -> dict[str, Any]:
         identity["grad_phi"] = _fingerprint(batched_gradient(problem.grad_phi, variables), call)
     if callable(guide := call.settings["guide"]):
         identity["guide"] = _fingerprint([Batched(guide, "guide", (*variables, "t"))], call, True)
+    for wall in Box(problem).walls:
+        if callable(wall.data):
+            function = Batched(wall.data, "boundary", (*variables, "t"))
+            name = f"{_WALL_DATA} {wall_name(problem.dim, wall.axis, wall.end)}"
+            identity[name] = _fingerprint([function], call, True, wall)
     return identity
 
 
-def _fingerprint(functions: list[Batched], call: Call, takes_time: bool = False) -> dict[str, Any]:
+def _text(data: object) -> object:
+    return "a callable" if callable(data) else data
+
+
+def _fingerprint(functions: list[Batched], call: Call, takes_time: bool = False, wall: Wall | None = None) -> dict[str, Any]:
     """A few weighted means of the values, and the scale to compare them on."""
     if not call.t.size:
         return {"size": 0.0, "means": []}
     z, t = _probes(call, takes_time)
+    if wall is not None:
+        z[:, wall.axis] = wall.position
     columns = [*z.T, t.astype(np.complex128)] if takes_time else list(z.T)
     values = np.concatenate([function(*columns) for function in functions]).view(np.float64)
     values = np.nan_to_num(values, posinf=0, neginf=0) / len(values)
@@ -73,14 +87,7 @@ def _probes(call: Call, above_base: bool) -> tuple[Complexes, Reals]:
     times = heights * uniform[:, 0] * above_base
     radii = (heights - times) * uniform[:, 1] ** (1 / dim)
     z = apexes + call.problem.c * radii[:, None] * direction
-    return (z if call.problem.domain is None else _wrapped(z, call.problem.domain)), times
-
-
-def _wrapped(z: Complexes, domain: Domain) -> Complexes:
-    """The same points of a periodic box, inside it: a callable may be undefined elsewhere."""
-    low, high = np.transpose(domain)
-    inside = np.minimum(low + (z.real - low) % (high - low), high)  # the sum may round upwards
-    return np.asarray(inside, np.complex128)
+    return Box(call.problem).fold(z), times  # a callable may be undefined outside
 
 
 def _scattered(count: int, columns: int) -> Reals:
@@ -93,7 +100,8 @@ def first_difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | No
     """How a stored identity differs from the one wanted, for a message."""
     for name, value in wanted.items():
         found = stored.get(name)
-        if name in ("phi", "psi", "grad_phi", "guide") and dict in (type(value), type(found)):
+        is_function = name in ("phi", "psi", "grad_phi", "guide") or name.startswith(_WALL_DATA)
+        if is_function and dict in (type(value), type(found)):
             if not _same_values(found, value):
                 return f"its {name} has other values"
         elif found != value:

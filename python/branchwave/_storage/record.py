@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from .._core import __version__
 from .._errors import ProblemError
+from .._input.boundary import rebuilt
+from .._input.domain import domain_record
 from .._input.opaque import describe
 from .._problem import Problem
 from .._solution_data import SolutionData
@@ -99,8 +101,8 @@ def problem_record(problem: Problem) -> dict[str, Any]:
         "dim": problem.dim,
         "damping": _pair(problem.damping),
         "params": {name: _pair(value) for name, value in problem.params.items()},
-        "domain": problem.domain,
-        "boundary": problem.boundary,
+        "domain": domain_record(problem.domain),
+        "boundary": rebuilt(problem.boundary, _text, sequence=list),
     }
 
 
@@ -126,8 +128,8 @@ def _problem(record: Mapping[str, Any]) -> Problem:
             "damping": complex(*record["damping"]),
             "params": {name: complex(*pair) for name, pair in record["params"].items()},
             "grad_phi": None,
-            "domain": None if domain is None else tuple(map(tuple, domain)),
-            "boundary": record.get("boundary"),
+            "domain": None if domain is None else tuple((float(a), float(b)) for a, b in domain),
+            "boundary": rebuilt(record.get("boundary"), lambda text: _function(text, "boundary")),
         }
     )
     return problem

@@ -31,12 +31,14 @@ _CHUNK = 10_000
 def description(solution: SolutionData) -> dict[str, Any]:
     """What all points share, as text and small integers."""
     problem = solution.problem
-    return problem_record(problem) | {
+    record = problem_record(problem)
+    domain, boundary = record["domain"], record["boundary"] or ""
+    return record | {
         "c": number_text(problem.c),
         "damping": number_text(problem.damping),
         "params": ", ".join(f"{k}={number_text(value)}" for k, value in problem.params.items()),
-        "domain": json.dumps(problem.domain) if problem.domain else "",
-        "boundary": problem.boundary or "",
+        "domain": json.dumps(domain) if domain else "",
+        "boundary": boundary if isinstance(boundary, str) else json.dumps(boundary),
         "derivative": " ".join(solution.derivative),
         "options": json.dumps({k: v for k, v in solution.options.items() if v is not None}),
         "seed": str(solution.seed),

@@ -24,6 +24,10 @@ class Node:
         J, the number of children; None for a boundary node.
     position : ndarray
         Where it is born.
+    point : ndarray
+        The same place as z + c·y, folded into the domain if there is one.
+    sign : int
+        −1 if that place lies across an odd number of Dirichlet walls, and else 1.
     mark : ndarray
         X(T), its move during the truncated lifetime T.
     displacement : ndarray
@@ -33,7 +37,8 @@ class Node:
         have one too, and the data are met at both signs of it.
     weight : complex or None
         W∘ for an interior node and W^b for a boundary node, without the factor e^(λT). None where
-        the paper does not define them: other methods, damping, and f other than Σ a_k u^k.
+        the paper does not define them: other methods, damping, boundary data, and f other than
+        Σ a_k u^k.
     value : complex
         H of the subtree that it roots.
     """
@@ -43,6 +48,8 @@ class Node:
     lifetime: float
     offspring: int | None
     position: Reals
+    point: Complexes
+    sign: int
     mark: Reals
     displacement: Reals
     leaf_mark: Reals | None

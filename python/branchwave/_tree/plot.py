@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._box import Box, speed
 from .._errors import ProblemError
 from .._extras import require
 from .._input.numbers import Reals, show
@@ -11,6 +12,7 @@ from .._one_point import complex_text, point_text
 from .data import Node, TreeData, label_text
 
 _MOST_LABELS = 40
+_FOLDED_POINTS = 400  # along a path, so that its corners meet the walls
 _INTERIOR, _BOUNDARY, _CONE = "tab:blue", "tab:orange", "0.55"
 
 
@@ -76,9 +78,17 @@ def _draw_cone(tree: TreeData, ax: Any) -> None:
     """The paths run from the apex (z, t) down to the data, seen along any axes that do not fit."""
     shown = 2 if ax.name == "3d" else 1
 
+    box, c = Box(tree.problem), speed(tree.problem)
+    is_folded = bool((box.arrivals(tree.z) < tree.t).any())
+
     def path(node: Node, move: Reals, duration: float) -> Reals:
-        ends = [[*y, 0][:shown] for y in (node.position, node.position + move)]
-        return np.column_stack([ends, [node.time_left, node.time_left - duration]])
+        shares = np.linspace(0, 1, _FOLDED_POINTS if is_folded else 2)
+        y = node.position + shares[:, None] * move
+        if is_folded:
+            y = ((box.fold(tree.z + c * y) - tree.z) / c).real
+            leaps = np.abs(np.diff(y, axis=0)) > 2 * np.abs(move) / _FOLDED_POINTS + 1e-9 * tree.t
+            y[:-1][leaps.any(axis=1)] = np.nan  # from one end of a periodic axis to the other
+        return np.column_stack([np.pad(y, [(0, 0), (0, 1)])[:, :shown], node.time_left - shares * duration])
 
     for nodes, colour, _ in _kinds(tree):
         paths = [path(node, node.mark, node.truncated_lifetime) for node in nodes]
@@ -103,9 +113,22 @@ def _draw_cone(tree: TreeData, ax: Any) -> None:
     else:
         ax.fill([-t, 0, t], [0, t, 0], facecolor="0.96", edgecolor=_CONE, zorder=0)
         ax.set(xlabel="$y$" if tree.problem.dim == 1 else "$y_1$", ylabel="time")
-    ax.set_title(
-        "paths of $z + cy$ in the light cone" + ", projected" * (tree.problem.dim > shown), size=10
-    )
+    if is_folded:
+        _draw_walls(ax, ((box.ends - tree.z[:, None].real) / c.real)[:shown], t)
+    where = "folded into the box" if is_folded else "in the light cone"
+    ax.set_title(f"paths of $z + cy$ {where}" + ", projected" * (tree.problem.dim > shown), size=10)
+
+
+def _draw_walls(ax: Any, ends: Reals, t: float) -> None:
+    """The ends of the box in y that a cone of height t meets; in three axes, on its base."""
+    spans = np.clip(ends, -t, t)
+    for axis, end in np.argwhere(np.abs(ends) <= t):
+        if ax.name != "3d":
+            ax.plot([ends[axis, end]] * 2, [0, t], color="black", linewidth=2, zorder=1)
+            continue
+        line = np.vstack([spans, [-t, t]])[:2]
+        line[axis] = ends[axis, end]
+        ax.plot(*line, 0, color="black", linewidth=2)
 
 
 def _kinds(tree: TreeData) -> list[tuple[tuple[Node, ...], str, str]]:

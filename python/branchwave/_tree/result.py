@@ -18,7 +18,7 @@ class Tree(TreeData):
     nodes : tuple of Node
         In the order of their labels, so parents come first.
     estimate : complex
-        Its sample of u(z, t). It is `value`, unless there is damping or a guide.
+        Its sample of u(z, t). It is `value`, unless there is damping, a guide or boundary data.
     method : str
     law : Classic or None
         The rate λ and the law q, for the classic method and a polynomial f other than 0.

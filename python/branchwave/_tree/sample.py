@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._box import Box, speed
 from .._errors import ProblemError
+from .._input.numbers import Complexes
 from .._input.points import as_seed
 from .._methods import Classic, Method, compile_settings, method_settings
-from .._one_point import as_one_point, check_all_of_space
+from .._one_point import as_one_point
 from .._problem import Problem
 from .data import Node
 from .result import Tree
@@ -29,7 +31,6 @@ def sample_tree(
     Parameters
     ----------
     problem : Problem
-        On all of space.
     z, t
         One point.
     method : str, Classic, QMC or Guided
@@ -49,7 +50,6 @@ def sample_tree(
     1
     """
     point, time = as_one_point(problem, z, t)
-    check_all_of_space(problem, "sample_tree")
     settings, seed = method_settings(method, problem), as_seed(seed)
     if settings["method"] == "spectral":
         raise ProblemError("the spectral method draws no trees; pass 'classic', 'qmc' or 'guided'")
@@ -63,6 +63,8 @@ def sample_tree(
         rate, offspring = problem._compiled.classic_law(compiled, point, time)
         law = Classic(rate, offspring) if rate else None
     has_weights = settings["method"] == "classic" and not problem.damping
+    box = Box(problem)
+    has_weights &= all(wall.data == "0" for wall in box.walls_within(point, time))
     coefficients = problem._compiled.coefficients if has_weights else None
 
     labels: dict[int, tuple[int, ...]] = {}
@@ -70,7 +72,10 @@ def sample_tree(
     for row, parent in zip(rows, record["parent"][rows].tolist(), strict=True):
         born[parent] += 1
         labels[row] = (*labels.get(parent, ()), born[parent])
-    nodes = (_node(record, row, label, law, coefficients) for row, label in labels.items())
+    nodes = (
+        _node(record, row, label, (law, coefficients), (box, point, speed(problem)))
+        for row, label in labels.items()
+    )
     return Tree(
         problem=problem,
         z=point,
@@ -87,26 +92,30 @@ def _node(
     record: "Nodes",
     row: int,
     label: tuple[int, ...],
-    law: Classic | None,
-    coefficients: list[complex] | None,
+    weighing: tuple[Classic | None, list[complex] | None],
+    place: tuple[Box, Complexes, complex],
 ) -> Node:
+    (law, coefficients), (box, z, c) = weighing, place
     children, position = int(record["offspring"][row]), record["position"][row]
     time_left, lifetime = float(record["time"][row]), float(record["lifetime"][row])
     leaf_mark = record["leaf_mark"][row]
     mark = leaf_mark if children < 0 else record["branch_mark"][row]
     rate, q = (law.rate or 0.0, law.offspring or {}) if law else (0.0, {})
-    weight = None
+    weight, born, ended = None, z + c * position, z + c * (position + mark)
     if coefficients is not None and children < 0:
         weight = complex(record["leaf_term"][row]) * math.exp(-rate * time_left)
     elif coefficients is not None:
         coefficient = coefficients[children] if children < len(coefficients) else 0j
-        weight = lifetime / rate * coefficient / q[children]
+        reflected = float(box.sign(ended)) ** (children + 1)  # s·f(s·u)
+        weight = lifetime / rate * reflected * coefficient / q[children]
     return Node(
         label=label,
         time_left=time_left,
         lifetime=lifetime,
         offspring=None if children < 0 else children,
         position=position,
+        point=box.fold(born),
+        sign=int(box.sign(born)),
         mark=mark,
         displacement=position if len(position) == 1 else position + mark,
         leaf_mark=None if math.isnan(leaf_mark[0]) else leaf_mark,

@@ -3,7 +3,7 @@
 import math
 import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, Protocol
@@ -14,12 +14,10 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import ProblemError
 from .._features import ROUNDING, Evaluate, Graph, Region, Restriction, limits, with_limits
-from .._input.formulas import as_function
+from .._input.formulas import as_function, as_field
 from .._input.numbers import Complexes, Reals
 from .._input.opaque import Batched, check_arity
 from .._input.points import coordinate_names
-from .._input.text import NoFormula
-from .._input.trace import trace
 from .._one_point import evaluate_data
 from .._problem import Problem
 from .._solution import Solution
@@ -128,7 +126,7 @@ class Candidate:
             check_arity(candidate, "candidate", variables)
             batched = Batched(candidate, "candidate", variables)
             evaluate: Evaluate = lambda z, t: batched(*z.T, t.astype(complex))  # noqa: E731
-            self._graph = _traced_graph(candidate, variables, problem)
+            self._graph = _traced_graph(candidate, problem)
         else:
             formula = _compile_candidate(candidate, problem)
             evaluate, self._graph = partial(_evaluate, formula), formula.graph("f")
@@ -160,20 +158,10 @@ def _evaluate(formula: _core.Problem, z: Complexes, t: Reals) -> Complexes:
     return formula.evaluate("f", z, t, np.zeros(len(t), complex))
 
 
-def _traced_graph(function: Any, variables: Sequence[str], problem: Problem) -> Graph:
+def _traced_graph(function: Any, problem: Problem) -> Graph:
     """The formula of a callable, to search for features; empty if it has none."""
-
-    def evaluate(text: str, rows: Complexes) -> Complexes:
-        z, t = np.ascontiguousarray(rows[:, :-1]), rows[:, -1].real.copy()
-        return _evaluate(_compile_candidate(text, problem), z, t)
-
-    def at_real_time(*point: Any) -> Any:  # tracing compares at complex points too
-        return function(*point[:-1], np.real(point[-1]))
-
-    try:
-        return _compile_candidate(trace(at_real_time, variables, evaluate), problem).graph("f")
-    except NoFormula:
-        return []
+    text = as_field(function, "candidate", problem.dim, dict(problem.params))
+    return _compile_candidate(text, problem).graph("f") if isinstance(text, str) else []
 
 
 def _compile_candidate(candidate: Any, problem: Problem) -> _core.Problem:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from .._box import Box
 from .._input.numbers import Complexes
 from .._one_point import complex_text, point_text
 from .._problem import Problem
@@ -78,6 +79,7 @@ class Verification:
         if self.slabs > 1:
             rows["slabs"] = str(self.slabs)
         where = f"{point_text(self.z)}, t = {self.t:g}"
-        title = f"{_IDENTITIES[self.problem.dim]} identity at {where}: {self.verdict}"
+        name = "Green's" if Box(self.problem).walls_within(self.z, self.t) else _IDENTITIES[self.problem.dim]
+        title = f"{name} identity at {where}: {self.verdict}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())
         return "\n".join([title, *lines, *self.doubts])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._box import Box
 from .._errors import ProblemError
 from .._input.numbers import Complexes, as_integer, as_positive, show
 from .._input.points import as_seed
@@ -21,10 +22,12 @@ from .mild import linear_term
 from .quadrature import Mesh
 from .result import Verification
 from .verifier import Verifier
+from .walls import CANDIDATE_BUDGET, MARCH_BUDGET, TREE_BUDGET, WallVerifier, size_near_walls
 
 _DEFAULT_SAMPLES = {"classic": 2**22, "qmc": 2**20}
 _TRIAL_SAMPLES, _TRIAL_ACCURACY = 2**14, 3e-3
 _GUIDED_ACCURACY = 1e-4
+_WALL_ACCURACY = 1e-5  # of a march, relative to u: walls can make it converge slowly
 
 
 def verify(
@@ -46,6 +49,7 @@ def verify(
     damping, since one late point says little about the initial data.
     The spectral method, and a candidate over a long time, are checked in short slabs of time,
     from the initial data onwards.
+    Where the cone meets a wall, the identity is checked on the box, for each of its standing waves.
     If the error bars are honest, sampling noise fails a right solution once in a million calls.
 
     Parameters
@@ -59,7 +63,7 @@ def verify(
     seed : int, optional
     method : str, Classic, QMC or Guided
         The estimator to check. ``"auto"`` checks ``"qmc"``, unless that is too noisy at this point;
-        then, and on a periodic domain, it checks the method that `solve` picks.
+        then it checks the method that `solve` picks.
     samples : int, optional
         The number of trees for the left side, and for each rule tried on the right; by default
         2²² for classic and 2²⁰ for qmc. With guides, the right side works to a tolerance instead.
@@ -128,6 +132,8 @@ def _verify_candidate(
     problem: Problem, z: Complexes, t: float, candidate: Any, deadline: float
 ) -> Outcome:
     u = Candidate(problem, candidate, t)
+    if Box(problem).walls_within(z, t):
+        return WallVerifier(problem, z, t, u, u, CANDIDATE_BUDGET, deadline).run()
     meshes = find_meshes(problem, z, t, u)
     # The whole cone comes first: it copes with rough data, and reads what lies between diamonds.
     whole = Verifier(problem, z, t, u, u, deadline).run(meshes)
@@ -163,12 +169,13 @@ def _verify_estimates(
         return field("spectral", {"atol": atol} if atol else {}, 1)
 
     method = options["method"]
-    if method == "auto" and problem.domain is not None and samples is None:
-        method = "spectral"
-    size = 0.0
+    meets_wall = bool(Box(problem).walls_within(z, t))
+    if method == "auto" and meets_wall and samples is None:
+        method = "spectral"  # the check needs a whole field, for which `solve` would pick it too
+    size = size_near_walls(problem, z, t) if meets_wall else 0.0
     if method in ("auto", "guided"):
         trial = at_apex("qmc", {"samples": _TRIAL_SAMPLES})
-        size = linear_term(problem, z, t, Mesh()).size
+        size = size or linear_term(problem, z, t, Mesh()).size
         if trial.reliable.all():
             size = max(size, abs(trial.value.item()))
         # Guides for all the nodes cost far more than qmc: only if they are needed, and would help.
@@ -181,6 +188,9 @@ def _verify_estimates(
                 method = "spectral"
             elif not chosen.reliable.all():
                 method = "qmc"
+    if method == "spectral" and meets_wall:
+        u = march(_WALL_ACCURACY * size)
+        return method, WallVerifier(problem, z, t, u, u, MARCH_BUDGET, deadline).run()
     if method == "spectral" and t:
         return method, march_in_slabs(problem, z, t, march, deadline)
     inside: dict[str, Any]
@@ -193,5 +203,7 @@ def _verify_estimates(
         inside = {"atol": accuracy * size, "rtol": accuracy}
         apex = inside if samples is None else {"samples": samples}
     on_left, on_right = field(method, apex, 0), field(method, inside, 1)
+    if meets_wall:
+        return method, WallVerifier(problem, z, t, on_left, on_right, TREE_BUDGET, deadline).run()
     meshes = find_meshes(problem, z, t, on_right)
     return method, Verifier(problem, z, t, on_left, on_right, deadline).run(meshes)
