@@ -1,6 +1,6 @@
 """Hunts for wrong results that are marked reliable, among hard problems with known solutions.
 
-    python -m benchmarks.reliability [first seed] [count] [kind] [--rows FILE] [--spectral]
+    python -m benchmarks.reliability [first seed] [count] [kind] [--rows FILE] [--spectral | --boxed]
 
 Only the public interface is used, so PYTHONPATH can point at any version of the package.
 """
@@ -17,7 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from itertools import repeat
 
-from hard_problems import KINDS, SPECTRAL_KINDS, HardProblem, draw, draw_spectral
+from hard_problems import BOX_KINDS, KINDS, SPECTRAL_KINDS, HardProblem, draw, draw_boxed, draw_spectral
 
 import branchwave as bw
 
@@ -27,6 +27,7 @@ COUNT = 3000
 # Student's t with 31 degrees of freedom passes this once in 800,000 draws.
 LIMIT = 6
 SPECTRAL_COUNT = 1000
+BOXED_COUNT = 500
 # A spectral error bar is an estimate, with no tail of chance to allow for.
 SPECTRAL_LIMIT = 3
 # A bar below this share of the value is at the rounding floor.
@@ -48,6 +49,8 @@ class Outcome:
     doubts: str = ""
     standard_errors_off: float | None = None
     relative_stderr: float | None = None
+    value: tuple[float, float] = (math.nan, math.nan)
+    stderr: float = math.nan
     converged: bool = False
     stated_over_real: float | None = None
     seconds: float = 0
@@ -83,6 +86,8 @@ def outcome_of(problem: HardProblem) -> Outcome:
         doubts=" ".join(u.doubts),
         standard_errors_off=problem.standard_errors_off(u),
         relative_stderr=stderr / abs(truth) if truth else None,
+        value=(value.real, value.imag),
+        stderr=stderr,
         converged=bool(u.converged),
         stated_over_real=stated_over_real(problem, u),
     )
@@ -139,18 +144,44 @@ def main(
     kind: str | None = None,
     rows: str = os.devnull,
     spectral: bool = False,
+    boxed: bool = False,
 ) -> None:
-    generator, limit = (draw_spectral, SPECTRAL_LIMIT) if spectral else (draw, LIMIT)
+    if boxed:
+        return compare_in_boxes(range(first, first + (count or BOXED_COUNT)), kind, rows)
     count = count or (SPECTRAL_COUNT if spectral else COUNT)
+    generator = draw_spectral if spectral else draw
     outcomes = run(generator, range(first, first + count), kind, rows)
-    groups = {name: [one for one in outcomes if one.kind == name] for name in SPECTRAL_KINDS}
+    title = f"Hard problems{', spectral' if spectral else ''}, seeds {first} to {first + count - 1}"
+    return report(title, generator, outcomes, spectral)
+
+
+def compare_in_boxes(numbers: range, kind: str | None, rows: str) -> None:
+    outcomes = run(draw_boxed, range(2 * numbers.start, 2 * numbers.stop), kind, rows)
+    trees, marches = outcomes[::2], outcomes[1::2]
+    title = f"Boxed problems {numbers.start} to {numbers.stop - 1}"
+    report(f"{title}, trees", draw_boxed, trees, spectral=False)
+    report(f"{title}, spectral", draw_boxed, marches, spectral=True)
+    distances = [
+        # Two exact values may still differ by rounding.
+        math.dist(one.value, other.value) / (math.hypot(one.stderr, other.stderr) + FLOOR)
+        for one, other in zip(trees, marches, strict=True)
+        if one.status == other.status == "reliable"
+    ]
+    within = [sum(distance <= limit for distance in distances) for limit in (1, 3, LIMIT)]
+    header = ["Both reliable", "Within 1 joint error", "Within 3", f"Within {LIMIT}", "Worst"]
+    table("Trees against the spectral method", header, [[len(distances), *within, f"{max(distances, default=0):.2g}"]])
+
+
+def report(title: str, generator: Draw, outcomes: list[Outcome], spectral: bool) -> None:
+    limit, kinds = SPECTRAL_LIMIT if spectral else LIMIT, SPECTRAL_KINDS | BOX_KINDS
+    groups = {name: [one for one in outcomes if one.kind == name] for name in kinds}
     summaries = {
         name: summary(group, limit, spectral)
         for name, group in (groups | {"all": outcomes}).items()
         if group
     }
     table(
-        f"Hard problems{', spectral' if spectral else ''}, seeds {first} to {first + count - 1}",
+        title,
         ["Kind", *summaries["all"]],
         ([name, *row.values()] for name, row in summaries.items()),
     )
@@ -166,10 +197,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
     parser.add_argument("count", type=int, nargs="?", help="how many problems")
-    parser.add_argument("kind", nargs="?", choices=SPECTRAL_KINDS, help="by default, each in turn")
+    parser.add_argument("kind", nargs="?", choices=SPECTRAL_KINDS | BOX_KINDS, help="by default, each in turn")
     parser.add_argument("--rows", default=os.devnull, help="a JSON-lines file, a row a problem")
     parser.add_argument("--spectral", action="store_true", help="try the spectral method")
+    parser.add_argument("--boxed", action="store_true", help="try both on problems with walls")
     arguments = parser.parse_args()
-    if arguments.kind and arguments.kind not in KINDS and not arguments.spectral:
-        parser.error(f"the kind {arguments.kind} needs --spectral")
+    allowed = BOX_KINDS if arguments.boxed else SPECTRAL_KINDS if arguments.spectral else KINDS
+    if arguments.kind and arguments.kind not in allowed:
+        parser.error(f"with these flags, choose a kind from {', '.join(allowed)}")
     main(**vars(arguments))

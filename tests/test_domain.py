@@ -60,10 +60,16 @@ def test_every_spelling_of_a_boundary(dim, boundary):
         ({"domain": [0, "1 + i"]}, r"domain\[1\] must be real"),
         ({"domain": [0, "x"]}, r"domain\[1\]"),
         ({"c": 1j}, "real"),
-        ({"boundary": "dirichlet"}, "'dirichlet' is not supported"),
-        ({"boundary": ["periodic", {"neumann": "t"}]}, "neumann.* is not supported"),
-        ({"boundary": "periodc"}, "must be 'periodic', not 'periodc'"),
-        ({"boundary": True}, "must be 'periodic', not True"),
+        ({"boundary": ["periodic", {"neumann": "t"}]}, r"low wall \(x = 0\) is periodic, but the high"),
+        ({"boundary": "periodc"}, "not 'periodc'; did you mean 'periodic'"),
+        ({"boundary": True}, "must be 'periodic', .* not True"),
+        ({"boundary": {"periodic": 1}}, "takes no data"),
+        ({"boundary": {"dirichlet": 0, "neumann": 0}}, r"give a pair \[low, high\]"),
+        ({"boundary": ["dirichlet", None]}, "boundary at the high wall must be"),
+        ({"boundary": ["dirichlet", {"neumann": "u"}]}, r"high wall \(x = 1\)"),
+        ({"boundary": {"dirichlet": lambda t: t}}, "boundary"),
+        ({"boundary": "neumann", "c": 1j}, "needs a real c"),
+        ({"boundary": "neumann", "domain": [2, 1]}, "low must be less than high"),
         ({"boundary": []}, "one entry for each axis"),
         ({"boundary": [[]]}, "one entry for each axis"),
         ({"boundary": ["periodic"] * 3}, "one entry for each axis"),
@@ -89,10 +95,42 @@ def test_a_problem_on_a_box_is_a_value():
     assert dataclasses.replace(problem, domain=None, boundary=None) == bw.Problem(dim=2)
 
 
-@pytest.mark.parametrize("tool", [lambda p: bw.sample_tree(p, 0, 1), lambda p: bw.horizon(p, 0)])
-def test_the_tools_for_trees_refuse_a_box(tool):
-    with pytest.raises(bw.ProblemError, match=r"has a domain; use solve with method='spectral'"):
-        tool(bw.Problem(f="u^2", phi=1, domain=[0, 1], boundary="periodic"))
+@pytest.mark.parametrize("end", [np.inf, "inf", "∞", "+oo", sympy.oo])
+@pytest.mark.parametrize("boundary", ["dirichlet", ["dirichlet", None], [["dirichlet", "neumann"]]])
+def test_every_spelling_of_a_half_line(end, boundary):
+    problem = bw.Problem(phi="exp(-9*(x - 3)^2)", domain=[0, end], boundary=boundary)
+    assert problem.domain == ((0, np.inf),)
+    assert bw.solve(problem, 1, 4).value == pytest.approx(-0.5)
+
+
+def test_conditions_take_their_shortest_form_and_stay_as_they_were_given():
+    given = [{"Dirichlet": 0}, [{"neumann": lambda x, y, t: np.sin(x * t)}, {"dirichlet": 2}]]
+    problem = bw.Problem(dim=2, domain=[[0, 1]] * 2, boundary=given)
+    given[1][1]["dirichlet"] = 3
+    assert problem.boundary == (("dirichlet",) * 2, ({"neumann": "sin(z1*t)"}, {"dirichlet": "2"}))
+    with pytest.raises(TypeError):
+        problem.boundary[1][1]["dirichlet"] = "3"
+    twins = pickle.loads(pickle.dumps(problem)), dataclasses.replace(problem), eval(f"bw.{problem}")
+    assert {problem, *twins} == {problem}
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda problem, z: bw.solve(problem, z, 1),
+        lambda problem, z: bw.solve(problem, z, 0, method="spectral"),
+        lambda problem, z: bw.verify(problem, z, 1, candidate=0),
+        lambda problem, z: bw.sample_tree(problem, z, 1),
+        lambda problem, z: bw.horizon(problem, z),
+    ],
+)
+def test_a_point_must_be_in_the_box(call):
+    problem = bw.Problem(dim=2, domain=[[0, 1], [0, 0.3]], boundary=["periodic", "dirichlet"])
+    call(problem, [-17.5, 0.1 + 0.2])
+    with pytest.raises(bw.ProblemError, match=r"past the high wall of axis 2 \(y = 0.3\); choose"):
+        call(problem, [0.5, 0.300001])
+    with pytest.raises(bw.ProblemError, match="must be real in a domain"):
+        call(problem, [0.5, 0.1j])
 
 
 def test_the_tools_for_trees_refuse_the_spectral_method():

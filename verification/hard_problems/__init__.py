@@ -5,6 +5,8 @@ of equations that one of the `oracles` solves. A *kind* pushes families in one h
 add one, write a function of a `Sampler` under `kinds`, and list it in `KINDS`.
 
 `draw_spectral(seed)` does the same for the spectral method, and adds the `FAR_KINDS`.
+`draw_boxed(seed)` poses each problem of the `BOX_KINDS` twice: for trees at an even seed, and for the
+spectral method at the next.
 """
 
 from collections.abc import Callable
@@ -24,11 +26,12 @@ from .kinds.periodic import periodic
 from .kinds.removable import removable
 from .kinds.rough import rough
 from .kinds.scales import scales
+from .kinds.walls import driven_walls, echoes, misfits, standing_waves, uneven_forces
 from .options import draw_options, draw_spectral_options
 from .problem import HardProblem, Solved
 from .sampler import Sampler
 
-__all__ = ["FAR_KINDS", "KINDS", "SPECTRAL_KINDS", "HardProblem", "draw", "draw_spectral"]
+__all__ = ["BOX_KINDS", "FAR_KINDS", "KINDS", "SPECTRAL_KINDS", "HardProblem", "draw", "draw_boxed", "draw_spectral"]
 
 KINDS: dict[str, Callable[[Sampler], Solved]] = {
     "mild": mild,
@@ -56,6 +59,13 @@ FAR_KINDS: dict[str, Callable[[Sampler], Solved]] = {
     "beside-blow-up": beside_a_blow_up,
 }
 SPECTRAL_KINDS = KINDS | FAR_KINDS
+BOX_KINDS: dict[str, Callable[[Sampler], Solved]] = {
+    "driven-walls": driven_walls,
+    "standing-waves": standing_waves,
+    "misfits": misfits,
+    "uneven-forces": uneven_forces,
+    "echoes": echoes,
+}
 
 
 def draw(seed: int, kind: str | None = None) -> HardProblem:
@@ -75,6 +85,18 @@ def draw_spectral(seed: int, kind: str | None = None) -> HardProblem:
     solved = SPECTRAL_KINDS[kind](rng)
     options = draw_spectral_options(rng, solved, smooth=kind == "mild" or kind in FAR_KINDS)
     return _posed(kind, seed, solved, options)
+
+
+def draw_boxed(seed: int, kind: str | None = None) -> HardProblem:
+    """The kinds take turns, and the first, which is the most varied, has two."""
+    number, is_spectral = divmod(seed, 2)
+    turns = [*BOX_KINDS, "driven-walls"]
+    kind = kind or turns[number % len(turns)]
+    rng = Sampler(f"boxed {kind} {number}")
+    solved = BOX_KINDS[kind](rng)
+    if is_spectral:
+        return _posed(kind, seed, solved, draw_spectral_options(rng, solved, smooth=False))
+    return _posed(kind, seed, solved, draw_options(rng, solved, easy=False))
 
 
 def _posed(kind: str, seed: int, solved: Solved, options: dict[str, Any]) -> HardProblem:

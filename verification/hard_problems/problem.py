@@ -21,8 +21,9 @@ class Scenario:
     c: complex = 1
     damping: complex = 0
     derivative: tuple[str, ...] = ()
-    # The ends of a periodic box on each axis, or nothing for all of space.
+    # The ends of a box on each axis, or nothing for all of space.
     domain: tuple[tuple[float, float], ...] = ()
+    boundary: Any = "periodic"
 
     @property
     def dim(self) -> int:
@@ -61,7 +62,8 @@ class Solved:
             if getattr(self.scenario, name) != default
         }
         if self.scenario.domain:
-            keywords |= {"domain": list(map(list, self.scenario.domain)), "boundary": "periodic"}
+            domain = [[x if np.isfinite(x) else str(x) for x in ends] for ends in self.scenario.domain]
+            keywords |= {"domain": domain, "boundary": self.scenario.boundary}
         return keywords
 
 
@@ -99,9 +101,9 @@ def _arguments(keywords: dict[str, Any]) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in keywords.items())
 
 
-def _objects(keywords: dict[str, Any]) -> dict[str, Any]:
-    modules = {"np": np, "scipy": scipy, "bw": bw}
-    return {
-        name: eval(value, modules) if isinstance(value, Code) else value
-        for name, value in keywords.items()
-    }
+def _objects(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _objects(entry) for name, entry in value.items()}
+    if isinstance(value, list):
+        return list(map(_objects, value))
+    return eval(value, {"np": np, "scipy": scipy, "bw": bw}) if isinstance(value, Code) else value

@@ -71,7 +71,11 @@ pub fn narrow_features(
             }
         }
         // A potential of strength σ multiplies u by up to e^σ, mostly in trees that meet it σ times.
-        let strength = t * t * features.potential.masses[scale] + stiffness * share;
+        let narrow = |profile: &Profile, strength: f64| {
+            if profile.stands_out(scale) { strength } else { 0.0 }
+        };
+        let strength = narrow(&features.potential, t * t * features.potential.masses[scale])
+            + narrow(&features.phi.value, stiffness * share);
         if scale >= FIRST_NARROW_SCALE && strength > 0.0 {
             repeats.push(RareTrees {
                 chance: radius(scale).powf(2.0 + strength) / UNEVENNESS,

@@ -158,12 +158,16 @@ impl Profile {
         for place in places {
             let ring =
                 |scale| probe.directions.iter().map(move |to| on_ray(shape, place, to, scale));
-            let spots: Vec<Spot> = (0..scales).flat_map(ring).collect();
+            let (spots, offsets): (Vec<Spot>, Vec<f64>) = (0..scales).flat_map(ring).unzip();
             let readings = probe.readings(cone, &spots)?;
             let rings: Vec<&[Reading]> = readings.chunks(rays).collect();
             let mut steepest = 0.0f64;
             for scale in 1..scales {
-                let height = (0..rays).map(|ray| departure(&rings, scale, ray)).fold(0.0, f64::max);
+                let along = |ray: usize| {
+                    let rows = [scale.max(2) - 2, scale - 1, scale].map(|scale| scale * rays + ray);
+                    departure(rows.map(|row| readings[row]), rows.map(|row| offsets[row]))
+                };
+                let height = (0..rays).map(along).fold(0.0, f64::max);
                 let mass = height * share(shape, place, radius(scale - 1));
                 self.heights[scale] = self.heights[scale].max(height);
                 self.masses[scale] = self.masses[scale].max(mass);
@@ -178,22 +182,30 @@ impl Profile {
         Ok(())
     }
 
+    /// Whether the height at a scale is more than the curvature at the scale before would leave.
+    pub fn stands_out(&self, scale: usize) -> bool {
+        2.0 * SHRINK * self.heights[scale] > self.heights[scale - 1]
+    }
+
     /// The most that the features add to the function's mean.
     pub fn mass(&self) -> f64 {
         self.masses.iter().copied().fold(0.0, f64::max)
     }
 }
 
-/// A ray that leaves the cone is read on the opposite side, so that a sliver at the edge stands out.
-fn on_ray(shape: Shape, place: &Spot, direction: &Spot, scale: usize) -> Spot {
-    let sides = [1.0, -1.0].map(|side| moved(place, direction, side * radius(scale)));
-    sides.into_iter().find(|spot| shape.clamp(*spot) == *spot).unwrap_or(shape.clamp(sides[0]))
+/// A spot, and how far along the ray it is. A ray that leaves the cone is read on the opposite side, so
+/// that a sliver at the edge stands out.
+fn on_ray(shape: Shape, place: &Spot, direction: &Spot, scale: usize) -> (Spot, f64) {
+    let sides =
+        [radius(scale), -radius(scale)].map(|offset| (moved(place, direction, offset), offset));
+    let inside = sides.into_iter().find(|(spot, _)| shape.clamp(*spot) == *spot);
+    inside.unwrap_or((shape.clamp(sides[0].0), sides[0].1))
 }
 
 /// How far a reading lies from where those further out point, if rounding cannot explain that.
-fn departure(rings: &[&[Reading]], scale: usize, ray: usize) -> f64 {
-    let [far, near, here] = [scale.max(2) - 2, scale - 1, scale].map(|scale| rings[scale][ray]);
-    let height = size(here.value - near.value - (near.value - far.value) / SHRINK);
+fn departure([far, near, here]: [Reading; 3], [a, b, c]: [f64; 3]) -> f64 {
+    let onwards = if a == b { 0.0 } else { (c - b) / (b - a) };
+    let height = size(here.value - near.value - (near.value - far.value) * onwards);
     if height > SIGNIFICANT * (far.noise + near.noise + here.noise) { height } else { 0.0 }
 }
 

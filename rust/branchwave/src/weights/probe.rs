@@ -4,6 +4,8 @@ use std::array;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
+use nalgebra::DMatrix;
+
 use super::inputs::{NodeInputs, displacement, node_signature};
 use super::weigher::Columns;
 use super::{Majorant, Model};
@@ -17,6 +19,8 @@ const SITES: usize = 16;
 const CIRCLES: [f64; 3] = [2.0, 4.0, 10.0];
 /// The points of a circle at each site. They turn from one site to the next.
 const ON_CIRCLE: usize = 4;
+/// A fit to so few sites takes some of the curvature with it.
+const BENT_MARGIN: f64 = 1.5;
 
 /// Typical magnitudes on one cone. Only efficiency and floors rest on them, never the mean.
 #[derive(Clone, Debug)]
@@ -100,6 +104,8 @@ pub struct Probe {
     off_centre: Option<Tape>,
     /// For t = 1.
     sites: Sites,
+    /// An orthonormal basis of the affine functions on them.
+    affine: DMatrix<f64>,
 }
 
 impl Probe {
@@ -126,7 +132,9 @@ impl Probe {
         let column = |axis: usize| spiral.iter().map(|(y, _)| y[axis]).collect();
         let time = spiral.iter().map(|&(_, time)| time).collect();
         let sites = Sites { position: (0..equation.dim).map(column).collect(), time };
+        let affine = |row, k: usize| k.checked_sub(1).map_or(1.0, |axis| sites.position[axis][row]);
         Probe {
+            affine: DMatrix::from_fn(SITES, equation.dim + 1, affine).qr().q(),
             present,
             degree: model.degree,
             centred: model.is_centred(),
@@ -187,7 +195,13 @@ impl Probe {
         };
         let terms: Vec<f64> = (0..self.present.len()).map(term).collect();
         let (phi, psi) = (largest(values(0)), t * largest(values(1)));
-        let variation = largest(offsets(0)) + t * largest(offsets(1));
+        // Waves leave an affine function as it is, so only the rest moves u from the centre.
+        let variation_of = |output: usize| {
+            let all: Vec<Complex> = values(output).collect();
+            let bent = (all.len() == SITES).then(|| largest(self.less_affine_fit(all).into_iter()));
+            largest(offsets(output)).min(BENT_MARGIN * bent.unwrap_or(f64::INFINITY))
+        };
+        let variation = variation_of(0) + t * variation_of(1);
         let (start, speed) = if self.centred { (0.0, 2.0 * variation) } else { (phi, psi) };
         let unguided = (phi + psi / (1.0 + half) + 0.5 * terms[0].min(t * t * largest(values(3))))
             * (amplification - damping).max(0.0).cosh();
@@ -227,6 +241,14 @@ impl Probe {
             growth,
             amplification,
         })
+    }
+
+    fn less_affine_fit(&self, mut values: Vec<Complex>) -> Vec<Complex> {
+        for vector in self.affine.column_iter() {
+            let share: Complex = values.iter().zip(vector).map(|(value, x)| value * x).sum();
+            values.iter_mut().zip(vector).for_each(|(value, x)| *value -= share * x);
+        }
+        values
     }
 
     /// The sites on a cone of height t, repeated to fill `rows`.

@@ -15,11 +15,11 @@ use crate::simd::Simd;
 use crate::{Complex, Doubt, Estimate, Estimator, Result};
 
 /// Each grid holds the nodes of the one before.
-const DEGREES: [usize; 4] = [4, 8, 16, 32];
+const DEGREES: [usize; 4] = [5, 10, 20, 40];
 /// It is worth trying while the nodes are at most this share of the points.
 const MOST_NODES: f64 = 0.5;
 /// The nodes' errors may take up this share of the tolerance.
-const NODES_SHARE: f64 = 0.4;
+const NODES_SHARE: f64 = 0.5;
 /// Interpolation magnifies errors that are independent or smooth by less than this. Any that
 /// alternate from node to node show in the last terms.
 const NOISE_GAIN: f64 = 1.5;
@@ -153,8 +153,8 @@ impl Interpolation {
                 values.iter().map(|value| value.norm()).fold(0.0, f64::max),
             );
             let allowed = self.request.rule.allowed(TYPICAL_VALUE * size, size, (0.0, 0.0));
-            can_improve |= last_terms + noise > allowed && last_terms > noise;
-            (values, last_terms + noise, size)
+            can_improve |= last_terms.hypot(noise) > allowed && last_terms > noise;
+            (values, last_terms.hypot(noise), size)
         };
         self.fields = (0..self.times.len()).map(field).collect();
         let can_refine = DEGREES.get(rank + 1).is_some_and(|&degree| self.is_affordable(degree));

@@ -224,8 +224,8 @@ impl Planner {
         if finding.removable {
             error += limit_error(self.derivative.len()) * sizes.answer;
         } else {
-            let noise =
-                self.noise.measure(evaluator, (z, sizes.time), sizes.answer, finding.rough)?;
+            let may_jump = finding.rough || self.equation.domain.is_some();
+            let noise = self.noise.measure(evaluator, (z, sizes.time), sizes.answer, may_jump)?;
             let is_exact = self.integrand.model.is_deterministic()
                 && noise <= ORDINARY_NOISE * f64::EPSILON * sizes.answer;
             if !is_exact {

@@ -8,9 +8,9 @@ use super::grid::AXES;
 use super::outputs::Samples;
 use super::planner::{Extent, Outline, coordinates_in_use};
 use super::tolerance::Tolerance;
-use super::tuning::{PROBES, RECENT};
+use super::tuning::{FAR_WALL, PROBES, RECENT};
 use crate::Complex;
-use crate::domain::Side;
+use crate::domain::{Face, Side};
 use crate::equation::Equation;
 use crate::points::Points;
 
@@ -139,12 +139,19 @@ impl<'a> Geometry<'a> {
             each().fold([EMPTY; AXES], widened)
         };
         let (mut points, mut cones) = (hull(0.0), hull(1.0));
+        let is_near = |face: &Face| {
+            let axis = self.coordinates.iter().position(|&k| k == face.axis);
+            let (low, high) = axis.map_or(EMPTY, |axis| cones[axis]);
+            (face.position * self.inverse.re - 0.5 * (low + high)).abs() <= high - low
+        };
+        let is_driven = self.equation.faces().any(|face| !face.data.is_zero() && is_near(&face));
+        let spare = if is_driven && self.coordinates.len() > 1 { FAR_WALL } else { 0.5 };
         let mut kept_ends = vec![[false; 2]; self.equation.dim];
         for (axis, &k) in self.coordinates.iter().enumerate() {
             let (Some(side), (low, high)) = (self.side(k), cones[axis]) else { continue };
             // A wall is left out if neither a cone nor a window around it can reach it.
             let ([first, last], margin) =
-                (side.ends.map(|end| end * self.inverse.re), 0.5 * (high - low));
+                (side.ends.map(|end| end * self.inverse.re), spare * (high - low));
             let kept = [first >= low - margin, last <= high + margin]
                 .map(|is_near| is_near || side.is_periodic);
             kept_ends[k] = kept;

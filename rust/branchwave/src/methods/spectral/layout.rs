@@ -36,6 +36,8 @@ pub struct Layout {
     pub wall_size: f64,
     /// What the data do between the nodes can change u by this much.
     pub between_nodes: f64,
+    /// If that is confined to points, the width around them; else infinite.
+    pub point_width: f64,
     /// The share of `size` that noise in the data can change.
     pub noise: f64,
     /// Whether they have a feature between the nodes that those give no sign of.
@@ -59,6 +61,12 @@ impl Layout {
     /// A power of two near the size of u, in which squares neither overflow nor underflow.
     pub fn unit(&self) -> f64 {
         if self.size.is_normal() { self.size.log2().floor().exp2() } else { 1.0 }
+    }
+
+    /// What is left of `between_nodes` at time t. A wave from a point spreads, until it fills the box.
+    pub fn between_nodes_at(&self, t: f64) -> f64 {
+        let radius = self.axes().map(|axis| 0.5 * self.period[axis]).fold(t, f64::min);
+        self.between_nodes * (self.point_width / radius).sqrt().min(1.0)
     }
 
     pub fn has_walls(&self) -> bool {

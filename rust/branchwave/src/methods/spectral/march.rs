@@ -16,7 +16,7 @@ use super::tuning::{
     GRID_GROWTH, GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, KEPT_WEIGHTS, LASTING_POWER,
     LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, MOST_WALLED_NODES, PERTURBATION_ULPS,
     PREDICTION_ORDER, PREDICTION_SHARE, ROUNDING_ULPS, SHORTEST_STEP, STEP_CHANGE, STEP_REJECTED,
-    STEP_SAFETY, STEPS_A_DOUBLING, TAIL_REJECTED,
+    STEP_SAFETY, STEPS_A_DOUBLING, TAIL_REJECTED, WARY_STEPS,
 };
 use crate::formula::Evaluator;
 use crate::{Complex, Derivative, Error, Result};
@@ -269,7 +269,10 @@ impl<'a> March<'a> {
         // The first sweep's error is foreseen from earlier steps, as a share of the force.
         // A force that has grown since then depends on the field more strongly too.
         let worsening = (force / pace.force).max(1.0) * CONTRACTION_AGEING;
-        let foreseen = |ratio: f64, power: i32| (ratio * worsening * length.powi(power)).min(1.0);
+        let foreseen = |ratio: f64, power: i32| match pace.steps {
+            ..WARY_STEPS => 1.0,
+            _ => (ratio * worsening * length.powi(power)).min(1.0),
+        };
         let mut contraction = foreseen(pace.contraction, 2);
         let mut misprediction = foreseen(pace.misprediction, PREDICTION_ORDER);
         let (mut sweeps, mut last_change) = (1, f64::NAN);

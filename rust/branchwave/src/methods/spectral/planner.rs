@@ -18,7 +18,7 @@ use super::lines::{LineFunction, Lines, Resolution};
 use super::system::{Frame, System, Window};
 use super::tolerance::Tolerance;
 use super::tuning::{
-    FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, NARROWEST_WINDOW, QUIET, SCATTERED,
+    FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, NARROWEST_WINDOW, POINT_LIKE, QUIET, SCATTERED,
     SUPPORT_MARGIN, WALL_TIMES, WILD_DATA, WINDOW_DIGITS, WINDOW_SLACK,
 };
 use crate::domain::{Condition, Face, Side};
@@ -233,6 +233,7 @@ impl<'a> BoxPlanner<'a> {
             size: self.size,
             wall_size: self.wall_size,
             between_nodes: 0.0,
+            point_width: f64::INFINITY,
             noise: 0.0,
             hides_feature: false,
             parts,
@@ -287,7 +288,49 @@ impl<'a> BoxPlanner<'a> {
             layout.between_nodes = layout.between_nodes.max(missed);
             layout.hides_feature |= found.hidden() > self.tolerance();
         }
+        if is_rough
+            && self.axes().len() > 1
+            && !self.system.drivers().any(|driver| driver.reads_position)
+        {
+            layout.point_width = self.point_width(&layout, &extent, evaluator)?;
+        }
         Ok(layout)
+    }
+
+    /// A few cells if the data are rough at points alone, as a cone is at its tip; else infinite.
+    fn point_width(
+        &self,
+        layout: &Layout,
+        extent: &Extent,
+        evaluator: &mut Evaluator,
+    ) -> Result<f64> {
+        let grid = layout.grid(1);
+        let width = |axis: usize| POINT_LIKE.0 * PI / grid.highest_wavenumber(axis);
+        for axis in self.axes() {
+            let nodes = layout.nodes[1][axis] * self.doubling(axis);
+            let is_confined = self.on_lines(axis, extent[axis], layout.windows[axis], |lines| {
+                let beside = |(place, _): &(Position, Vec<f64>)| {
+                    let moved = |other: usize, side: f64| {
+                        let (low, high) = extent[other];
+                        if self.axes().contains(&other) {
+                            (place[other] + side * width(other)).clamp(low, high)
+                        } else {
+                            0.0
+                        }
+                    };
+                    [-1.0, 1.0].map(|side| (from_fn(|other| moved(other, side)), Vec::new()))
+                };
+                let through: Vec<_> = lines.through.iter().flat_map(beside).collect();
+                let tail = Lines { through: &through, ..*lines }.at(nodes, None, evaluator)?.tail();
+                Ok::<_, crate::Error>(
+                    tail <= POINT_LIKE.1 * lines.at(nodes, None, evaluator)?.tail(),
+                )
+            })?;
+            if !is_confined {
+                return Ok(f64::INFINITY);
+            }
+        }
+        Ok(self.axes().map(width).fold(0.0, f64::max))
     }
 
     /// A box without windows, if the data die out so soon that it is no larger than one with them.

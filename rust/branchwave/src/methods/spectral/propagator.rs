@@ -22,7 +22,7 @@ pub const RATE: usize = NODES + 1;
 /// Gauss quadrature is exact to rounding on a panel of this many radians, or e-folds.
 const PANEL: f64 = 8.0;
 /// A mode that turns by more in a step is *stiff*: it follows the force, and quadrature is not needed.
-pub const STIFF_PHASE: f64 = 41.0;
+const STIFF_PHASE: f64 = 41.0;
 
 pub struct Propagator {
     damping: f64,

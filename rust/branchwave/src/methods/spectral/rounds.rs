@@ -97,7 +97,7 @@ impl Round {
         let most = match (is_rough, self.layout.has_walls()) {
             (false, _) => f64::INFINITY,
             (true, false) => group.stake.min(MOST_ROUGH_WORK),
-            (true, true) => group.stake.min(MOST_CAPPED_WORK),
+            (true, true) => MOST_CAPPED_WORK,
         };
         // More nodes will not reveal a feature that is far narrower than they are apart.
         let is_hopeless =
@@ -112,7 +112,7 @@ impl Round {
                 (true, false) => (TIGHTENING.0 / excess).clamp(TIGHTENING.1, TIGHTENING.2),
                 _ => TIGHTENING.1.sqrt(),
             };
-            let tolerance = match (is_preview, self.layout.is_fixed || self.twins[1].is_capped()) {
+            let tolerance = match (is_preview, self.layout.is_fixed) {
                 (true, _) => first_tolerance(rule),
                 (_, true) => group.tolerance,
                 _ => group.tolerance.times(factor),

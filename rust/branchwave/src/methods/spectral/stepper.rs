@@ -13,10 +13,10 @@ use super::fourier::Transform;
 use super::grid::{AXES, Grid};
 use super::layout::Layout;
 use super::lobatto::{LOBATTO, NODES};
-use super::propagator::{Lanes, Propagator, RATE, STIFF_PHASE, StepWeights, VALUE, padded};
+use super::propagator::{Lanes, Propagator, RATE, StepWeights, VALUE, padded};
 use super::space::{Plans, Space};
 use super::system::{Compiled, System};
-use super::tuning::EVALUATION_COST;
+use super::tuning::{EVALUATION_COST, INTERIOR_GAIN, RESONANCE};
 use super::wall_nodes::WallNodes;
 use super::walled::{Amplitudes, Walled};
 use crate::formula::Evaluator;
@@ -305,8 +305,9 @@ impl<'a> Stepper<'a> {
                     let (gain, lasting) = self.gains[shell as usize];
                     let square = self.propagator.squares.get(shell as usize).unwrap_or(&0.0);
                     // A stiff mode moves by its force over ω², however long the step.
-                    let weight =
-                        2.0 * gain * (STIFF_PHASE.powi(2) / (square * reach * reach)).min(1.0);
+                    let phase_squared = square * reach * reach;
+                    let resonance = (phase_squared / RESONANCE.0.powi(2)).clamp(1.0, RESONANCE.1);
+                    let weight = 2.0 * gain * resonance.min(INTERIOR_GAIN / phase_squared);
                     let [a, b, c, d] = from_fn(|k| mode.sum(&terms[k]).re.abs());
                     found.last_terms += weight * (a + b);
                     found.earlier_terms += weight * (c + d);

@@ -40,6 +40,9 @@ pub const STEP_REJECTED: f64 = 2.0;
 pub const LEAST_STEP_SHARE: f64 = 0.03;
 /// The error inside a step is the first omitted term of the force, integrated twice: h²/this of it.
 pub const INTERIOR_GAIN: f64 = 1200.0;
+/// A mode that turns by more than the first of these radians in a step begins to resonate with that
+/// term, and its error is larger by up to the second.
+pub const RESONANCE: (f64, f64) = (3.0, 12.0);
 /// What lasts after the step falls as this power of the decay of the force's terms.
 pub const LASTING_POWER: i32 = 4;
 /// A step whose iteration needs more sweeps is cheaper in two halves.
@@ -52,6 +55,8 @@ pub const ITERATION_SHARE: f64 = 0.3;
 /// Its error goes as this power of the length.
 pub const PREDICTION_SHARE: f64 = 0.3;
 pub const PREDICTION_ORDER: i32 = 6;
+/// The first steps foresee nothing. They double in length, so the twins would misjudge them alike.
+pub const WARY_STEPS: usize = 6;
 /// A contraction that was not measured in a step is assumed to have worsened by this factor.
 pub const CONTRACTION_AGEING: f64 = 1.5;
 /// A step below this share of the time has been swallowed by rounding.
@@ -101,6 +106,9 @@ pub const BYTES_A_WALLED_POINT: f64 = 8000.0;
 /// where products of matrices are quicker.
 pub const WALLED_POINT_COST: f64 = 150.0;
 pub const MATRIX_COST: (f64, f64) = (2.0, 0.7);
+/// A window makes boundary data disagree with the initial data, and so slows convergence. Where there
+/// are any, a far wall is kept instead, up to this many widths of the cones away.
+pub const FAR_WALL: f64 = 8.0;
 /// A field that the walls drive counts as at least this share of their data, also at its start.
 pub const DRIVEN_SIZE: f64 = 0.1;
 /// The times at which the size of those data is read.
@@ -131,6 +139,8 @@ pub const MOST_FEATURES: usize = 24;
 pub const TAILS_LEFT_OUT: f64 = 100.0;
 /// Data are far finer than a line if it misses this share of them at random places, or has it in its tail.
 pub const ALIASED: f64 = 0.05;
+/// Roughness is at points alone if lines this many cells beside them have this share of the tail.
+pub const POINT_LIKE: (f64, f64) = (4.0, 0.1);
 /// Data are rough if half as many nodes leave less than this many times the tail.
 pub const SMOOTH_DECAY: f64 = 40.0;
 

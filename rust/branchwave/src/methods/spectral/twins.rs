@@ -75,7 +75,7 @@ pub fn error_bars([coarse, fine]: &[Twin; 2], samples: &Samples, layout: &Layout
         let size = height.with(times[0], fine.values[range].iter().copied()).max(moment.size);
         let is_capped = moment.is_capped || other.is_capped;
         let slowness = if layout.is_fixed || is_capped { SLOW_CONVERGENCE } else { 1.0 };
-        let error = slowness * distance + moment.error + layout.between_nodes;
+        let error = slowness * distance + moment.error + layout.between_nodes_at(times[0]);
         is_measured &= distance <= (SEPARATED * size).max(moment.rounding) && error.is_finite();
         ErrorBar { end, error, rounding: moment.rounding, size, is_measured }
     };
