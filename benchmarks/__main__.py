@@ -6,7 +6,17 @@ import sys
 
 from branchwave import _core
 
-NAMES = ["classic", "qmc", "guided", "spectral", "walls", "rivals", "scaling", "error_bars", "reliability"]
+NAMES = [
+    "classic",
+    "qmc",
+    "guided",
+    "spectral",
+    "walls",
+    "rivals",
+    "scaling",
+    "error_bars",
+    "reliability",
+]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

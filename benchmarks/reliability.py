@@ -1,6 +1,6 @@
 """Hunts for wrong results that are marked reliable, among hard problems with known solutions.
 
-    python -m benchmarks.reliability [first seed] [count] [kind] [--rows FILE] [--spectral | --boxed]
+    python -m benchmarks.reliability [first] [count] [kind] [--rows FILE] [--spectral | --boxed]
 
 Only the public interface is used, so PYTHONPATH can point at any version of the package.
 """
@@ -17,7 +17,15 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from itertools import repeat
 
-from hard_problems import BOX_KINDS, KINDS, SPECTRAL_KINDS, HardProblem, draw, draw_boxed, draw_spectral
+from hard_problems import (
+    BOX_KINDS,
+    KINDS,
+    SPECTRAL_KINDS,
+    HardProblem,
+    draw,
+    draw_boxed,
+    draw_spectral,
+)
 
 import branchwave as bw
 
@@ -169,7 +177,11 @@ def compare_in_boxes(numbers: range, kind: str | None, rows: str) -> None:
     ]
     within = [sum(distance <= limit for distance in distances) for limit in (1, 3, LIMIT)]
     header = ["Both reliable", "Within 1 joint error", "Within 3", f"Within {LIMIT}", "Worst"]
-    table("Trees against the spectral method", header, [[len(distances), *within, f"{max(distances, default=0):.2g}"]])
+    table(
+        "Trees against the spectral method",
+        header,
+        [[len(distances), *within, f"{max(distances, default=0):.2g}"]],
+    )
 
 
 def report(title: str, generator: Draw, outcomes: list[Outcome], spectral: bool) -> None:
@@ -197,7 +209,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
     parser.add_argument("count", type=int, nargs="?", help="how many problems")
-    parser.add_argument("kind", nargs="?", choices=SPECTRAL_KINDS | BOX_KINDS, help="by default, each in turn")
+    parser.add_argument(
+        "kind", nargs="?", choices=SPECTRAL_KINDS | BOX_KINDS, help="by default, each in turn"
+    )
     parser.add_argument("--rows", default=os.devnull, help="a JSON-lines file, a row a problem")
     parser.add_argument("--spectral", action="store_true", help="try the spectral method")
     parser.add_argument("--boxed", action="store_true", help="try both on problems with walls")

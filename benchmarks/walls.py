@@ -71,12 +71,28 @@ def finite_differences(boundary: str) -> tuple[int, Callable[[], np.ndarray]]:
 def rows() -> Iterator[list[object]]:
     for boundary, shape in SHAPES.items():
         cells, march = finite_differences(boundary)
-        problem = bw.Problem(f=force(boundary), phi=shape, dim=2, domain=[[0, 1]] * 2, boundary=boundary)
-        points, truth = bw.grid(centres(cells), centres(cells), t=TIME), exact(boundary, cells, TIME)
+        problem = bw.Problem(
+            f=force(boundary), phi=shape, dim=2, domain=[[0, 1]] * 2, boundary=boundary
+        )
+        points, truth = (
+            bw.grid(centres(cells), centres(cells), t=TIME),
+            exact(boundary, cells, TIME),
+        )
         solve = partial(bw.solve, problem, *points, atol=ATOL, threads=1, progress=False)
         (theirs, field), (ours, u) = in_turn(march, solve, rounds=3)
-        errors = [f"{np.abs(found.reshape(truth.shape) - truth).max():.1e}" for found in (field, u.value)]
-        yield [boundary, f"{cells}²", f"{theirs:.2f}", errors[0], f"{ours:.3f}", errors[1], trusted(u), f"{theirs / ours:.1f}"]
+        errors = [
+            f"{np.abs(found.reshape(truth.shape) - truth).max():.1e}" for found in (field, u.value)
+        ]
+        yield [
+            boundary,
+            f"{cells}²",
+            f"{theirs:.2f}",
+            errors[0],
+            f"{ours:.3f}",
+            errors[1],
+            trusted(u),
+            f"{theirs / ours:.1f}",
+        ]
 
 
 def main() -> None:

@@ -70,6 +70,16 @@ def test_large_callables_derivatives_and_guides_travel(client):
     assert_falls_idle(client)
 
 
+@pytest.mark.parametrize("method", ["qmc", "guided", "spectral"])
+def test_walls_and_their_callables_travel(client, method):
+    walls = [{"dirichlet": lambda x, t: special.erf(t**3)}, {"neumann": "t^3"}]
+    problem = bw.Problem(f="-u^3", domain=[0.1, 1.2], boundary=walls)
+    assert bits(problem, client=client, method=method, atol=1e-4) == bits(
+        problem, method=method, atol=1e-4
+    )
+    assert_falls_idle(client)
+
+
 def test_checkpoints_move_between_cluster_and_laptop(client, tmp_path):
     options = {"method": "classic", "checkpoint": tmp_path / "run"}
     bits(samples=100_000, **options)

@@ -60,7 +60,10 @@ def test_every_spelling_of_a_boundary(dim, boundary):
         ({"domain": [0, "1 + i"]}, r"domain\[1\] must be real"),
         ({"domain": [0, "x"]}, r"domain\[1\]"),
         ({"c": 1j}, "real"),
-        ({"boundary": ["periodic", {"neumann": "t"}]}, r"low wall \(x = 0\) is periodic, but the high"),
+        (
+            {"boundary": ["periodic", {"neumann": "t"}]},
+            r"low wall \(x = 0\) is periodic, but the high",
+        ),
         ({"boundary": "periodc"}, "not 'periodc'; did you mean 'periodic'"),
         ({"boundary": True}, "must be 'periodic', .* not True"),
         ({"boundary": {"periodic": 1}}, "takes no data"),

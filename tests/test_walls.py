@@ -9,7 +9,12 @@ from scipy.interpolate import RegularGridInterpolator, interp1d
 import branchwave as bw
 from branchwave._cli import main
 
-STRING = {"f": "u^2", "phi": "x", "domain": [0, 1], "boundary": [{"dirichlet": "t^2"}, {"neumann": "1"}]}
+STRING = {
+    "f": "u^2",
+    "phi": "x",
+    "domain": [0, 1],
+    "boundary": [{"dirichlet": "t^2"}, {"neumann": "1"}],
+}
 HALF_PLANE = bw.Problem(
     phi="exp(-9*(x - 1)^2)*cos(2*pi*y)",
     dim=2,
@@ -25,7 +30,7 @@ def opaque(function):
 @pytest.mark.parametrize("suffix", [".npz", ".nc"])
 @pytest.mark.parametrize("problem", [bw.Problem(**STRING), HALF_PLANE])
 def test_a_saved_result_has_its_walls(tmp_path, problem, suffix):
-    u = bw.solve(problem, [0.5] * problem.dim, 1, samples=64, seed=1, method="qmc")
+    u = bw.solve(problem, [0.5] * problem.dim, 0.1, samples=64, seed=1, method="qmc")
     u.save(tmp_path / f"u{suffix}")
     u.save(tmp_path / "u.csv")
     assert bw.load(tmp_path / f"u{suffix}").problem == problem
@@ -41,7 +46,9 @@ def test_a_callable_on_a_wall_is_saved_by_name(tmp_path):
         bw.solve(bw.load(tmp_path / "u.npz").problem, 0.25, 0.5)
 
 
-@pytest.mark.parametrize("options", [{"method": "qmc", "atol": 1e-3}, {"method": "spectral", "atol": 1e-3}])
+@pytest.mark.parametrize(
+    "options", [{"method": "qmc", "atol": 1e-3}, {"method": "spectral", "atol": 1e-3}]
+)
 def test_a_checkpoint_knows_its_walls(tmp_path, options):
     def solve(boundary, **more):
         problem = bw.Problem(**STRING | {"boundary": boundary})
@@ -104,26 +111,39 @@ def test_a_table_need_only_cover_the_box(method):
 
 def test_a_tree_is_folded_into_its_box():
     problem = bw.Problem(f="u^2", phi="sin(pi*x)", domain=[0, 1], boundary=["dirichlet", "neumann"])
-    trees = [bw.sample_tree(problem, 0.2, 2.5, method=bw.Classic(rate=1), seed=seed) for seed in range(20)]
+    trees = [
+        bw.sample_tree(problem, 0.2, 2.5, method=bw.Classic(rate=1), seed=seed)
+        for seed in range(20)
+    ]
     for tree in trees:
         weights = [node.weight * math.exp(node.truncated_lifetime) for node in tree]
         assert np.prod(weights) == pytest.approx(tree.value)
         for node in tree:
             x = 0.2 + node.position[0]
             # Its extension has the symmetries of these walls.
-            assert np.sin(np.pi * x / 2) == pytest.approx(node.sign * np.sin(np.pi * node.point[0] / 2))
+            assert np.sin(np.pi * x / 2) == pytest.approx(
+                node.sign * np.sin(np.pi * node.point[0] / 2)
+            )
             assert 0 <= node.point[0].real <= 1
     assert any(node.sign < 0 for tree in trees for node in tree)
     [drawing] = max(trees, key=len).plot("cone").axes
     paths = [line.get_xdata() for line in drawing.lines]
-    assert (np.nanmin(np.concatenate(paths)), np.nanmax(np.concatenate(paths))) == pytest.approx((-0.2, 0.8))
+    assert (np.nanmin(np.concatenate(paths)), np.nanmax(np.concatenate(paths))) == pytest.approx(
+        (-0.2, 0.8)
+    )
 
 
 @pytest.mark.parametrize("boundary", ["periodic", "neumann", {"dirichlet": "6/(1 - t)^2"}])
 def test_the_horizon_in_a_box_ends_by_the_blow_up(boundary):
-    """The solution is 6/(1 − t)², and the cone meets the walls at t = 0.3 and 0.7."""
+    """The solution is 6/(1 − t)², and the cone meets the walls at t = 0.5."""
     problem = bw.Problem(f="u^2", phi=6, psi=12, domain=[0, 1], boundary=boundary)
-    assert 0.3 <= bw.horizon(problem, 0.3, p=1).sharp <= 1
+    assert 0.5 <= bw.horizon(problem, 0.5, p=1).sharp <= 1
+
+
+def test_a_law_is_recommended_in_a_box():
+    problem = bw.Problem(f="u^2", phi="sin(pi*x)", domain=[0, 1], boundary="dirichlet")
+    found = bw.horizon(problem, 0.5, method=bw.Classic(rate=5))
+    assert bw.horizon(problem, 0.5, method=found.recommend()).sharp > found.sharp
 
 
 def test_the_horizon_sees_the_box_and_its_data_alone():

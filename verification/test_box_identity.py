@@ -20,7 +20,9 @@ FAULTS = ["lost sign", "inward normal", "f not reflected"]
 def folded(x, fault):
     """The image in [0, 1], and the sign."""
     phase = (x + 2) % 4 - 2
-    return 1 - np.abs(1 - np.abs(phase)), np.ones_like(x) if fault == "lost sign" else np.sign(phase)
+    return 1 - np.abs(1 - np.abs(phase)), np.ones_like(x) if fault == "lost sign" else np.sign(
+        phase
+    )
 
 
 def trees(x, time, random, fault):
@@ -33,7 +35,9 @@ def trees(x, time, random, fault):
         lived = time[rows] * np.sqrt(random.random(len(rows)))
         y = x[rows] + lived * random.uniform(-1, 1, len(rows))
         image, sign = folded(y, fault)
-        one, other = (flux * image + sign * trees(y, time[rows] - lived, random, fault) for _ in range(2))
+        one, other = (
+            flux * image + sign * trees(y, time[rows] - lived, random, fault) for _ in range(2)
+        )
         force = (1 + one * other / 2) * (1 if fault == "f not reflected" else sign)
         value[rows] += time[rows] ** 2 / 2 / chance[rows] * force
     return value
@@ -71,7 +75,9 @@ def test_a_fault_fails(monkeypatch, fault):
 
 
 @pytest.mark.false_alarm(_verify.FALSE_ALARM_RATE)
-@pytest.mark.parametrize(("dim", "method"), [(1, "auto"), (1, "qmc"), (1, "guided"), (2, "qmc"), (3, "auto")])
+@pytest.mark.parametrize(
+    ("dim", "method"), [(1, "auto"), (1, "qmc"), (1, "guided"), (2, "qmc"), (3, "auto")]
+)
 def test_estimates_pass(dim, method):
     problem, scenario, truth = posed(dim)
     result = bw.verify(problem, scenario.z, scenario.t, method=method, seed=1)

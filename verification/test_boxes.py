@@ -25,8 +25,16 @@ METHODS = {"classic": 4e-3, "qmc": 3e-4, "guided": 1e-5, "spectral": 1e-8}
 # For each dimension: a solution, its box, and the conditions that it gives data for.
 POSED = {
     1: ("cos(2*x - t)/2", [[0, 1]], [["neumann", "dirichlet"]]),
-    2: ("sin(x - t)*cos(pi*y)/2", [[0, np.inf], [-1, 1]], [["dirichlet", "neumann"], ["periodic"] * 2]),
-    3: ("cos(x + y*z - t)/2", [[0, 1]] * 3, [["dirichlet"] * 2, ["neumann"] * 2, ["neumann", "dirichlet"]]),
+    2: (
+        "sin(x - t)*cos(pi*y)/2",
+        [[0, np.inf], [-1, 1]],
+        [["dirichlet", "neumann"], ["periodic"] * 2],
+    ),
+    3: (
+        "cos(x + y*z - t)/2",
+        [[0, 1]] * 3,
+        [["dirichlet"] * 2, ["neumann"] * 2, ["neumann", "dirichlet"]],
+    ),
 }
 
 
@@ -37,7 +45,10 @@ def posed(dim, derivative=()):
         data = solution if name == "dirichlet" else f"{outward}*({differentiate(solution, x)})"
         return name if name == "periodic" else {name: data}
 
-    boundary = [[condition(low, x, -1), condition(high, x, 1)] for (low, high), x in zip(names, "xyz", strict=False)]
+    boundary = [
+        [condition(low, x, -1), condition(high, x, 1)]
+        for (low, high), x in zip(names, "xyz", strict=False)
+    ]
     scenario = Scenario((0.2, 0.7, 0.4)[:dim], 0.7, 1.1, 0.5, derivative, domain, boundary)
     solved = manufactured(scenario, "u**2", solution)
     return bw.Problem(**solved.keywords()), scenario, solved.truth.value
@@ -56,8 +67,12 @@ def assert_right(u, truth, alpha):
 @pytest.mark.parametrize("method", METHODS)
 def test_mixed_walls_with_data(dim, method, alpha):
     problem, scenario, truth = posed(dim)
-    atol = max(METHODS[method], 1e-4 if dim > 1 and method == "guided" else 0, 1e-4 if dim == 2 else 0)
-    assert_right(bw.solve(problem, scenario.z, scenario.t, method=method, atol=atol, seed=1), truth, alpha)
+    atol = max(
+        METHODS[method], 1e-4 if dim > 1 and method == "guided" else 0, 1e-4 if dim == 2 else 0
+    )
+    assert_right(
+        bw.solve(problem, scenario.z, scenario.t, method=method, atol=atol, seed=1), truth, alpha
+    )
 
 
 @pytest.mark.false_alarm(1e-6)
@@ -65,14 +80,24 @@ def test_mixed_walls_with_data(dim, method, alpha):
 @pytest.mark.parametrize("method", ["qmc", "guided", "spectral"])
 def test_derivatives_cross_the_walls(dim, derivative, method, alpha):
     problem, scenario, truth = posed(dim, tuple(derivative))
-    u = bw.solve(problem, scenario.z, scenario.t, method=method, derivative=tuple(derivative), atol=3e-3, seed=1)
+    u = bw.solve(
+        problem,
+        scenario.z,
+        scenario.t,
+        method=method,
+        derivative=tuple(derivative),
+        atol=3e-3,
+        seed=1,
+    )
     assert_right(u, truth, alpha)
 
 
 @pytest.mark.false_alarm(1e-6)
 @pytest.mark.parametrize("method", METHODS)
 def test_an_even_force_is_reflected(method, alpha):
-    truth = collocated(np.square, (lambda x: np.sin(np.pi * x), np.zeros_like), [True] * 2, (1, 1, 0), (0.2, 0.8))
+    truth = collocated(
+        np.square, (lambda x: np.sin(np.pi * x), np.zeros_like), [True] * 2, (1, 1, 0), (0.2, 0.8)
+    )
     problem = bw.Problem(f="u^2", phi="sin(pi*x)", domain=[0, 1], boundary="dirichlet")
     atol = max(METHODS[method], 1e-5)
     assert_right(bw.solve(problem, 0.2, 0.8, method=method, atol=atol, seed=1), truth.value, alpha)
@@ -81,10 +106,23 @@ def test_an_even_force_is_reflected(method, alpha):
 @pytest.mark.parametrize("low", ["dirichlet", "neumann"])
 @pytest.mark.parametrize("high", ["dirichlet", "neumann"])
 def test_a_kinked_drive_is_exact_also_on_its_characteristics(low, high):
-    drive = {low: "where(t < 1/2, 1 + sin(2*pi*t), 1)" if low == "dirichlet" else "where(t < 1/2, 1, 0)"}
-    data = (lambda t: 1 + np.sin(2 * np.pi * t) * (t < 0.5)) if low == "dirichlet" else (lambda t: float(t < 0.5))
+    drive = {
+        low: "where(t < 1/2, 1 + sin(2*pi*t), 1)" if low == "dirichlet" else "where(t < 1/2, 1, 0)"
+    }
+    data = (
+        (lambda t: 1 + np.sin(2 * np.pi * t) * (t < 0.5))
+        if low == "dirichlet"
+        else (lambda t: float(t < 0.5))
+    )
     far = 1.0 if high == "dirichlet" else 0.0
-    string = String(1, 1, lambda x: 1, lambda x: 0, [(low == "dirichlet", data), (high == "dirichlet", lambda t: far)], [0.5])
+    string = String(
+        1,
+        1,
+        lambda x: 1,
+        lambda x: 0,
+        [(low == "dirichlet", data), (high == "dirichlet", lambda t: far)],
+        [0.5],
+    )
     x, t = np.meshgrid(np.linspace(0, 1, 11), np.linspace(0.1, 5, 50))
     problem = bw.Problem(phi=1, domain=[0, 1], boundary=[drive, {high: far}])
     u = bw.solve(problem, x, t, method="qmc", atol=1e-4, seed=1)
@@ -97,7 +135,10 @@ def test_a_kinked_drive_is_exact_also_on_its_characteristics(low, high):
     ("keywords", "cause"),
     [
         ({"phi": 1, "boundary": "dirichlet"}, "phi does not fit the condition at the low wall"),
-        ({"phi": "x", "boundary": "periodic"}, "phi does not fit the condition at the periodic ends"),
+        (
+            {"phi": "x", "boundary": "periodic"},
+            "phi does not fit the condition at the periodic ends",
+        ),
         ({"boundary": [{"dirichlet": "t^3"}, "dirichlet"]}, "boundary data disagree where"),
         ({"boundary": [{"dirichlet": "max(t - 0.1, 0)"}, "neumann"]}, "a jump, a kink or a pole"),
     ],
@@ -108,6 +149,16 @@ def test_trees_flag_what_they_cannot_reflect_and_the_default_marches(keywords, c
     assert not trees.reliable
     assert cause in trees.doubts[0]
     assert bw.solve(problem, (0.2, 0.3), 0.45, atol=0.3, seed=1).method == "spectral"
+
+
+@pytest.mark.parametrize("data", ["max(t - 0.1, 0)", lambda x, t: np.interp(t, [0.1, 9], [0, 8.9])])
+def test_a_late_kink_of_the_drive_leaves_the_rest_of_a_march_alone(data):
+    """It comes while the grid is still coarse. The points are clear of it, on either side."""
+    problem = bw.Problem(domain=[0, 1], boundary=[{"dirichlet": data}, "neumann"])
+    x = np.array([0.1, 0.2, 0.5, 0.8])
+    u = bw.solve(problem, x, 0.45, method="spectral", atol=1e-2)
+    assert u.reliable.all()
+    np.testing.assert_allclose(u.value, np.maximum(0.35 - x, 0), atol=2e-4)
 
 
 def test_a_cone_shaped_phi_gets_a_bar_that_holds():
@@ -122,7 +173,11 @@ def test_a_cone_shaped_phi_gets_a_bar_that_holds():
 @pytest.mark.parametrize("kind", BOX_KINDS)
 def test_reliable_results_are_right(kind, alpha):
     drawn = (draw_boxed(seed, kind) for seed in count(0, 2))
-    quick = (one for one in drawn if "samples" in one.options and one.options["method"] in ("classic", "qmc"))
+    quick = (
+        one
+        for one in drawn
+        if "samples" in one.options and one.options["method"] in ("classic", "qmc")
+    )
     reliable = 0
     for problem in islice(quick, PROBLEMS_OF_EACH_KIND):
         if (u := problem.solve()).reliable:

@@ -300,3 +300,11 @@ def test_a_pulse_that_vanishes_at_its_middle_is_not_missed(width):
     u = march(bw.Problem(f=f"{s}*exp(-{s}^2)/{width}", phi=1), 0, 1, atol=1e-9)
     assert u.reliable
     assert_right_or_flagged(u, 1 - np.sqrt(np.pi) * width / 2, 1e-13 / width)
+
+
+@pytest.mark.parametrize("seed", [2915, 2399], ids=["iteration error", "underflow"])
+def test_problems_on_which_the_twins_could_err_alike(seed):
+    problem = draw_spectral(seed)
+    u = problem.solve()
+    assert u.reliable
+    assert problem.standard_errors_off(u) <= LIMIT, str(problem)

@@ -63,7 +63,7 @@ class Problem:
         """A point in the domain: moved there by periods or from a rounding error outside."""
 
     def lifted(self, z: _Complexes, t: float) -> Problem:
-        """What the classic trees of a point solve in the box: u less a lift of the boundary data."""
+        """What the classic trees of a point solve in the box: u less a lift of the wall data."""
 
     def classic_law(
         self, method: Method, z: _Complexes, t: float

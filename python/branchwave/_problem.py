@@ -52,9 +52,9 @@ class Problem:
     boundary : condition or sequence, optional
         One condition for all walls of `domain`, or a list with one entry for each axis, which is
         a condition or a pair ``[low, high]`` of them; for ``dim=1`` the pair alone will do.
-        A condition is ``"periodic"``, ``"dirichlet"`` (u = 0), ``"neumann"`` (its outward derivative
-        is 0), or ``{"dirichlet": data}`` or ``{"neumann": data}`` with a formula or a callable in
-        the coordinates and ``t``.
+        A condition is ``"periodic"``, ``"dirichlet"`` (u = 0), ``"neumann"`` (its outward
+        derivative is 0), or ``{"dirichlet": data}`` or ``{"neumann": data}`` with a formula or a
+        callable in the coordinates and ``t``.
 
     Raises
     ------

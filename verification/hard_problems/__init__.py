@@ -5,8 +5,8 @@ of equations that one of the `oracles` solves. A *kind* pushes families in one h
 add one, write a function of a `Sampler` under `kinds`, and list it in `KINDS`.
 
 `draw_spectral(seed)` does the same for the spectral method, and adds the `FAR_KINDS`.
-`draw_boxed(seed)` poses each problem of the `BOX_KINDS` twice: for trees at an even seed, and for the
-spectral method at the next.
+`draw_boxed(seed)` poses each problem of the `BOX_KINDS` twice: for trees at an even seed, and for
+the spectral method at the next.
 """
 
 from collections.abc import Callable
@@ -31,7 +31,16 @@ from .options import draw_options, draw_spectral_options
 from .problem import HardProblem, Solved
 from .sampler import Sampler
 
-__all__ = ["BOX_KINDS", "FAR_KINDS", "KINDS", "SPECTRAL_KINDS", "HardProblem", "draw", "draw_boxed", "draw_spectral"]
+__all__ = [
+    "BOX_KINDS",
+    "FAR_KINDS",
+    "KINDS",
+    "SPECTRAL_KINDS",
+    "HardProblem",
+    "draw",
+    "draw_boxed",
+    "draw_spectral",
+]
 
 KINDS: dict[str, Callable[[Sampler], Solved]] = {
     "mild": mild,

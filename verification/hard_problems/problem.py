@@ -62,7 +62,9 @@ class Solved:
             if getattr(self.scenario, name) != default
         }
         if self.scenario.domain:
-            domain = [[x if np.isfinite(x) else str(x) for x in ends] for ends in self.scenario.domain]
+            domain = [
+                [x if np.isfinite(x) else str(x) for x in ends] for ends in self.scenario.domain
+            ]
             keywords |= {"domain": domain, "boundary": self.scenario.boundary}
         return keywords
 

@@ -9,7 +9,7 @@ from .._methods import Classic
 from .._problem import Problem
 from .cone import Sizes
 from .moments import Law, log_moment_bound
-from .search import Search
+from .search import Search, Stage, lifted_at
 
 
 @np.errstate(all="ignore")
@@ -19,8 +19,11 @@ def best_law(
     """Alternates between the horizon of a law, and the law with the least moment just before it."""
     from scipy.optimize import minimize
 
-    search, p = Search(problem, z, rigorous), p if p > 1 else 2
-    if search.linear or not 0 < sharp < math.inf:
+    if not 0 < sharp < math.inf:
+        return method
+    lifted = problem if problem.domain is None else lifted_at(problem, z, sharp)
+    search, p = Search(Stage(problem, lifted), z, rigorous), p if p > 1 else 2
+    if search.linear:
         return method
     children = [k for k, q in (method.offspring or {}).items() if q]
 

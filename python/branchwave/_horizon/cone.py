@@ -112,14 +112,19 @@ class Cone:
     def _coordinates(
         self, centre: Reals, radius: Reals, axes: list[list[Any]], directions: int
     ) -> Iterator[dict[str, Jet]]:
-        """z + c·y on a box, with its derivatives along the first few axes, in pieces of the domain."""
+        """z + c·y on a box, with its derivatives along the first few axes, piece by piece."""
         c, box = acb(self._problem.c), list(map(arb, centre.tolist(), radius.tolist()))
         images = [
-            self._images(k, acb(start) + c * sum(axis[k] * x for axis, x in zip(axes, box, strict=False)))
+            self._images(
+                k, acb(start) + c * sum(axis[k] * x for axis, x in zip(axes, box, strict=False))
+            )
             for k, start in enumerate(self._z.tolist())
         ]
         for point in product(*images):
-            yield {f"z{k + 1}": (x, [c * axis[k] for axis in axes[:directions]]) for k, x in enumerate(point)}
+            yield {
+                f"z{k + 1}": (x, [c * axis[k] for axis in axes[:directions]])
+                for k, x in enumerate(point)
+            }
 
     def _images(self, axis: int, x: Any) -> list[Any]:
         """Balls in the domain that do for x. What a reflection brings in is in the cone anyway."""
@@ -133,7 +138,10 @@ class Cone:
             cells = ((end - low) / length for end in (x.real.lower(), x.real.upper()))
             shifts = sorted({math.floor(float(cell)) for cell in cells})
         balls = (x.real - shift * (arb(high) - low) if shift else x.real for shift in shifts)
-        return [acb(_clipped(ball.lower(), low, high).union(_clipped(ball.upper(), low, high))) for ball in balls]
+        return [
+            acb(_clipped(ball.lower(), low, high).union(_clipped(ball.upper(), low, high)))
+            for ball in balls
+        ]
 
     def _enclose_data(self, centre: Reals, radius: Reals) -> Reals:
         """Bounds of |φ|, |ψ| and ‖∂φ/∂y‖ = |c|·‖∇φ‖, the last only for d = 2, 3."""

@@ -19,9 +19,7 @@ _CONSTANT_BOXES = 2_000
 
 
 @np.errstate(all="ignore")  # infinite bounds are ordinary here
-def find_horizon(
-    stage: Stage, z: Complexes, p: float, method: Classic, rigorous: bool
-) -> Horizon:
+def find_horizon(stage: Stage, z: Complexes, p: float, method: Classic, rigorous: bool) -> Horizon:
     problem, search = stage.problem, Search(stage, z, rigorous)
     if not search.cone.sizes(0)[1].finite():
         raise ProblemError(

@@ -1,5 +1,6 @@
 """The search for the longest time that each moment condition allows."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -42,6 +43,19 @@ class Stage:
     lifted: Problem
     start: float = 0.0
     end: float = math.inf
+
+
+def lifted_at(problem: Problem, z: Complexes, t: float) -> Problem:
+    """A stand-in whose formulas are those that the trees read in the box."""
+    lifted = copy.copy(problem)
+    vars(lifted)["_compiled"] = problem._compiled.lifted(z, t)
+    if any(operation == "call" for operation, _, _ in lifted._compiled.graph("f")):
+        raise ProblemError(
+            "horizon must bound the boundary data, which it cannot for a callable or for Neumann "
+            "data with a jump or a kink; give smooth formulas, or judge the estimates by "
+            "Solution.reliable"
+        )
+    return lifted
 
 
 class Search:

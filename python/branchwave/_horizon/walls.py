@@ -1,6 +1,5 @@
-"""The horizon in a domain. Each wall that a cone meets changes the equation that its trees solve."""
+"""The horizon in a domain. Each wall that a cone meets changes the equation of its trees."""
 
-import copy
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,14 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from .._box import Box
-from .._errors import ProblemError
 from .._input.numbers import Complexes
 from .._methods import Classic
 from .._problem import Problem
 from .balls import KINKS
 from .report import find_horizon
 from .result import Horizon
-from .search import Stage
+from .search import Stage, lifted_at
 
 _TIMES = ("sharp", "paper", "existence", "explicit")
 _INSIDE = 1e-6  # share of a time by which a stage is entered, lest it round into its neighbour
@@ -33,7 +31,7 @@ def horizon_with_walls(
     reports: dict[str, Horizon] = {}
     for start, end in _stages(problem, z):
         first, last = start * (1 + _INSIDE), max(start * (1 + _INSIDE), end * (1 - _INSIDE))
-        lifted = _lifted(problem, z, last if last < math.inf else first or 1.0)
+        lifted = lifted_at(problem, z, last if last < math.inf else first or 1.0)
         report = find_horizon(Stage(problem, lifted, first, last), z, p, method, rigorous)
         for name in (name for name in _TIMES if name not in times):
             if (time := getattr(report, name)) < end:
@@ -61,21 +59,12 @@ def _stages(problem: Problem, z: Complexes) -> Iterator[tuple[float, float]]:
     starts = sorted({0.0, *arrivals[np.isfinite(arrivals)].tolist()})
     yield from pairwise(starts)
     crossing = float(box.lengths[0]) / abs(problem.c)
-    graphs = (Problem(f=wall.data, dim=problem.dim, params=problem.params)._compiled.graph("f") for wall in box.walls if isinstance(wall.data, str))
+    graphs = (
+        Problem(f=wall.data, dim=problem.dim, params=problem.params)._compiled.graph("f")
+        for wall in box.walls
+        if isinstance(wall.data, str)
+    )
     is_rough = any(operation in KINKS for graph in graphs for operation, _, _ in graph)
     # In d = 1 each reflection of rough data is a term of the equation.
     has_echoes = problem.dim == 1 and is_rough and crossing < math.inf
     yield starts[-1], _MOST_CROSSINGS * crossing if has_echoes else math.inf
-
-
-def _lifted(problem: Problem, z: Complexes, t: float) -> Problem:
-    """A stand-in whose formulas are those that the trees read in the box."""
-    lifted = copy.copy(problem)
-    vars(lifted)["_compiled"] = problem._compiled.lifted(z, t)
-    if any(operation == "call" for operation, _, _ in lifted._compiled.graph("f")):
-        raise ProblemError(
-            "horizon must bound the boundary data, which it cannot for a callable or for Neumann "
-            "data with a jump or a kink; give smooth formulas, or judge the estimates by "
-            "Solution.reliable"
-        )
-    return lifted

@@ -98,7 +98,9 @@ def as_field(given: Any, argument: str, dim: int, params: Params) -> str | Funct
         return function
 
     def at_real_time(*point: Any) -> Any:  # tracing compares at complex points too
-        return function(*point[:-1], point[-1] if isinstance(point[-1], Symbol) else np.real(point[-1]))
+        return function(
+            *point[:-1], point[-1] if isinstance(point[-1], Symbol) else np.real(point[-1])
+        )
 
     with suppress(NoFormula):
         return trace(at_real_time, (*coordinate_names(dim), "t"), evaluate)

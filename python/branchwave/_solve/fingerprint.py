@@ -62,7 +62,9 @@ def _text(data: object) -> object:
     return "a callable" if callable(data) else data
 
 
-def _fingerprint(functions: list[Batched], call: Call, takes_time: bool = False, wall: Wall | None = None) -> dict[str, Any]:
+def _fingerprint(
+    functions: list[Batched], call: Call, takes_time: bool = False, wall: Wall | None = None
+) -> dict[str, Any]:
     """A few weighted means of the values, and the scale to compare them on."""
     if not call.t.size:
         return {"size": 0.0, "means": []}

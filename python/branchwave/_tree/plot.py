@@ -88,7 +88,9 @@ def _draw_cone(tree: TreeData, ax: Any) -> None:
             y = ((box.fold(tree.z + c * y) - tree.z) / c).real
             leaps = np.abs(np.diff(y, axis=0)) > 2 * np.abs(move) / _FOLDED_POINTS + 1e-9 * tree.t
             y[:-1][leaps.any(axis=1)] = np.nan  # from one end of a periodic axis to the other
-        return np.column_stack([np.pad(y, [(0, 0), (0, 1)])[:, :shown], node.time_left - shares * duration])
+        return np.column_stack(
+            [np.pad(y, [(0, 0), (0, 1)])[:, :shown], node.time_left - shares * duration]
+        )
 
     for nodes, colour, _ in _kinds(tree):
         paths = [path(node, node.mark, node.truncated_lifetime) for node in nodes]

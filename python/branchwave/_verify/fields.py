@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import ProblemError
 from .._features import ROUNDING, Evaluate, Graph, Region, Restriction, limits, with_limits
-from .._input.formulas import as_function, as_field
+from .._input.formulas import as_field, as_function
 from .._input.numbers import Complexes, Reals
 from .._input.opaque import Batched, check_arity
 from .._input.points import coordinate_names

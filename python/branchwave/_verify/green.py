@@ -23,7 +23,7 @@ from .oscillators import PANEL, Oscillators
 
 @dataclass(frozen=True)
 class Samples:
-    """All that the identity needs on the nodes of one order. Each array has time on its first axis."""
+    """All that the identity needs on the nodes of one order. Time is the first axis of each."""
 
     order: int
     panels: Reals  # their ends
@@ -39,13 +39,17 @@ class Samples:
 class Green:
     """The identity up to each of some `times`. `breaks` are more times at which panels must end."""
 
-    def __init__(self, problem: Problem, spans: list[Span], u: Field, times: Reals, breaks: Reals) -> None:
+    def __init__(
+        self, problem: Problem, spans: list[Span], u: Field, times: Reals, breaks: Reals
+    ) -> None:
         self._problem, self._spans, self._u = problem, spans, u
         self._times, self._t = times, float(times[-1])
         self._edges = np.unique([0, *times, *breaks])
         walls = (wall for span in spans for wall in span.walls if wall)
         self._data = {wall: Candidate(problem, wall.data, self._t) for wall in walls}
-        self._ends = [(axis, end) for axis, span in enumerate(spans) for end in (0, 1) if not span.is_periodic]
+        self._ends = [
+            (axis, end) for axis, span in enumerate(spans) for end in (0, 1) if not span.is_periodic
+        ]
         # Time has as many nodes for a crossing as space has, and in all at least as many.
         self._rate = max(abs(problem.c) / max(span.length for span in spans), 1 / self._t)
 
@@ -57,13 +61,20 @@ class Green:
         problem, dim, panels = self._problem, len(self._spans), self._panels(order)
         nodes, (shares, weights) = [span.nodes(order) for span in self._spans], gauss(PANEL)
         lengths = np.diff(panels)[:, None]
-        times, durations = (panels[:-1, None] + lengths * shares).ravel(), (lengths * weights).ravel()
+        times, durations = (
+            (panels[:-1, None] + lengths * shares).ravel(),
+            (lengths * weights).ravel(),
+        )
         inside, start = _rows(nodes, times), _rows(nodes, np.zeros(1))
-        faces = {(axis, end): _rows(self._face(nodes, axis, end), times) for axis, end in self._ends}
+        faces = {
+            (axis, end): _rows(self._face(nodes, axis, end), times) for axis, end in self._ends
+        }
         cuts = [(axis, end) for axis, end in faces if not self._spans[axis].walls[end]]
-        reads_u = problem._compiled.degree != 0
         u = self._u(*_rows(nodes, self._times))
-        *on_cuts, within = _in_one_call(self._u, [*(faces[cut] for cut in cuts), inside], reads_u)
+        on_cuts = _in_one_call(self._u, [faces[cut] for cut in cuts])
+        count = len(inside[1])
+        unread = Values(np.zeros(count, np.complex128), np.zeros(count), np.zeros(count, int))
+        within = unread if problem._compiled.degree == 0 else self._u(*inside)
 
         def force(values: Complexes) -> Complexes:
             return force_with_limits(problem, *inside, values, self._t)
@@ -77,11 +88,18 @@ class Green:
             for (axis, end), values in zip(cuts, on_cuts, strict=True):
                 influence = abs(problem.c) ** 2 * self._spans[axis].influence(order, end)
                 gain = np.abs(np.moveaxis(gains, axis, -1) * influence).max()
-                errors.append((values.group, gain * _weights(durations, order, dim - 1) * values.stderr))
+                errors.append(
+                    (values.group, gain * _weights(durations, order, dim - 1) * values.stderr)
+                )
             # Within a group the errors add at worst linearly (Minkowski); groups add in squares.
             right = np.bincount(*map(np.concatenate, zip(*errors, strict=True)))
-            weighted = (_weights(np.ones(len(self._times)), order, dim) * u.stderr).reshape(len(self._times), -1)
-            left = (np.bincount(*pair) for pair in zip(u.group.reshape(weighted.shape), weighted, strict=True))
+            weighted = (_weights(np.ones(len(self._times)), order, dim) * u.stderr).reshape(
+                len(self._times), -1
+            )
+            left = (
+                np.bincount(*pair)
+                for pair in zip(u.group.reshape(weighted.shape), weighted, strict=True)
+            )
             height = math.sqrt(2) ** dim  # of a mode
             stderr = height * math.hypot(max(math.hypot(*groups) for groups in left), *right)
             bias = height * float(volume @ np.abs(above + below - 2 * forces)) / 2
@@ -91,18 +109,32 @@ class Green:
             if wall := self._spans[axis].walls[end]:
                 ends[axis, end] = self._data[wall].evaluate(*rows)
         shape = (-1, *[order] * dim)
-        phi, psi = (data_at(problem, part, self._t)(*start).reshape(shape) for part in ("phi", "psi"))
-        return Samples(order, panels, u.value.reshape(shape), u.stderr.reshape(shape), (phi, psi), forces.reshape(shape), ends, stderr, bias)
+        phi, psi = (
+            data_at(problem, part, self._t)(*start).reshape(shape) for part in ("phi", "psi")
+        )
+        return Samples(
+            order,
+            panels,
+            u.value.reshape(shape),
+            u.stderr.reshape(shape),
+            (phi, psi),
+            forces.reshape(shape),
+            ends,
+            stderr,
+            bias,
+        )
 
     def sides(self, samples: Samples, count: int) -> tuple[Complexes, Complexes]:
-        """⟨u, e⟩ and what the identity makes it, at each time, for `count` modes along each axis."""
+        """⟨u, e⟩ and what the identity makes it, at each time, for `count` modes an axis."""
         order, speed = samples.order, abs(self._problem.c)
         projections = [span.projection(count, order) for span in self._spans]
         force = along_axes(projections, samples.force)
         for (axis, end), data in samples.ends.items():
             matrices = projections.copy()
             matrices[axis] = speed**2 * self._spans[axis].influence(count, end)[:, None]
-            force += along_axes(matrices, data.reshape(-1, *(matrix.shape[1] for matrix in matrices)))
+            force += along_axes(
+                matrices, data.reshape(-1, *(matrix.shape[1] for matrix in matrices))
+            )
         oscillators, right = self._oscillators(count), []
         value, rate = (along_axes(projections, data)[0] for data in samples.data)
         for panel, (start, end) in enumerate(pairwise(samples.panels)):
@@ -117,7 +149,9 @@ class Green:
 
     def _panels(self, order: int) -> Reals:
         def inner(start: float, end: float) -> Reals:
-            return np.linspace(start, end, math.ceil(order * self._rate * (end - start) / PANEL) + 1)[1:]
+            return np.linspace(
+                start, end, math.ceil(order * self._rate * (end - start) / PANEL) + 1
+            )[1:]
 
         return np.concatenate([[0], *(inner(start, end) for start, end in pairwise(self._edges))])
 
@@ -136,12 +170,10 @@ def _weights(durations: Reals, order: int, axes: int) -> Reals:
     return np.asarray(reduce(np.multiply.outer, [durations, *[gauss(order)[1]] * axes]).ravel())
 
 
-def _in_one_call(u: Field, parts: list[tuple[Complexes, Reals]], needs_last: bool) -> list[Values]:
-    """u on each part. Unless it is needed, it is taken as 0 on the last."""
-    z, t = (np.concatenate(columns) for columns in zip(*parts, strict=True))
-    value, stderr, group = np.zeros(len(t), np.complex128), np.zeros(len(t)), np.zeros(len(t), int)
-    if count := len(t) - (0 if needs_last else len(parts[-1][1])):
-        found = u(z[:count], t[:count])
-        value[:count], stderr[:count], group[:count] = found.value, found.stderr, found.group
+def _in_one_call(u: Field, parts: list[tuple[Complexes, Reals]]) -> list[Values]:
+    if not parts:
+        return []
+    found = u(*map(np.concatenate, zip(*parts, strict=True)))
     cuts = np.cumsum([len(times) for _, times in parts[:-1]], dtype=int)
-    return [Values(*part) for part in zip(*(np.split(a, cuts) for a in (value, stderr, group)), strict=True)]
+    columns = (np.split(column, cuts) for column in (found.value, found.stderr, found.group))
+    return [Values(*part) for part in zip(*columns, strict=True)]

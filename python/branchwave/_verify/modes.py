@@ -14,7 +14,7 @@ from .._problem import Problem
 
 @dataclass(frozen=True)
 class Span:
-    """One axis of that part. An end with no wall is a *cut*, where u itself gives Dirichlet data."""
+    """One axis of that part. An end with no wall is a *cut*, where u gives Dirichlet data."""
 
     low: float
     length: float
@@ -39,7 +39,9 @@ class Span:
         k, ranks = self.wavenumbers(count)[:, None], np.arange(count)[:, None]
         is_sine = (ranks % 2 == 0) & (ranks > 0) if self.is_periodic else self.is_fixed(0)
         phases = k * (x - self.low) - np.pi / 2 * is_sine
-        return np.asarray(np.where(k > 0, math.sqrt(2), 1) * (-k * np.sin(phases) if slopes else np.cos(phases)))
+        return np.asarray(
+            np.where(k > 0, math.sqrt(2), 1) * (-k * np.sin(phases) if slopes else np.cos(phases))
+        )
 
     def projection(self, count: int, order: int) -> Reals:
         """From values at the nodes to the mean of their interpolant times each mode."""

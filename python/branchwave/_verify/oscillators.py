@@ -32,7 +32,9 @@ class Oscillators:
         times = t * np.linspace(0, 1, _SAMPLED_TIMES) ** 3
         return np.asarray(np.abs(self.response(times)[0]).max(axis=0))
 
-    def step(self, value: Complexes, rate: Complexes, force: Complexes, length: float) -> tuple[Complexes, Complexes]:
+    def step(
+        self, value: Complexes, rate: Complexes, force: Complexes, length: float
+    ) -> tuple[Complexes, Complexes]:
         """`force` has F at the Gauss nodes of the step along its first axis."""
         (kick,), (slope,) = self.response(np.array([length]))
         of_value, of_rate = self._of_force(length)

@@ -79,7 +79,11 @@ class Verification:
         if self.slabs > 1:
             rows["slabs"] = str(self.slabs)
         where = f"{point_text(self.z)}, t = {self.t:g}"
-        name = "Green's" if Box(self.problem).walls_within(self.z, self.t) else _IDENTITIES[self.problem.dim]
+        name = (
+            "Green's"
+            if Box(self.problem).walls_within(self.z, self.t)
+            else _IDENTITIES[self.problem.dim]
+        )
         title = f"{name} identity at {where}: {self.verdict}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())
         return "\n".join([title, *lines, *self.doubts])

@@ -17,6 +17,7 @@ from .criteria import (
     SINGULAR,
     Criteria,
     Outcome,
+    Verdict,
     standard_errors,
 )
 from .fields import Candidate, Field, OutOfTime, Values
@@ -35,7 +36,7 @@ _NODES_A_WIDTH = 3  # that a narrow peak needs in the middle of a span, where th
 _MOST_TIMES = 8  # that are checked, besides early ones under damping
 _NOISE = 3  # standard errors, below which the last terms of u are not its own
 # Nodes in all, and for each axis, that a candidate, a march and trees can afford in a few seconds.
-CANDIDATE_BUDGET, MARCH_BUDGET, TREE_BUDGET = 2**22, 2**20, 2**15
+CANDIDATE_BUDGET, MARCH_BUDGET, TREE_BUDGET = 2**22, 2**20, 2**13
 _MOST_ORDER = 1500
 
 
@@ -44,9 +45,16 @@ def size_near_walls(problem: Problem, z: Complexes, t: float) -> float:
     spans, sizes = spans_around(problem, z, t), [size_of_data(problem, z, t, Meshes())]
     shares = np.linspace(0, 1, 64)
     for wall in Box(problem).walls_within(z, t):
-        points = np.column_stack([span.low + span.length * (shares * root % 1) for span, root in zip(spans, (1, 11, 29), strict=False)])
+        points = np.column_stack(
+            [
+                span.low + span.length * (shares * root % 1)
+                for span, root in zip(spans, (1, 11, 29), strict=False)
+            ]
+        )
         points[:, wall.axis] = wall.position
-        values = np.abs(Candidate(problem, wall.data, t).evaluate(points + 0j, t * (shares * 5 % 1)))
+        values = np.abs(
+            Candidate(problem, wall.data, t).evaluate(points.astype(complex), t * (shares * 5 % 1))
+        )
         depth = 1 if wall.is_dirichlet else spans[wall.axis].length
         sizes.append(depth * values[np.isfinite(values)].max(initial=0))
     return float(max(sizes))
@@ -87,11 +95,14 @@ class WallVerifier:
         apex = self.at_point(self.z[None], np.array([self.t]))
         orders = [_FIRST_ORDER[self.problem.dim]]
         while len(orders) < _COMPARED or (
-            _GROWTH * orders[-1] <= _MOST_ORDER and green.cost(math.ceil(_GROWTH * orders[-1])) <= self.budget
+            _GROWTH * orders[-1] <= _MOST_ORDER
+            and green.cost(math.ceil(_GROWTH * orders[-1])) <= self.budget
         ):
             orders.append(math.ceil(_GROWTH * orders[-1]))
         if green.cost(orders[-1]) > CANDIDATE_BUDGET:
-            return Outcome.unknown(self.z, self.t, "The box is crossed too often to check; try a shorter time.")
+            return Outcome.unknown(
+                self.z, self.t, "The box is crossed too often to check; try a shorter time."
+            )
         orders = orders[min(sum(order < least for order in orders), len(orders) - _COMPARED) :]
         samples: list[Samples] = []
         for order in orders:
@@ -99,13 +110,20 @@ class WallVerifier:
                 raise OutOfTime
             samples = [*samples, green.sample(order)][-_COMPARED:]
             if len(samples) == _COMPARED:
-                outcome, has_converged = self._judge(green, samples, (spans, times), apex, order >= least)
+                outcome, has_converged = self._judge(
+                    green, samples, (spans, times), apex, order >= least
+                )
                 if has_converged:
                     break
         return outcome
 
     def _judge(
-        self, green: Green, samples: list[Samples], where: tuple[list[Span], Reals], apex: Values, sees_peaks: bool
+        self,
+        green: Green,
+        samples: list[Samples],
+        where: tuple[list[Span], Reals],
+        apex: Values,
+        sees_peaks: bool,
     ) -> tuple[Outcome, bool]:
         """From the last of a few orders, and whether a higher one could change that."""
         (spans, times), finest = where, samples[-1]
@@ -118,47 +136,73 @@ class WallVerifier:
             criteria = Criteria(self.problem.damping, CANDIDATE_RESOLUTION, size)
             [factor] = growth(self.problem, self.z, self.t, self.in_box.evaluate, np.zeros(1))
         else:  # what errors grow to is in the error bars
-            multiple, is_marched = standard_errors(1 + residuals[-1].size), self.budget == MARCH_BUDGET
-            criteria = Criteria(self.problem.damping, SAMPLED_RESOLUTION, size, multiple, is_marched)
+            multiple, is_marched = (
+                standard_errors(1 + residuals[-1].size),
+                self.budget == MARCH_BUDGET,
+            )
+            criteria = Criteria(
+                self.problem.damping, SAMPLED_RESOLUTION, size, multiple, is_marched
+            )
             factor = 1.0
         worst = np.unravel_index(np.abs(residuals[-1]).argmax(), residuals[-1].shape)
         left, right = (complex(side[worst]) for side in sides[-1])
         bias = finest.bias + self.in_box.rounding(self.z, self.t, size)
-        mode = Check(self.z, self.t, Term(left, size), Term(right, size, error, finest.stderr, bias), apex.doubts)
-        has_converged = error <= self.in_box.rtol * size + _NOISE * _SAFETY * finest.stderr or not math.isfinite(size)
+        mode = Check(
+            self.z,
+            self.t,
+            Term(left, size),
+            Term(right, size, error, finest.stderr, bias),
+            apex.doubts,
+        )
+        has_converged = (
+            error <= self.in_box.rtol * size + _NOISE * _SAFETY * finest.stderr
+            or not math.isfinite(size)
+        )
         if criteria.fails(mode):
             doubt = (
-                f"The identity fails for the standing wave {tuple(map(int, worst[1:]))} of the box at "
-                f"t = {times[worst[0]]:g}; the sides shown are its amplitudes."
+                f"The identity fails for the standing wave {tuple(map(int, worst[1:]))} of the box "
+                f"at t = {times[worst[0]]:g}; the sides shown are its amplitudes."
             )
             # A few low orders can all miss the same thing.
-            return Outcome("failed", mode, criteria.tolerance(mode), [doubt]), has_converged or mode.gap > 100 * error
+            is_final = has_converged or mode.gap > 100 * error
+            return Outcome("failed", mode, criteria.tolerance(mode), [doubt]), is_final
         point = self._at_point(spans, samples, apex, mode)
         doubts = criteria.doubts(mode, float(factor), apex=True)
-        verdict = "failed" if criteria.fails(point) else "inconclusive" if doubts else "passed"
+        verdict: Verdict = "inconclusive" if doubts else "passed"
+        verdict = "failed" if criteria.fails(point) else verdict
         return Outcome(verdict, point, criteria.tolerance(point), doubts), has_converged
 
-    def _at_point(self, spans: list[Span], samples: list[Samples], apex: Values, mode: Check) -> Check:
+    def _at_point(
+        self, spans: list[Span], samples: list[Samples], apex: Values, mode: Check
+    ) -> Check:
         """u(z, t), against the interpolant of the field that meets the identity."""
 
         def interpolation(order: int) -> list[Reals]:
-            shares = ((x - span.low) / span.length for x, span in zip(self.z.real, spans, strict=True))
+            shares = (
+                (x - span.low) / span.length for x, span in zip(self.z.real, spans, strict=True)
+            )
             return [polynomials(order, np.array([share])) @ analysis(order) for share in shares]
 
         values = [along_axes(interpolation(one.order), one.u[-1:]).item() for one in samples]
         finest = samples[-1]
         weights = [np.abs(row) for row in interpolation(finest.order)]
         stderr = abs(along_axes(weights, finest.u_stderr[-1:]).item())
-        error = _SAFETY * max(abs(values[-1] - value) for value in values) + finest.order * _last_terms(finest)
+        error = _SAFETY * max(
+            abs(values[-1] - value) for value in values
+        ) + finest.order * _last_terms(finest)
         value = complex(apex.value[0])
         left = Term(value, mode.size, stderr=float(apex.stderr[0]), bias=mode.both.bias)
-        return replace(mode, left=left, right=Term(values[-1], mode.size, error + mode.both.error, stderr))
+        return replace(
+            mode, left=left, right=Term(values[-1], mode.size, error + mode.both.error, stderr)
+        )
 
 
 def _last_terms(samples: Samples) -> float:
-    """The root mean square of what u has in the last quarter of its Legendre terms, past its noise."""
+    """The root mean square of the last quarter of the Legendre terms of u, past its noise."""
     order, dim = samples.order, samples.u.ndim - 1
     squares = np.abs(along_axes([analysis(order)] * dim, samples.u)) ** 2
     squares[(slice(None), *[slice(order - max(order // 4, 2))] * dim)] = 0
     noise = along_axes([gauss(order)[1][None]] * dim, samples.u_stderr**2).real.max()
-    return math.sqrt(max(squares.reshape(len(squares), -1).sum(axis=1).max() - _NOISE**2 * noise, 0))
+    return math.sqrt(
+        max(squares.reshape(len(squares), -1).sum(axis=1).max() - _NOISE**2 * noise, 0)
+    )

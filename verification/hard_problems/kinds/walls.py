@@ -17,7 +17,9 @@ WALLS = ("dirichlet", "neumann")
 CLEARANCE = 6.5
 
 
-def _boxed(rng: Sampler, *, half_spaces: float = 0.0, periodic: float = 0.0, **fixed: object) -> Scenario:
+def _boxed(
+    rng: Sampler, *, half_spaces: float = 0.0, periodic: float = 0.0, **fixed: object
+) -> Scenario:
     """With the names of the conditions as its boundary. Users favour points on a wall."""
     scenario = rng.scenario(**fixed)
     domain, names, z = [], [], []
@@ -25,7 +27,9 @@ def _boxed(rng: Sampler, *, half_spaces: float = 0.0, periodic: float = 0.0, **f
         low = rng.randint(-6, 2) / 4
         ends = [low, low + rng.randint(3, 8) / 4]
         z.append(rng.pick(*ends, *[round(rng.uniform(*ends), 2)] * 10))
-        names.append(["periodic"] * 2 if rng.chance(periodic) else [rng.pick(*WALLS), rng.pick(*WALLS)])
+        names.append(
+            ["periodic"] * 2 if rng.chance(periodic) else [rng.pick(*WALLS), rng.pick(*WALLS)]
+        )
         if "periodic" not in names[-1] and rng.chance(half_spaces):
             end = rng.randrange(2)
             ends[end] = (2 * end - 1) * math.inf
@@ -42,13 +46,17 @@ def driven_walls(rng: Sampler) -> Solved:
     """Any smooth solution, with the source and the boundary data that it needs."""
     scenario = _with_derivative(rng, _boxed(rng, half_spaces=0.2, periodic=0.15))
     solution = times(rng.pick(1, 0.5), smooth_solution(rng, scenario))
-    for x, (low, high), names in zip(scenario.coordinates, scenario.domain, scenario.boundary, strict=True):
+    for x, (low, high), names in zip(
+        scenario.coordinates, scenario.domain, scenario.boundary, strict=True
+    ):
         if "periodic" in names:
             solution = substitute(solution, **{x: f"sin(2*pi*{x}/{high - low})/4"})
     is_opaque = rng.chance(0.15)
 
     def condition(name: str, x: str, outward: int) -> object:
-        data = solution if name == "dirichlet" else times(outward, f"({differentiate(solution, x)})")
+        data = (
+            solution if name == "dirichlet" else times(outward, f"({differentiate(solution, x)})")
+        )
         if is_opaque:
             data = Code(f"np.vectorize({as_lambda(data, [*scenario.coordinates, 't'])})")
         return name if name == "periodic" else {name: data}
@@ -63,11 +71,16 @@ def driven_walls(rng: Sampler) -> Solved:
 def standing_waves(rng: Sampler) -> Solved:
     scenario = _with_derivative(rng, _boxed(rng, periodic=0.2))
     factors, squares = [], 0.0
-    for x, (low, high), names in zip(scenario.coordinates, scenario.domain, scenario.boundary, strict=True):
+    for x, (low, high), names in zip(
+        scenario.coordinates, scenario.domain, scenario.boundary, strict=True
+    ):
         quarters = 4 if "periodic" in names else 2 * rng.randint(0, 1) + names.count("dirichlet")
-        factors.append(f"{'sin' if names[0] == 'dirichlet' else 'cos'}({quarters}*pi*({x} - {low})/{2 * (high - low)})")
+        wave = "sin" if names[0] == "dirichlet" else "cos"
+        factors.append(f"{wave}({quarters}*pi*({x} - {low})/{2 * (high - low)})")
         squares += (quarters * math.pi / 2 / (high - low)) ** 2
-    return free_mode(scenario, Mode(times(*factors), squares), rng.pick(0, rng.signed(0, 2)), *amplitudes(rng))
+    return free_mode(
+        scenario, Mode(times(*factors), squares), rng.pick(0, rng.signed(0, 2)), *amplitudes(rng)
+    )
 
 
 def _across(scenario: Scenario) -> Scenario:
@@ -94,7 +107,10 @@ def misfits(rng: Sampler) -> Solved:
         f"exp(-((t - {when})/{width})**2)",
         f"where(Abs(t - {when}) < {width}, {0.1 / width:.3g}, 0)",
     ]
-    walls = [(name, rng.choice(drives[: -1 if name == "dirichlet" else None])) for name in scenario.boundary[0]]
+    walls = [
+        (name, rng.choice(drives[: -1 if name == "dirichlet" else None]))
+        for name in scenario.boundary[0]
+    ]
     phi, psi = (rng.pick("0", "0", "1", "x", "x*(1 - x)", "cos(2*x)") for _ in range(2))
     string = String(
         scenario.domain[0][1],
@@ -104,7 +120,9 @@ def misfits(rng: Sampler) -> Solved:
         [time for k in (-6, -1, 0, 1, 6) if (time := when + k * width) > 0],
     )
     boundary = [[{name: data} for name, data in walls], *scenario.boundary[1:]]
-    return Solved(replace(scenario, boundary=boundary), string.at(scenario.z[0], scenario.t), phi=phi, psi=psi)
+    return Solved(
+        replace(scenario, boundary=boundary), string.at(scenario.z[0], scenario.t), phi=phi, psi=psi
+    )
 
 
 def uneven_forces(rng: Sampler) -> Solved:
@@ -138,15 +156,20 @@ def echoes(rng: Sampler) -> Solved:
     for image in images:
         sign, places = math.prod(sign for sign, _ in image), [place for _, place in image]
         if abs(math.dist(places, scenario.z) - reach) < 2 * CLEARANCE * width:
-            r = f"sqrt({plus(*(f'({x} - {at})**2' for x, at in zip(scenario.coordinates, places, strict=True)))})"
+            offsets = zip(scenario.coordinates, places, strict=True)
+            r = f"sqrt({plus(*(f'({x} - {at})**2' for x, at in offsets))})"
             wave = f"exp(-(s/{width})**2)" if dim == 1 else f"s*exp(-(s/{width})**2)/{r}"
             terms += [f"{sign}*{substitute(wave, s=f'{r} {way} {scenario.c}*t')}/2" for way in "+-"]
     truth = evaluate(plus(*terms, "0*t"), scenario.point | {"t": scenario.t}, size=1 / width)
-    squares = plus(*(f"({x} - {at})**2" for x, at in zip(scenario.coordinates, centre, strict=True)))
+    squares = plus(
+        *(f"({x} - {at})**2" for x, at in zip(scenario.coordinates, centre, strict=True))
+    )
     return Solved(scenario, truth, phi=f"exp(-({squares})/{width}**2)")
 
 
-def _images(x: float, ends: tuple[float, float], names: list[str], reach: float) -> list[tuple[int, float]]:
+def _images(
+    x: float, ends: tuple[float, float], names: list[str], reach: float
+) -> list[tuple[int, float]]:
     """Each with its sign."""
     images = [(1, x)]
     for first in 0, 1:

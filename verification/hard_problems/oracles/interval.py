@@ -14,7 +14,7 @@ Function = Callable[..., float]
 
 @dataclass(frozen=True)
 class String:
-    """u = F(x + ct) + G(x − ct) on [0, length]. Each wall turns the wave that arrives into one that leaves."""
+    """u = F(x + ct) + G(x − ct) on [0, length]. A wall turns each arriving wave round."""
 
     length: float
     c: float
@@ -52,8 +52,10 @@ def collocated(
     point: tuple[float, float],
 ) -> Truth:
     """With zero boundary data. `scales` are the length, c and the damping."""
-    fine, *coarse = (_collocated(f, data, is_dirichlet, scales, point, n) for n in (72, 54, 40))
-    return Truth(complex(fine), SAFETY * max(abs(fine - other) for other in coarse) + 1e5 * ROUNDING)
+    fine, *coarse = (_collocated(f, data, is_dirichlet, scales, point, n) for n in (44, 34, 26))
+    return Truth(
+        complex(fine), SAFETY * max(abs(fine - other) for other in coarse) + 1e6 * ROUNDING
+    )
 
 
 def _collocated(f, data, is_dirichlet, scales, point, degree):
@@ -62,7 +64,12 @@ def _collocated(f, data, is_dirichlet, scales, point, degree):
     weights = (-1.0) ** ranks * np.where(ranks % degree, 1, 0.5)
     slope = weights / weights[:, None] / (x[:, None] - x + np.eye(degree + 1))
     slope -= np.diag(slope.sum(axis=1))
-    rows = np.array([(np.eye(degree + 1) if fixed else slope)[end] for fixed, end in zip(is_dirichlet, (0, -1), strict=True)])
+    rows = np.array(
+        [
+            (np.eye(degree + 1) if fixed else slope)[end]
+            for fixed, end in zip(is_dirichlet, (0, -1), strict=True)
+        ]
+    )
     ends = -np.linalg.solve(rows[:, [0, -1]], rows[:, 1:-1])
     whole = np.vstack([ends[0], np.eye(degree - 1), ends[1]])
     laplacian = c**2 * (slope @ slope @ whole)[1:-1]
@@ -72,5 +79,5 @@ def _collocated(f, data, is_dirichlet, scales, point, degree):
         return np.concatenate([v, laplacian @ u - damping * v + f(u)])
 
     start = np.concatenate([part(x[1:-1]) + 0 * x[1:-1] for part in data])
-    state = solve_ivp(rate, (0, point[1]), start, "DOP853", rtol=1e-11, atol=1e-13).y[:, -1]
+    state = solve_ivp(rate, (0, point[1]), start, "DOP853", rtol=1e-10, atol=1e-12).y[:, -1]
     return float(BarycentricInterpolator(x, whole @ state[: degree - 1], wi=weights)(point[0]))

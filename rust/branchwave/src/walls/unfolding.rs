@@ -18,8 +18,8 @@ pub struct Unfolding {
     pub lifted: Equation,
     pub equation: Equation,
     pub lift: Expr,
-    /// Whether the lift follows waves from the walls, which no guide could.
-    pub has_echoes: bool,
+    /// No guide follows rough waves from the walls, and differences of a callable cost far too much.
+    pub suits_a_guide: bool,
     /// Finds kinks in the part of the lift whose second derivatives are in the force.
     kinks: Option<Inspector>,
     gaps: Gaps,
@@ -38,7 +38,7 @@ impl Unfolding {
                 lifted: boxed.clone(),
                 equation: boxed.clone(),
                 lift: 0.0.into(),
-                has_echoes: false,
+                suits_a_guide: true,
                 kinks: None,
                 gaps: Gaps::default(),
             });
@@ -78,8 +78,8 @@ impl Unfolding {
             equation: unfolded(&lifted, domain),
             gaps: Gaps::new(&lifted, (&smooth, has_echoes), derivative, unit),
             lifted,
+            suits_a_guide: !has_echoes && !whole.is_opaque(),
             lift: whole,
-            has_echoes,
             kinks,
         })
     }

@@ -73,7 +73,11 @@ impl StoppingRule {
         let futile = match set.estimate().doubt {
             Some(Doubt::Overflow) => true,
             Some(Doubt::HeavyTails | Doubt::Disagreement) => set.settled() >= DESPAIR,
-            Some(Doubt::RareTrees) => remaining.is_infinite() || remaining > self.budget,
+            // Until they are seen the bar is mostly an allowance for them, and foretells nothing.
+            Some(Doubt::RareTrees) => {
+                let samples = set.plan.evidence.samples_for_rare_trees(end as f64);
+                samples.is_infinite() || samples * set.plan.cost > self.budget
+            }
             _ => remaining > HOPELESS.0 * self.budget && spent > HOPELESS.1 * self.budget,
         };
         !futile && end <= set.plan.proposal.law.most_samples() && spent + round <= self.budget

@@ -266,7 +266,7 @@ impl TreeWorker {
     ) -> Result<Option<Integrand>> {
         let unfolding =
             self.planner(reach, evaluator)?.unguided(limits, evaluator)?.unfolding.clone();
-        if unfolding.has_echoes {
+        if !unfolding.suits_a_guide {
             return Ok(None);
         }
         let approximation = self.approximation.as_ref().map(|guide| unfolding.extended(guide));

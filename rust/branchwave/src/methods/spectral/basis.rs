@@ -108,6 +108,18 @@ impl Basis {
         let to_terms = Some(analysis * &to_nodes);
         Basis { nodes, to_modes, to_nodes, to_terms, squares, pulls, wall_weight: weights[0] }
     }
+
+    /// Takes the terms of a polynomial to those of the lowest one that agrees with it everywhere
+    /// but on the Dirichlet walls. `None` if there are none.
+    pub fn ignoring_walls(&self) -> Option<DMatrix<f64>> {
+        let (count, walls) = (self.nodes.len(), self.pulls.len());
+        let on_walls = self.to_terms.as_ref().filter(|_| walls > 0)?.columns(count - walls, walls);
+        let highest = on_walls.rows(count - walls, walls).into_owned().try_inverse()?;
+        let mut projection = DMatrix::identity(count, count);
+        let mut last = projection.columns_mut(count - walls, walls);
+        last -= on_walls * highest;
+        Some(projection)
+    }
 }
 
 /// The derivatives of this order, at x, of the Legendre polynomials; or on a periodic axis of 1,

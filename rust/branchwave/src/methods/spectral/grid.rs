@@ -54,10 +54,14 @@ impl Grid {
     }
 
     /// The least usual number of nodes from `wanted` on. Between walls the nodes cannot be shifted,
-    /// so the twins never have equally many.
+    /// so the twins never have equally many: only the coarse one has multiples of four.
     pub fn size_for(&self, wanted: usize) -> usize {
-        let extra = if self.has_walls() { 2 * self.twin } else { 0 };
-        fast_size(wanted.saturating_sub(extra)) + extra
+        if !self.has_walls() {
+            return fast_size(wanted);
+        }
+        let extra = 2 * self.twin;
+        let mut sizes = (wanted.saturating_sub(extra)..).map(fast_size);
+        sizes.find(|nodes| nodes.is_multiple_of(4)).expect("powers of two go on") + extra
     }
 
     /// Of the shortest wave that it can carry across the box.

@@ -5,12 +5,12 @@ use std::array::from_fn;
 use serde::{Deserialize, Serialize};
 
 use super::grid::AXES;
+use super::outline::{Extent, Outline, coordinates_in_use};
 use super::outputs::Samples;
-use super::planner::{Extent, Outline, coordinates_in_use};
 use super::tolerance::Tolerance;
 use super::tuning::{FAR_WALL, PROBES, RECENT};
 use crate::Complex;
-use crate::domain::{Face, Side};
+use crate::domain::Side;
 use crate::equation::Equation;
 use crate::points::Points;
 
@@ -41,6 +41,8 @@ pub struct Group {
     pub narrowing: i32,
     /// The worst error over that allowed, in the round before.
     pub excess: f64,
+    /// And the work of that round.
+    pub spent: f64,
 }
 
 impl Group {
@@ -127,7 +129,19 @@ impl<'a> Geometry<'a> {
         [halves.0, halves.1].into_iter().filter(|half| !half.is_empty()).collect()
     }
 
-    pub fn outline(&self, group: &Group) -> Outline {
+    /// The boxes to choose from, the smallest first.
+    pub fn outlines(&self, group: &Group) -> Vec<Outline> {
+        // Two windows, one round the other, reach up to a width past the cones.
+        let mut outlines = vec![self.outline(group, 1.0)];
+        if self.coordinates.len() > 1 && self.equation.domain.is_some() {
+            outlines.push(self.outline(group, FAR_WALL));
+            outlines.dedup_by(|far, near| far.kept_ends == near.kept_ends);
+        }
+        outlines
+    }
+
+    /// An end of the domain is left out if it is more than `spare` widths of the cones away from them.
+    fn outline(&self, group: &Group, spare: f64) -> Outline {
         let origin = self.origin(&group.members);
         let each =
             || group.members.iter().map(|&point| (self.place(&origin, point), self.t(point)));
@@ -139,17 +153,9 @@ impl<'a> Geometry<'a> {
             each().fold([EMPTY; AXES], widened)
         };
         let (mut points, mut cones) = (hull(0.0), hull(1.0));
-        let is_near = |face: &Face| {
-            let axis = self.coordinates.iter().position(|&k| k == face.axis);
-            let (low, high) = axis.map_or(EMPTY, |axis| cones[axis]);
-            (face.position * self.inverse.re - 0.5 * (low + high)).abs() <= high - low
-        };
-        let is_driven = self.equation.faces().any(|face| !face.data.is_zero() && is_near(&face));
-        let spare = if is_driven && self.coordinates.len() > 1 { FAR_WALL } else { 0.5 };
         let mut kept_ends = vec![[false; 2]; self.equation.dim];
         for (axis, &k) in self.coordinates.iter().enumerate() {
             let (Some(side), (low, high)) = (self.side(k), cones[axis]) else { continue };
-            // A wall is left out if neither a cone nor a window around it can reach it.
             let ([first, last], margin) =
                 (side.ends.map(|end| end * self.inverse.re), spare * (high - low));
             let kept = [first >= low - margin, last <= high + margin]

@@ -20,6 +20,9 @@ pub struct Layout {
     pub ends: [Ends; AXES],
     /// Along the axes where the data do not fit the box as they are.
     pub windows: [Option<Window>; AXES],
+    /// A window makes boundary data disagree with the initial data, which sends out a kink. It never
+    /// reaches the points, so the resolution is judged through these, which stay ahead of it.
+    pub inner_windows: [Option<Window>; AXES],
     /// For the coarse twin and for the fine one.
     pub nodes: [[usize; AXES]; 2],
     /// Whether the grids stay as they are, because the data are too rough for the tolerance.
@@ -89,6 +92,12 @@ impl Layout {
     /// Of both twins, if the solution needs no finer grid than its data.
     pub fn work(&self) -> f64 {
         self.nodes.map(|nodes| self.work_on(nodes)).iter().sum()
+    }
+
+    /// Of two layouts, the one with less of this is taken. Fixed grids all tie: the smaller box is better.
+    pub fn cost(&self) -> f64 {
+        let is_possible = self.bytes() <= MEMORY_LIMIT && !self.is_too_long();
+        if self.is_fixed || !is_possible { f64::MAX } else { self.work() }
     }
 
     fn work_on(&self, nodes: [usize; AXES]) -> f64 {

@@ -16,6 +16,7 @@ mod layout;
 mod lines;
 mod lobatto;
 mod march;
+mod outline;
 mod outputs;
 mod plane_wave;
 mod planner;

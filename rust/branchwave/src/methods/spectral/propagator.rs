@@ -23,6 +23,9 @@ pub const RATE: usize = NODES + 1;
 const PANEL: f64 = 8.0;
 /// A mode that turns by more in a step is *stiff*: it follows the force, and quadrature is not needed.
 const STIFF_PHASE: f64 = 41.0;
+/// Past this many frequencies their weights are interpolated, from this many entries of a table, which
+/// are this many radians apart. That is exact to rounding.
+const INTERPOLATED: (usize, usize, f64) = (1000, 12, 0.125);
 
 pub struct Propagator {
     damping: f64,
@@ -66,8 +69,8 @@ impl Propagator {
         let predict = |(row, weights): (usize, &Vec<Lanes>)| {
             let extrapolation = &LOBATTO.extrapolation[row + 1];
             let predicted = |full: &Lanes| {
-                let mut lanes: Lanes =
-                    from_fn(|k| if k <= row || k >= NODES { full[k] } else { 0.0 });
+                let mut lanes = *full;
+                lanes[row + 1..NODES].fill(0.0);
                 for (weight, from) in full.iter().zip(extrapolation).skip(row + 1) {
                     lanes.iter_mut().zip(from).for_each(|(lane, share)| *lane += weight * share);
                 }
@@ -116,11 +119,53 @@ impl Propagator {
             .partition_point(|&square| square < least_stiff)
             .max(self.overdamped)
             .max(1);
-        let highest = self.squares[count - 1].sqrt();
+        let [mut kick, mut slope] = [(); 2].map(|()| vec![0.0; all]);
+        let sums = if count > INTERPOLATED.0 && self.damping.abs() * length < PANEL {
+            self.interpolated(count, (length, time), of_rate)
+        } else {
+            self.by_quadrature(count, (length, time), of_rate)
+        };
+        self.response(time, &mut kick, &mut slope);
+        let (now, at_start) =
+            (LOBATTO.derivatives(share, length), LOBATTO.derivatives(0.0, length));
+        let mut rows = Vec::with_capacity(all + 2);
+        for (shell, &square) in self.squares.iter().enumerate() {
+            let (kick, slope) = (kick[shell], slope[shell]);
+            let (value, rate) =
+                if of_rate { (-square * kick, slope) } else { (slope + self.damping * kick, kick) };
+            let mut lanes = Lanes::default();
+            if shell < count {
+                lanes[..NODES].copy_from_slice(&sums[shell]);
+            } else {
+                // The polynomial solution, less the free motion that starts as it does.
+                let series = self.inverse_series(square);
+                for order in 0..NODES {
+                    let lower = if order == 0 { 0.0 } else { series[order - 1] };
+                    let own = if of_rate { lower } else { series[order] };
+                    let free = value * series[order] + rate * lower;
+                    for node in 0..NODES {
+                        lanes[node] += own * now[order][node] - free * at_start[order][node];
+                    }
+                }
+            }
+            (lanes[VALUE], lanes[RATE]) = (value, rate);
+            rows.push(lanes);
+        }
+        rows
+    }
+
+    /// What the force at each node adds by this `time`, for the first `count` frequencies.
+    #[inline(always)]
+    fn by_quadrature(
+        &self,
+        count: usize,
+        (length, time): (f64, f64),
+        of_rate: bool,
+    ) -> Vec<AtNodes> {
         // By node, so that the innermost loop runs over neighbours in memory.
         let mut sums = vec![0.0; NODES * count];
-        let [mut kick, mut slope] = [(); 2].map(|()| vec![0.0; all]);
-        let mut start = 0.0;
+        let [mut kick, mut slope] = [(); 2].map(|()| vec![0.0; count]);
+        let (mut start, highest) = (0.0, self.squares[count - 1].sqrt());
         while start < time {
             // Damping acts in a thin layer, so panels may double in width beyond that.
             let layer = if self.damping > 0.0 { (PANEL / self.damping).max(start) } else { time };
@@ -128,7 +173,7 @@ impl Propagator {
             for (node, weight) in *GAUSS {
                 let ago = start + (end - start) * node;
                 let basis = LOBATTO.interpolation((time - ago) / length);
-                self.response(ago, &mut kick[..count], &mut slope[..count]);
+                self.response(ago, &mut kick, &mut slope);
                 let green = if of_rate { &slope } else { &kick };
                 for (sums, basis) in sums.chunks_exact_mut(count).zip(basis) {
                     let share = basis * weight * (end - start);
@@ -139,43 +184,62 @@ impl Propagator {
             }
             start = end;
         }
-        self.response(time, &mut kick, &mut slope);
-        let (now, at_start) =
-            (LOBATTO.derivatives(share, length), LOBATTO.derivatives(0.0, length));
-        let row = |shell: usize| {
-            let (kick, slope, square) = (kick[shell], slope[shell], self.squares[shell]);
-            let (value, rate) =
-                if of_rate { (-square * kick, slope) } else { (slope + self.damping * kick, kick) };
-            let forced: AtNodes = if shell < count {
-                from_fn(|node| sums[node * count + shell])
-            } else {
-                // The polynomial solution, less the free motion that starts as it does.
-                let follower = |derivatives| self.following(square, derivatives);
-                let [own, start, speed] =
-                    [&now[usize::from(of_rate)..], &at_start, &at_start[1..]].map(follower);
-                from_fn(|node| own[node] - value * start[node] - rate * speed[node])
-            };
-            let mut lanes = padded(forced);
-            (lanes[VALUE], lanes[RATE]) = (value, rate);
-            lanes
-        };
-        let mut rows = Vec::with_capacity(all + 2);
-        rows.extend((0..all).map(row));
-        rows
+        (0..count).map(|shell| from_fn(|node| sums[node * count + shell])).collect()
     }
 
-    /// F/(ω² + γD + D²), expanded in the `derivatives` D of F.
+    /// The same, interpolated in ω from a table at equal steps: it turns by at most `time` for each unit.
     #[inline(always)]
-    fn following(&self, square: f64, derivatives: &[AtNodes]) -> AtNodes {
-        let (inverse, mut sum) = (square.recip(), AtNodes::default());
-        let (mut factor, mut before) = (inverse, 0.0);
-        for derivative in derivatives {
-            sum.iter_mut()
-                .zip(derivative)
-                .for_each(|(sum, weight)| *sum = factor.mul_add(*weight, *sum));
-            (factor, before) = (-(self.damping * factor + before) * inverse, factor);
+    fn interpolated(
+        &self,
+        count: usize,
+        (length, time): (f64, f64),
+        of_rate: bool,
+    ) -> Vec<AtNodes> {
+        const HALF: usize = INTERPOLATED.1 / 2;
+        let spacing = INTERPOLATED.2 / length;
+        let entries = (self.squares[count - 1].sqrt() / spacing) as usize + HALF + 1;
+        let squares = (0..entries).map(|k| (k as f64 * spacing).powi(2)).collect();
+        let table = Propagator::new(self.damping, squares, self.simd).by_quadrature(
+            entries,
+            (length, time),
+            of_rate,
+        );
+        let others =
+            |k: usize| (0..2 * HALF).filter(move |&j| j != k).map(move |j| k as f64 - j as f64);
+        let scales: [f64; 2 * HALF] = from_fn(|k| others(k).product::<f64>().recip());
+        let mut sums = vec![AtNodes::default(); count];
+        for (sum, square) in sums.iter_mut().zip(&self.squares) {
+            let steps = square.sqrt() / spacing;
+            let (below, offset) = (steps as usize, steps.fract() + (HALF - 1) as f64);
+            // Lagrange's weights, as products from either side.
+            let (mut weights, mut rising, mut falling) = (scales, 1.0, 1.0);
+            for k in 0..2 * HALF {
+                weights[k] *= rising;
+                weights[2 * HALF - 1 - k] *= falling;
+                rising *= offset - k as f64;
+                falling *= offset - (2 * HALF - 1 - k) as f64;
+            }
+            for (k, weight) in weights.into_iter().enumerate() {
+                // The function is even in ω.
+                let row = &table[(below + k).abs_diff(HALF - 1)];
+                for node in 0..NODES {
+                    sum[node] = weight.mul_add(row[node], sum[node]);
+                }
+            }
         }
-        sum
+        sums
+    }
+
+    /// The coefficients of 1/(ω² + γD + D²), in powers of the derivative D.
+    #[inline(always)]
+    fn inverse_series(&self, square: f64) -> AtNodes {
+        let mut series = AtNodes::default();
+        series[0] = square.recip();
+        for order in 1..NODES {
+            let before = if order == 1 { 0.0 } else { series[order - 2] };
+            series[order] = -(self.damping * series[order - 1] + before) * series[0];
+        }
+        series
     }
 
     /// G and G′, this long after the kick.
@@ -206,6 +270,19 @@ pub fn padded(weights: AtNodes) -> Lanes {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn interpolated_weights_are_those_of_the_quadrature() {
+        let squares: Vec<f64> = (0..500).map(|k| (0.047 * f64::from(k)).powi(2)).collect();
+        for (damping, of_rate) in [(0.0, false), (4.0, true), (-4.0, false)] {
+            let propagator = Propagator::new(damping, squares.clone(), Simd::available()[0]);
+            let exact = propagator.by_quadrature(500, (1.7, 1.7), of_rate);
+            let found = propagator.interpolated(500, (1.7, 1.7), of_rate);
+            let largest = exact.as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+            let mut pairs = exact.as_flattened().iter().zip(found.as_flattened());
+            assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-14 * largest));
+        }
+    }
 
     #[test]
     fn a_polynomial_solution_is_followed_at_any_damping() {

@@ -9,7 +9,7 @@ use super::outputs::Samples;
 use super::tolerance::Tolerance;
 use super::tuning::{
     COARSE_SHARE, FINE_SHARE, LEAST_GAIN, MOST_CAPPED_WORK, MOST_ROUGH_WORK, MOST_SPLITS,
-    ROUGH_WORK, ROUNDING_ULPS, TIGHTENING, TYPICAL_VALUE,
+    ROUGH_WORK, ROUNDING_ULPS, SAME_WORK, TIGHTENING, TYPICAL_VALUE,
 };
 use super::twins::{ErrorBar, Twin, error_bars};
 use crate::methods::StoppingRule;
@@ -91,7 +91,11 @@ impl Round {
 
         let mut next = Vec::new();
         let is_preview = group.tolerance.absolute.is_infinite();
-        let has_gained = is_preview || !is_measured || excess <= LEAST_GAIN * group.excess;
+        // On the same grids and steps a round could gain nothing, and a tighter one still may.
+        let was_the_same =
+            spent < SAME_WORK * group.spent && spent < group.rough_work && !self.layout.is_fixed;
+        let has_gained =
+            is_preview || was_the_same || !is_measured || excess <= LEAST_GAIN * group.excess;
         let is_rough = self.layout.is_fixed || self.twins.iter().any(Twin::is_capped);
         let needed = if is_rough { ROUGH_WORK.1 * group.rough_work } else { spent };
         let most = match (is_rough, self.layout.has_walls()) {
@@ -108,7 +112,7 @@ impl Round {
             && !is_hopeless
             && needed < group.budget.min(most)
         {
-            let factor = match (is_measured, rule.until_time_limit) {
+            let factor = match (is_measured, rule.until_time_limit || was_the_same) {
                 (true, false) => (TIGHTENING.0 / excess).clamp(TIGHTENING.1, TIGHTENING.2),
                 _ => TIGHTENING.1.sqrt(),
             };
@@ -118,7 +122,7 @@ impl Round {
                 _ => group.tolerance.times(factor),
             };
             let rough_work = ROUGH_WORK.1 * group.rough_work;
-            next.push(Group { members: short, tolerance, rough_work, excess, ..group });
+            next.push(Group { members: short, tolerance, rough_work, excess, spent, ..group });
         }
         if !beyond.is_empty() && group.splits < MOST_SPLITS && spent < group.budget {
             let halves = geometry.halves(&beyond).into_iter();

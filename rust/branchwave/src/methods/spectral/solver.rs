@@ -277,6 +277,7 @@ impl Spectral {
             splits: 0,
             narrowing: 0,
             excess: f64::INFINITY,
+            spent: 0.0,
         };
         at_start.chunks(AT_START).for_each(|points| self.add(Task::Start(points.to_vec())));
         for members in self.geometry().neighbourhoods(all.members.clone()) {
@@ -298,11 +299,7 @@ impl Spectral {
                     SMALL_WORK.1 * points.len() as f64,
                 )
             }
-            Task::Plan(group) => {
-                let outline = Box::new(self.geometry().outline(group));
-                let is_one_point = outline.cover.1 <= outline.duration * (1.0 + f64::EPSILON);
-                (SpectralJob::Plan { outline, is_one_point }, SMALL_WORK.0)
-            }
+            Task::Plan(group) => (SpectralJob::Plan(self.geometry().outlines(group)), SMALL_WORK.0),
             Task::March(group, round) => {
                 // Against the clock the twins take short turns, since an answer needs both.
                 let seconds =

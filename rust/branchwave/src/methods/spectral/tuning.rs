@@ -106,9 +106,9 @@ pub const BYTES_A_WALLED_POINT: f64 = 8000.0;
 /// where products of matrices are quicker.
 pub const WALLED_POINT_COST: f64 = 150.0;
 pub const MATRIX_COST: (f64, f64) = (2.0, 0.7);
-/// A window makes boundary data disagree with the initial data, and so slows convergence. Where there
-/// are any, a far wall is kept instead, up to this many widths of the cones away.
-pub const FAR_WALL: f64 = 8.0;
+/// A window needs many nodes, so in several dimensions a box that reaches to the far ends of the domain
+/// is planned too, if they are within this many widths of the cones.
+pub const FAR_WALL: f64 = 64.0;
 /// A field that the walls drive counts as at least this share of their data, also at its start.
 pub const DRIVEN_SIZE: f64 = 0.1;
 /// The times at which the size of those data is read.
@@ -166,6 +166,8 @@ pub const MOST_CAPPED_WORK: f64 = 25.0 * WORK_PER_SECOND;
 pub const TIGHTENING: (f64, f64, f64) = (0.4, 1e-5, 0.25);
 /// A round that leaves more than this share of the error is the last.
 pub const LEAST_GAIN: f64 = 0.6;
+/// Unless it took less than this times the work of the round before.
+pub const SAME_WORK: f64 = 1.5;
 /// How often a group of points is halved to keep clear of a blow-up.
 pub const MOST_SPLITS: usize = 6;
 

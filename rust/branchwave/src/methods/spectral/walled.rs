@@ -165,6 +165,15 @@ impl Walled {
         result
     }
 
+    /// Multiplies a field by a function along each axis, given at the nodes.
+    pub fn multiply(&self, modes: &mut [Complex], [first, second, third]: &[Vec<f64>; AXES]) {
+        self.transform(modes, |basis| Some(&basis.to_nodes));
+        for (value, [a, b, c]) in modes.iter_mut().zip(self.indices()) {
+            *value *= first[a] * second[b] * third[c];
+        }
+        self.transform(modes, |basis| Some(&basis.to_modes));
+    }
+
     /// Replaces the coefficients of modes by those of polynomials and sines.
     pub fn to_terms(&self, coefficients: &mut [Complex]) {
         self.transform(coefficients, |basis| basis.to_terms.as_ref());
@@ -204,12 +213,19 @@ impl Walled {
     }
 
     /// The coefficients of the same function, on this grid instead of `old`.
-    pub fn resampled(&self, old: &Walled, coefficients: &[Complex]) -> Vec<Complex> {
+    ///
+    /// At a kink of Dirichlet data the wall's rate jumps before any node has moved. Interpolation
+    /// would spread that over a coarse cell, so a rate is taken from the other nodes alone.
+    pub fn resampled(&self, old: &Walled, coefficients: &[Complex], is_rate: bool) -> Vec<Complex> {
         let mut terms = coefficients.to_vec();
         old.to_terms(&mut terms);
         let onto = |tensor: Tensor, axis: usize| {
             let basis = &self.bases[axis];
             let at_nodes = terms_at(old.grid.ends[axis], old.grid.nodes[axis], &basis.nodes);
+            let tensor = match is_rate.then(|| old.bases[axis].ignoring_walls()).flatten() {
+                Some(projection) => tensor.along(axis, &projection),
+                None => tensor,
+            };
             tensor.along(axis, &at_nodes).along(axis, &basis.to_modes)
         };
         (0..AXES).fold(old.tensor(&terms), onto).entries.iter().map(Complex::from).collect()

@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::Layout;
 use super::march::{Leg, March, MarchState};
+use super::outline::{Outline, coordinates_in_use};
 use super::outputs::Samples;
-use super::planner::{BoxPlanner, Outline, coordinates_in_use};
+use super::planner::BoxPlanner;
 use super::space::Plans;
 use super::system::System;
 use super::tolerance::Tolerance;
@@ -26,10 +27,8 @@ use crate::{Complex, Derivative, Error, Result};
 pub enum SpectralJob {
     /// The values at t = 0, which the equation gives outright.
     Start(Points),
-    Plan {
-        outline: Box<Outline>,
-        is_one_point: bool,
-    },
+    /// The cheapest layout for any of these.
+    Plan(Vec<Outline>),
     March {
         layout: Box<Layout>,
         tolerance: Tolerance,
@@ -74,8 +73,16 @@ impl Worker for SpectralWorker {
                 let value = |(z, _)| initial.at(z, evaluator);
                 Some(SpectralOutcome::Started(points.iter().map(value).collect::<Result<_>>()?))
             }
-            SpectralJob::Plan { outline, is_one_point } => {
-                self.plan(&outline, is_one_point, evaluator)?
+            SpectralJob::Plan(outlines) => {
+                let plans = outlines.iter().map(|outline| self.plan(outline, evaluator));
+                let cost = |plan: &Option<SpectralOutcome>| match plan {
+                    Some(SpectralOutcome::Planned(layout)) => layout.cost(),
+                    _ => f64::INFINITY,
+                };
+                let plans = plans.collect::<Result<Vec<_>>>()?.into_iter();
+                plans
+                    .reduce(|best, plan| if cost(&plan) < cost(&best) { plan } else { best })
+                    .flatten()
             }
             SpectralJob::March { layout, tolerance, twin, work, state, samples } => {
                 let march = March {
@@ -112,7 +119,6 @@ impl SpectralWorker {
     fn plan(
         &self,
         outline: &Outline,
-        is_one_point: bool,
         evaluator: &mut Evaluator,
     ) -> Result<Option<SpectralOutcome>> {
         let (mut centre, height) = (outline.origin.clone(), outline.cover.1);
@@ -127,7 +133,7 @@ impl SpectralWorker {
         } else {
             let inspector =
                 self.inspector.get_or_init(|| Inspector::new(&equation, &self.derivative));
-            if is_one_point {
+            if height <= outline.duration * (1.0 + f64::EPSILON) {
                 Some(inspector.inspect(evaluator, &centre, height)?)
             } else {
                 // The cover of several cones reaches places that do not matter.

@@ -5,25 +5,23 @@
 //! cones, and the data and the force are faded out beyond them by a [`Window`]. Where a domain ends
 //! near the cones, the box ends with it.
 
+mod equilibrium;
+mod extent;
+
 use std::array::from_fn;
-use std::f64::consts::{PI, SQRT_2};
+use std::f64::consts::PI;
 
-use serde::{Deserialize, Serialize};
-
-use super::features::{flanks, offsets};
+use super::features::flanks;
 use super::fourier::Planners;
 use super::grid::{AXES, Ends, fast_size};
 use super::layout::Layout;
-use super::lines::{LineFunction, Lines, Resolution};
+use super::lines::{LineFunction, Lines};
+use super::outline::{Extent, Outline, Position, coordinates_in_use};
 use super::system::{Frame, System, Window};
-use super::tolerance::Tolerance;
-use super::tuning::{
-    FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, NARROWEST_WINDOW, POINT_LIKE, QUIET, SCATTERED,
-    SUPPORT_MARGIN, WALL_TIMES, WILD_DATA, WINDOW_DIGITS, WINDOW_SLACK,
-};
-use crate::domain::{Condition, Face, Side};
+use super::tuning::{FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, POINT_LIKE};
+use crate::domain::{Condition, Side};
 use crate::equation::Equation;
-use crate::formula::{Evaluator, Variable};
+use crate::formula::Evaluator;
 use crate::inspect::Finding;
 use crate::{Complex, Result};
 
@@ -31,45 +29,6 @@ use crate::{Complex, Result};
 const TYPICAL_U: f64 = 0.618;
 /// A step is not cut short at less than this share of the duration.
 const EARLIEST_STOP: f64 = 1e-12;
-
-/// (low, high) along each axis.
-pub type Extent = [(f64, f64); AXES];
-type Position = [f64; AXES];
-
-/// What the planner needs to know of a group of points.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Outline {
-    /// The point y = 0.
-    pub origin: Vec<Complex>,
-    /// For each coordinate, the ends of the domain that the box must reach to.
-    pub kept_ends: Vec<[bool; 2]>,
-    /// Of the points, and of the bases of their cones or else those ends.
-    pub points: Extent,
-    pub cones: Extent,
-    pub duration: f64,
-    /// A cone that holds all of theirs: its centre in y, and its height.
-    pub cover: (Position, f64),
-    /// That of the coarse twin.
-    pub tolerance: Tolerance,
-    /// The work that rough data may have, and that any may have.
-    pub rough_work: f64,
-    pub most_work: f64,
-    /// Rises with each breakdown outside the cones: from 1 on windows move, and then they narrow.
-    pub narrowing: i32,
-}
-
-/// The coordinates that anything depends on. The field is constant along the others.
-pub fn coordinates_in_use(equation: &Equation) -> Vec<usize> {
-    let faces: Vec<Face> = equation.faces().collect();
-    let is_used = |&k: &usize| {
-        let functions = [&equation.phi, &equation.psi, &equation.f];
-        let is_mirror = |face: &Face| face.condition == Condition::Neumann && face.data.is_zero();
-        let mut functions = functions.into_iter().chain(faces.iter().map(|face| &face.data));
-        functions.any(|expr| expr.depends_on(Variable::Coordinate(k)))
-            || faces.iter().any(|face| face.axis == k && !is_mirror(face))
-    };
-    (0..equation.dim).filter(is_used).collect()
-}
 
 pub struct BoxPlanner<'a> {
     outline: &'a Outline,
@@ -152,66 +111,22 @@ impl<'a> BoxPlanner<'a> {
         Ok(planner)
     }
 
-    /// The background is the data's median, and the mass is what f restores it with.
-    fn take_out_equilibrium(
-        &mut self,
-        equation: &Equation,
-        evaluator: &mut Evaluator,
-    ) -> Result<()> {
-        /// Enough for a median.
-        const PLACES: usize = 129;
-        let mut places = self.scatter(&self.outline.cones, PLACES);
-        places.extend(
-            self.features.iter().filter(|place| self.is_within(place, &self.outline.cones)),
-        );
-        let (duration, at_rest) = (self.outline.duration, (0.0, Complex::ZERO));
-        let phi = self.system.data[0].at(&places, at_rest, evaluator)?;
-        let psi = self.system.data[1].at(&places, at_rest, evaluator)?;
-        let background =
-            Complex::new(median(phi.iter().map(|z| z.re)), median(phi.iter().map(|z| z.im)));
-        let mut source = 0.0f64;
-        for time in self.times() {
-            source = source.max(largest(&self.system.force.at(
-                &places,
-                (time, background),
-                evaluator,
-            )?));
-        }
-        let size_after = |time: f64| largest(&phi) + time * (largest(&psi) + 0.5 * time * source);
-
-        let nudge =
-            1e-6 * (largest(&phi) + 1e-3 * size_after(duration).min(1.0)).max(f64::MIN_POSITIVE);
-        let below = self.system.force.at(&places, (0.0, background - nudge), evaluator)?;
-        let above = self.system.force.at(&places, (0.0, background + nudge), evaluator)?;
-        let slopes =
-            below.iter().zip(above).map(|(below, above)| (below - above).re / (2.0 * nudge));
-        (self.frame.background, self.frame.mass) = (background, median(slopes).max(0.0));
-        // A restoring force turns a push back.
-        let reach = duration.min(2.0 / self.frame.mass.sqrt());
-        let spread = (0..WALL_TIMES).map(|k| duration * (k as f64 * SQRT_2).fract().powi(2));
-        for time in spread.chain(self.stops.iter().copied().take(WALL_TIMES)) {
-            for wall in &self.system.walls {
-                let (low, high) = self.outline.cones[wall.axis];
-                let depth = if wall.condition == Condition::Dirichlet {
-                    1.0
-                } else {
-                    reach.min(high - low)
-                };
-                let data = wall.data.at(&places, (time, Complex::ZERO), evaluator)?;
-                self.wall_size = self.wall_size.max(depth * largest(&data));
-            }
-        }
-        self.size = size_after(reach) + self.wall_size;
-        self.system = System::new(equation, &self.frame);
-        Ok(())
-    }
-
     pub fn layout(&self, evaluator: &mut Evaluator) -> Result<Layout> {
         let is_open = self.axes().all(|axis| self.kept(axis) == [false; 2]);
         let quiet = if is_open { self.quiet_box(evaluator)? } else { None };
         let (mut extent, mut windows) = (quiet.unwrap_or(self.outline.cones), [None; AXES]);
+        let mut inner_windows = [None; AXES];
         for axis in self.axes().filter(|&axis| quiet.is_none() && self.kept(axis) != [true; 2]) {
-            let window = self.window(axis, evaluator)?;
+            let mut window = self.window(axis, evaluator)?;
+            if self
+                .system
+                .walls
+                .iter()
+                .any(|wall| wall.axis != axis && (wall.data.reads_position || wall.data.reads_time))
+            {
+                inner_windows[axis] = Some(Window { speed: 1.0, ..window });
+                window.inner = (window.inner.0 - window.width, window.inner.1 + window.width);
+            }
             (extent[axis], windows[axis]) = (self.outer(axis, &window), Some(window));
         }
         let parts =
@@ -224,6 +139,7 @@ impl<'a> BoxPlanner<'a> {
             }),
             ends: self.ends,
             windows,
+            inner_windows,
             // Two nodes hold just the constant mode.
             nodes: [[2, 1, 1]; 2],
             is_fixed: false,
@@ -333,147 +249,6 @@ impl<'a> BoxPlanner<'a> {
         Ok(self.axes().map(width).fold(0.0, f64::max))
     }
 
-    /// A box without windows, if the data die out so soon that it is no larger than one with them.
-    fn quiet_box(&self, evaluator: &mut Evaluator) -> Result<Option<Extent>> {
-        let Outline { points, cones, duration, .. } = self.outline;
-        let searched =
-            cones.map(|(low, high)| (low - 0.5 * (high - low), high + 0.5 * (high - low)));
-        let mut places = self.scatter(&searched, SCATTERED >> (AXES - self.axes().len()));
-        for feature in &self.features {
-            // Along no axis or diagonal.
-            let beside =
-                |offset: f64| from_fn(|axis| feature[axis] + offset / (axis as f64 + 1.0).sqrt());
-            places.extend(offsets(0.5 * duration).map(beside));
-        }
-        let Some(mut support) = self.support(&places, &searched, evaluator)? else {
-            return Ok(None);
-        };
-        // Lines through its middle, and then its faces, show where it really ends.
-        for round in 0.. {
-            let middle = support.map(|(low, high)| 0.5 * (low + high));
-            let on_faces = self.scatter(&support, SCATTERED / 64);
-            places.clear();
-            for axis in self.axes() {
-                let moved = |mut place: Position, y: f64| {
-                    place[axis] = y;
-                    place
-                };
-                places.extend(
-                    self.scatter(&searched, SCATTERED / 16)
-                        .iter()
-                        .map(|place| moved(middle, place[axis])),
-                );
-                let margin = SUPPORT_MARGIN * (support[axis].1 - support[axis].0);
-                let faces = [support[axis].0 - margin, support[axis].1 + margin];
-                places.extend(on_faces.iter().flat_map(|place| faces.map(|y| moved(*place, y))));
-            }
-            let Some(found) = self.support(&places, &searched, evaluator)? else { return Ok(None) };
-            let wider = from_fn(|axis| {
-                (support[axis].0.min(found[axis].0), support[axis].1.max(found[axis].1))
-            });
-            if wider == support {
-                break;
-            } else if round > 2 * (1.0 / SUPPORT_MARGIN) as usize {
-                return Ok(None);
-            }
-            support = wider;
-        }
-        let mut extent = *cones;
-        for axis in self.axes() {
-            let margin = SUPPORT_MARGIN * (support[axis].1 - support[axis].0);
-            let (low, high) = (support[axis].0 - margin, support[axis].1 + margin);
-            let period =
-                (high - low).max(duration + (points[axis].1 - low).max(high - points[axis].0));
-            if low <= searched[axis].0 || high >= searched[axis].1 {
-                return Ok(None);
-            }
-            extent[axis] = (0.5 * (low + high - period), 0.5 * (low + high + period));
-        }
-        Ok(Some(extent))
-    }
-
-    /// The extent of the places where anything differs from what it is at the corner of `searched`.
-    /// `None` if a function fails there, as a table may.
-    fn support(
-        &self,
-        places: &[Position],
-        searched: &Extent,
-        evaluator: &mut Evaluator,
-    ) -> Result<Option<Extent>> {
-        let places = [&[searched.map(|(low, _)| low)], places].concat();
-        let mut support: Option<Extent> = None;
-        for source in self.sources() {
-            let Some(values) = crate::error::unless_it_always_fails(|| {
-                source.function.at(&places, source.at, evaluator)
-            })?
-            else {
-                return Ok(None);
-            };
-            let weight = self.outline.duration.powi(source.integrations - self.order);
-            for (place, value) in places.iter().zip(&values) {
-                let threshold = (QUIET * self.tolerance() / weight)
-                    .max(4.0 * f64::EPSILON * (values[0] + self.frame.background).norm());
-                let is_quiet = (value - values[0]).l1_norm() <= threshold;
-                if !is_quiet {
-                    let known = support.unwrap_or(place.map(|y| (y, y)));
-                    support = Some(from_fn(|axis| {
-                        (known[axis].0.min(place[axis]), known[axis].1.max(place[axis]))
-                    }));
-                }
-            }
-        }
-        Ok(Some(support.unwrap_or(self.outline.points.map(|(low, _)| (low, low)))))
-    }
-
-    /// A narrow window needs many nodes, and a wide one a large box.
-    fn window(&self, axis: usize, evaluator: &mut Evaluator) -> Result<Window> {
-        let ((low, high), kept) = (self.outline.cones[axis], self.kept(axis));
-        let inner = (
-            if kept[0] { f64::NEG_INFINITY } else { low },
-            if kept[1] { f64::INFINITY } else { high },
-        );
-        let digits = (self.size / (self.tolerance() * self.outline.duration.powi(self.order))).ln()
-            + WINDOW_DIGITS.0
-            + WINDOW_DIGITS.1 * f64::from(self.order);
-        let steepness = if digits.is_nan() { 6.0 } else { digits.clamp(12.0, 36.0).sqrt() };
-        // Without a restoring force, what lies outside the cones may grow at will.
-        let is_stable = self.frame.mass > 0.0 || !self.system.reads_field;
-        let speed = if is_stable && self.outline.narrowing == 0 { 0.0 } else { 1.0 };
-        let window = |halvings: i32| Window {
-            inner,
-            width: (high - low) * 0.5f64.powi(halvings),
-            speed,
-            steepness,
-        };
-        let widest = self.outline.narrowing.max(1);
-        let mut best: Option<(usize, Window)> = None;
-        for window in (widest..=NARROWEST_WINDOW.max(widest)).map(window) {
-            // The window alone needs about this many.
-            let least = ((high - low) / window.width * steepness * steepness) as usize;
-            let most =
-                best.map_or(LINE_NODES.0, |(nodes, _)| (WINDOW_SLACK * nodes as f64) as usize);
-            if least > most {
-                break;
-            }
-            let resolve = |lines: &Lines| lines.resolve(self.tolerance(), (least, most), evaluator);
-            let mut resolve = resolve;
-            let found = crate::error::unless_it_always_fails(|| {
-                self.on_lines(axis, self.outer(axis, &window), Some(window), &mut resolve)
-            })?;
-            let is_tame = |found: &Resolution| found.largest <= WILD_DATA * self.size;
-            match found.filter(is_tame).and_then(|found| found.nodes_for(self.tolerance())) {
-                Some(nodes) if nodes <= most => {
-                    best = Some((best.map_or(nodes, |(fewest, _)| fewest.min(nodes)), window))
-                }
-                _ if best.is_some() => break,
-                _ => {}
-            }
-        }
-        // Data that no window resolves get fine grids, or rough ones: this width suits either.
-        let fallback = [6, 3, 2][self.axes().len() - 1];
-        Ok(best.map_or(window(fallback.max(widest)), |(_, window)| window))
-    }
-
     fn on_lines<R>(
         &self,
         axis: usize,
@@ -567,11 +342,9 @@ impl<'a> BoxPlanner<'a> {
 
     /// The ends of the box around a window.
     fn outer(&self, axis: usize, window: &Window) -> (f64, f64) {
-        let ((low, high), margins) = (
-            self.outline.cones[axis],
-            self.kept(axis).map(|kept| if kept { 0.0 } else { window.width }),
-        );
-        (low - margins[0], high + margins[1])
+        let ((low, high), kept) = (self.outline.cones[axis], self.kept(axis));
+        let (first, last) = (window.inner.0 - window.width, window.inner.1 + window.width);
+        (if kept[0] { low } else { first }, if kept[1] { high } else { last })
     }
 
     /// The nodes of a line for each node of the grid.
@@ -611,14 +384,4 @@ impl<'a> BoxPlanner<'a> {
         };
         (0..count).map(|k| from_fn(|axis| along(k, axis))).collect()
     }
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
-}
-
-fn largest(values: &[Complex]) -> f64 {
-    values.iter().filter(|value| value.is_finite()).map(|value| value.norm()).fold(0.0, f64::max)
 }

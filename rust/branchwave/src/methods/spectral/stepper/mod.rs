@@ -4,21 +4,23 @@
 //! nodes, and evaluates the force again. The first sweep predicts from the nodes before; a few more
 //! converge.
 
+mod measures;
+
 use std::array::from_fn;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub use self::measures::Measures;
 use super::fourier::Transform;
 use super::grid::{AXES, Grid};
 use super::layout::Layout;
 use super::lobatto::{LOBATTO, NODES};
-use super::propagator::{Lanes, Propagator, RATE, StepWeights, VALUE, padded};
+use super::propagator::{Lanes, Propagator, RATE, StepWeights, VALUE};
 use super::space::{Plans, Space};
-use super::system::{Compiled, System};
-use super::tuning::{EVALUATION_COST, INTERIOR_GAIN, RESONANCE};
+use super::system::{Compiled, System, Window};
+use super::tuning::EVALUATION_COST;
 use super::wall_nodes::WallNodes;
-use super::walled::{Amplitudes, Walled};
 use crate::formula::Evaluator;
 use crate::formula::math::sin_cos_turns;
 use crate::simd::{Simd, vectorised};
@@ -34,21 +36,6 @@ struct Mode([Lanes; 2]);
 pub struct Spectra(pub [Vec<Complex>; 3]);
 
 const SAVED_LANES: [usize; 3] = [VALUE, RATE, 0];
-
-/// Sums over the modes at the end of a step. Each mode is weighted as the derivative asked for is.
-#[derive(Clone, Debug, Default)]
-pub struct Measures {
-    /// The modes' amplitudes: along each axis by their number of waves, all, and all squared in the
-    /// layout's unit.
-    pub along: [Vec<f64>; AXES],
-    pub total: f64,
-    pub squares: f64,
-    /// The last two Legendre terms of the force, the two before them, and the last two again, each
-    /// times how long a mode takes to turn back.
-    pub last_terms: f64,
-    pub earlier_terms: f64,
-    pub lasting_terms: f64,
-}
 
 pub struct Stepper<'a> {
     system: &'a System,
@@ -68,6 +55,8 @@ pub struct Stepper<'a> {
     /// For each real part of w.
     modes: Vec<Vec<Mode>>,
     mixed: Vec<Vec<Complex>>,
+    /// That of the latest force, or 0.
+    time: f64,
     /// Counted since this was made.
     pub work: f64,
 }
@@ -104,6 +93,7 @@ impl<'a> Stepper<'a> {
             shells,
             modes: (0..parts).map(|_| vec![Mode::default(); grid.modes()]).collect(),
             mixed: vec![vec![Complex::ZERO; grid.modes()]; parts],
+            time: 0.0,
             work: 0.0,
         }
     }
@@ -125,12 +115,13 @@ impl<'a> Stepper<'a> {
         let spectra = old.spectra();
         let Stepper { grid, space, modes, .. } = old;
         drop(modes);
-        let resample = |field: Vec<Complex>| match self.space.walled().zip(space.walled()) {
-            Some((own, old)) => own.resampled(old, &field),
-            None => self.grid.resampled(&grid, &field),
-        };
-        let spectra: Vec<Spectra> =
-            spectra.into_iter().map(|Spectra(fields)| Spectra(fields.map(resample))).collect();
+        let resample =
+            |field: &[Complex], lane: usize| match self.space.walled().zip(space.walled()) {
+                Some((own, old)) => own.resampled(old, field, lane == RATE),
+                None => self.grid.resampled(&grid, field),
+            };
+        let of_part = |Spectra(fields)| Spectra(from_fn(|k| resample(&fields[k], SAVED_LANES[k])));
+        let spectra: Vec<Spectra> = spectra.into_iter().map(of_part).collect();
         self.load(&spectra);
     }
 
@@ -262,127 +253,6 @@ impl<'a> Stepper<'a> {
         self.modes.iter().map(of_part).collect()
     }
 
-    /// Of the field whose value and rate these weights give. A rate adds to an amplitude what it
-    /// would add before the mode turns back, or within `reach`.
-    pub fn measure(&self, values: &[Lanes], rates: &[Lanes], reach: f64) -> Measures {
-        match &self.space {
-            Space::Fourier(_) => self.measure_waves(values, rates, reach),
-            Space::Walled(walled) => self.measure_between_walls(walled, values, rates, reach),
-        }
-    }
-
-    fn measure_between_walls(
-        &self,
-        walled: &Walled,
-        values: &[Lanes],
-        rates: &[Lanes],
-        reach: f64,
-    ) -> Measures {
-        let frequency =
-            |square: f64| (square + self.layout.frame.mass).sqrt().max(1.0 / self.layout.duration);
-        let gain = |square: f64| {
-            if self.order == 0 { 1.0 } else { frequency(square).powi(self.order as i32) }
-        };
-        let mut sums = Amplitudes {
-            along: self.grid.nodes.map(|n| vec![0.0; n / 2 + 1]),
-            squares: 0.0,
-            unit: self.layout.unit(),
-        };
-        for part in self.coefficients(values) {
-            walled.add_amplitudes(part, gain, &mut sums);
-        }
-        // After the start, the rates of stiff modes would drown the rest.
-        for part in reach.is_infinite().then(|| self.coefficients(rates)).into_iter().flatten() {
-            walled.add_amplitudes(part, |square| gain(square) / frequency(square), &mut sums);
-        }
-        let Amplitudes { along, squares, .. } = sums;
-        let mut found =
-            Measures { total: along[0].iter().sum(), along, squares, ..Measures::default() };
-        let terms = LOBATTO.last_terms.map(padded);
-        for modes in &self.modes {
-            vectorised!(self.simd, {
-                for (mode, &shell) in modes.iter().zip(&self.shells) {
-                    let (gain, lasting) = self.gains[shell as usize];
-                    let square = self.propagator.squares.get(shell as usize).unwrap_or(&0.0);
-                    // A stiff mode moves by its force over ω², however long the step.
-                    let phase_squared = square * reach * reach;
-                    let resonance = (phase_squared / RESONANCE.0.powi(2)).clamp(1.0, RESONANCE.1);
-                    let weight = 2.0 * gain * resonance.min(INTERIOR_GAIN / phase_squared);
-                    let [a, b, c, d] = from_fn(|k| mode.sum(&terms[k]).re.abs());
-                    found.last_terms += weight * (a + b);
-                    found.earlier_terms += weight * (c + d);
-                    found.lasting_terms += weight * lasting * (a + b);
-                }
-            });
-        }
-        found
-    }
-
-    fn measure_waves(&self, values: &[Lanes], rates: &[Lanes], reach: f64) -> Measures {
-        let (shape, piece) = (self.grid.shape(), self.space.piece(&self.grid));
-        let terms = LOBATTO.last_terms.map(padded);
-        let (unit, per_unit) = (self.layout.unit(), self.layout.unit().recip());
-        let of_piece = |(index, modes): (usize, &[Mode])| {
-            let mut found = Measures::default();
-            let first = index * piece / (shape[1] * shape[2]);
-            found.along =
-                [modes.len() / (shape[1] * shape[2]), shape[1], shape[2]].map(|n| vec![0.0; n]);
-            let mut modes = modes.iter().zip(&self.shells[index * piece..]);
-            vectorised!(self.simd, {
-                for a in 0..found.along[0].len() {
-                    // A mode with waves along the first axis stands for its mirror image too.
-                    let images = if first + a == 0 { 1.0 } else { 2.0 };
-                    for b in 0..shape[1] {
-                        for (c, (mode, &shell)) in modes.by_ref().take(shape[2]).enumerate() {
-                            let (gain, lasting) = self.gains[shell as usize];
-                            let (value, rate) = (
-                                mode.sum(&values[shell as usize]),
-                                mode.sum(&rates[shell as usize]),
-                            );
-                            let square = (value * (gain * per_unit)).norm_sqr()
-                                + (rate * (gain * per_unit * lasting.min(reach))).norm_sqr();
-                            let amplitude = images * square.sqrt() * unit;
-                            found.along[0][a] += amplitude;
-                            found.along[1][b] += amplitude;
-                            found.along[2][c] += amplitude;
-                            found.squares += images * square;
-                            let last =
-                                mode.sum(&terms[0]).l1_norm() + mode.sum(&terms[1]).l1_norm();
-                            let earlier =
-                                mode.sum(&terms[2]).l1_norm() + mode.sum(&terms[3]).l1_norm();
-                            found.last_terms += images * gain * last;
-                            found.earlier_terms += images * gain * earlier;
-                            found.lasting_terms += images * gain * lasting * last;
-                        }
-                    }
-                }
-            });
-            (first, found)
-        };
-        let mut all = Measures {
-            along: self.grid.nodes.map(|n| vec![0.0; n / 2 + 1]),
-            ..Measures::default()
-        };
-        for modes in &self.modes {
-            for (first, found) in
-                modes.par_chunks(piece).enumerate().map(of_piece).collect::<Vec<_>>()
-            {
-                for (axis, amplitudes) in found.along.iter().enumerate() {
-                    let start = if axis == 0 { first } else { 0 };
-                    for (k, amplitude) in (start..).zip(amplitudes) {
-                        all.along[axis][k.min(self.grid.nodes[axis] - k)] += amplitude;
-                    }
-                }
-                all.squares += found.squares;
-                all.last_terms += found.last_terms;
-                all.earlier_terms += found.earlier_terms;
-                all.lasting_terms += found.lasting_terms;
-            }
-        }
-        all.total = all.along[0].iter().sum();
-        all
-    }
-
     /// Where |w| is largest, at the start of the step.
     pub fn peak(&mut self) -> Result<[f64; AXES]> {
         self.discard_step();
@@ -401,6 +271,7 @@ impl<'a> Stepper<'a> {
 
     /// Replaces the mixed field by the force on it.
     fn evaluate_force(&mut self, t: f64) -> Result<()> {
+        self.time = t;
         let real_force = self.system.real_force.as_ref().filter(|_| self.parts() == 1);
         self.apply(real_force.unwrap_or(&self.system.force), t, true)?;
         let Space::Walled(walled) = &self.space else { return Ok(()) };
@@ -445,16 +316,19 @@ impl<'a> Stepper<'a> {
             .sum::<f64>()
     }
 
+    /// At the nodes along each axis; `None` if there are no windows.
+    fn windows_at(&self, windows: &[Option<Window>; AXES], t: f64) -> Option<[Vec<f64>; AXES]> {
+        let window = |axis: usize, y: f64| windows[axis].map_or(1.0, |window| window.at(y, t));
+        let along = |axis: usize| self.nodes[axis].iter().map(|&y| window(axis, y)).collect();
+        windows.iter().any(Option::is_some).then(|| from_fn(along))
+    }
+
     /// Replaces the mixed field by a windowed function of it. Whether an imaginary part was dropped.
     fn apply(&mut self, function: &Compiled, t: f64, reads_field: bool) -> Result<bool> {
         let grid = self.grid;
         self.work += EVALUATION_COST
             + grid.points() as f64 * (grid.point_cost() * self.parts() as f64 + function.cost());
-        let (nodes, windows) = (&self.nodes, &self.layout.windows);
-        let windows: Option<[Vec<f64>; AXES]> = windows.iter().any(Option::is_some).then(|| {
-            let window = |axis: usize, y: f64| windows[axis].map_or(1.0, |window| window.at(y, t));
-            from_fn(|axis| nodes[axis].iter().map(|&y| window(axis, y)).collect())
-        });
+        let (nodes, windows) = (&self.nodes, self.windows_at(&self.layout.windows, t));
         let work = |first_row: usize, parts: &mut [Vec<f64>], evaluator: &mut Evaluator| {
             let (length, count) = (grid.nodes[0], parts[0].len());
             let rows =
