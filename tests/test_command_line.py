@@ -281,7 +281,7 @@ def test_a_periodic_box(result, flags, domain):
         ("--domain 0:1:5 --boundary periodic", "one pair [low, high]"),
         ("--domain 0:1,0:1 --boundary periodic", "dim=1"),
         ("--domain [0,1 --boundary periodic", "unbalanced"),
-        ("--domain 0:1 --boundary neumann", "'neumann' is not supported"),
+        ("--domain 0:1 --boundary neuman", "did you mean 'neumann'"),
         ("--method spectral --samples 100", "draws no samples"),
     ],
 )

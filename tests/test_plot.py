@@ -147,7 +147,8 @@ def test_points_past_a_blow_up_are_marked(start):
     problem = bw.Problem(f="u^2", phi=6, psi=12, domain=[0, 1], boundary="periodic")
     t = start + np.array([0.1, 0.2, 0.3, 0.5, 1.5, 2, 2.5])
     with pytest.warns(bw.ReliabilityWarning):
-        curve, field = bw.solve(problem, 0, t), bw.solve(problem, *bw.grid(X, t=t))
+        curve = bw.solve(problem, 0, t, method="spectral")
+        field = bw.solve(problem, *bw.grid(X, t=t), method="spectral")
     figures = curve.plot(), field.plot()
     for figure in figures:
         figure.canvas.draw()

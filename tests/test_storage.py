@@ -112,7 +112,7 @@ def test_a_spectral_solution_on_a_box_comes_back(tmp_path, suffix):
 
 
 def test_exports_name_the_box_and_the_method(tmp_path):
-    solution = bw.solve(RING, [[0, 0.5], [7, 1]], 1)
+    solution = bw.solve(RING, [[0, 0.5], [7, 1]], 1, method="spectral")
     solution.save(tmp_path / "u.csv")
     with (tmp_path / "u.csv").open(encoding="utf-8") as file:
         row = next(csv.DictReader(file))

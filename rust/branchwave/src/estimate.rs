@@ -156,7 +156,11 @@ impl Estimate {
         let order = rank(&self)
             .cmp(&rank(&later))
             .then(self.stderr().abs().total_cmp(&later.stderr().abs()));
-        let better = if order.is_lt() { self } else { later };
+        let blow_up = [&self, &later].into_iter().find(|one| one.doubt == Some(Doubt::BlowUp));
+        let blow_up = blow_up.and_then(|one| one.doubt.clone());
+        let mut better = if order.is_lt() { self } else { later };
+        // A blow-up that a march has met explains any other doubt.
+        better.doubt = better.doubt.map(|own| blow_up.unwrap_or(own));
         if disagree { Estimate { doubt: Some(Doubt::Disagreement), ..better } } else { better }
     }
 

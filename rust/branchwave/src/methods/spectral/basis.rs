@@ -13,7 +13,7 @@ use super::grid::{Ends, OFFSETS};
 use super::lobatto::lobatto_rule;
 use crate::domain::outward;
 
-pub struct Basis {
+pub struct Eigenbasis {
     pub nodes: Vec<f64>,
     pub to_modes: DMatrix<f64>,
     pub to_nodes: DMatrix<f64>,
@@ -27,19 +27,19 @@ pub struct Basis {
     pub wall_weight: f64,
 }
 
-impl Basis {
-    pub fn new(ends: Ends, count: usize, twin: usize) -> Basis {
+impl Eigenbasis {
+    pub fn new(ends: Ends, count: usize, twin: usize) -> Eigenbasis {
         match ends {
-            Ends::Joined => Basis::periodic(count, twin),
-            Ends::Walls { is_fixed } => Basis::between_walls(is_fixed, count),
+            Ends::Joined => Eigenbasis::periodic(count, twin),
+            Ends::Walls { is_fixed } => Eigenbasis::between_walls(is_fixed, count),
         }
     }
 
-    fn periodic(count: usize, twin: usize) -> Basis {
+    fn periodic(count: usize, twin: usize) -> Eigenbasis {
         let node = |k: usize| 2.0 * (k as f64 + OFFSETS[twin]) / count as f64 - 1.0;
         let nodes: Vec<f64> = (0..count).map(node).collect();
         let to_nodes = terms_at(Ends::Joined, count, &nodes);
-        Basis {
+        Eigenbasis {
             to_modes: to_nodes.transpose() / count as f64,
             to_terms: None,
             squares: (0..count).map(|term| (PI * term.div_ceil(2) as f64).powi(2)).collect(),
@@ -50,7 +50,7 @@ impl Basis {
         }
     }
 
-    fn between_walls(is_fixed: [bool; 2], count: usize) -> Basis {
+    fn between_walls(is_fixed: [bool; 2], count: usize) -> Eigenbasis {
         let (nodes, weights) = lobatto_rule(count);
         let legendre = terms_at(Ends::Walls { is_fixed }, count, &nodes);
         let free = usize::from(is_fixed[0])..count - usize::from(is_fixed[1]);
@@ -106,7 +106,7 @@ impl Basis {
         let analysis =
             DMatrix::from_fn(count, count, |k, node| legendre[(node, k)] * weights[node] / norm(k));
         let to_terms = Some(analysis * &to_nodes);
-        Basis { nodes, to_modes, to_nodes, to_terms, squares, pulls, wall_weight: weights[0] }
+        Eigenbasis { nodes, to_modes, to_nodes, to_terms, squares, pulls, wall_weight: weights[0] }
     }
 
     /// Takes the terms of a polynomial to those of the lowest one that agrees with it everywhere
@@ -175,7 +175,7 @@ mod tests {
             [([true, true], 1.0), ([true, false], 0.5), ([false, true], 0.5), ([false, false], 0.0)]
         {
             for count in [24, 50, 202] {
-                let basis = Basis::new(Ends::Walls { is_fixed }, count, 0);
+                let basis = Eigenbasis::new(Ends::Walls { is_fixed }, count, 0);
                 let mut modes: Vec<usize> = (0..count).collect();
                 modes.sort_by(|&a, &b| basis.squares[a].total_cmp(&basis.squares[b]));
                 for (rank, &mode) in modes[..4].iter().enumerate() {

@@ -91,11 +91,12 @@ impl Round {
 
         let mut next = Vec::new();
         let is_preview = group.tolerance.absolute.is_infinite();
-        // On the same grids and steps a round could gain nothing, and a tighter one still may.
-        let was_the_same =
-            spent < SAME_WORK * group.spent && spent < group.rough_work && !self.layout.is_fixed;
-        let has_gained =
-            is_preview || was_the_same || !is_measured || excess <= LEAST_GAIN * group.excess;
+        // A round that was slight, or on the same grids and steps, may gain nothing where a far
+        // tighter one would.
+        let is_stalled = excess > LEAST_GAIN * group.excess;
+        let is_slight = spent < ROUGH_WORK.0.max((SAME_WORK * group.spent).min(group.rough_work));
+        let may_gain =
+            is_preview || !is_measured || !is_stalled || (is_slight && !self.layout.is_fixed);
         let is_rough = self.layout.is_fixed || self.twins.iter().any(Twin::is_capped);
         let needed = if is_rough { ROUGH_WORK.1 * group.rough_work } else { spent };
         let most = match (is_rough, self.layout.has_walls()) {
@@ -107,12 +108,12 @@ impl Round {
         let is_hopeless =
             self.layout.hides_feature && group.rough_work > ROUGH_WORK.0 * ROUGH_WORK.1;
         if !short.is_empty()
-            && has_gained
+            && may_gain
             && (can_improve || is_rough)
             && !is_hopeless
             && needed < group.budget.min(most)
         {
-            let factor = match (is_measured, rule.until_time_limit || was_the_same) {
+            let factor = match (is_measured, rule.until_time_limit || is_stalled) {
                 (true, false) => (TIGHTENING.0 / excess).clamp(TIGHTENING.1, TIGHTENING.2),
                 _ => TIGHTENING.1.sqrt(),
             };
@@ -122,7 +123,17 @@ impl Round {
                 _ => group.tolerance.times(factor),
             };
             let rough_work = ROUGH_WORK.1 * group.rough_work;
-            next.push(Group { members: short, tolerance, rough_work, excess, spent, ..group });
+            // `most` has allowed this round, so a smaller stake must not shrink its grid.
+            let stake = if is_rough { group.stake.max(rough_work) } else { group.stake };
+            next.push(Group {
+                members: short,
+                tolerance,
+                rough_work,
+                excess,
+                spent,
+                stake,
+                ..group
+            });
         }
         if !beyond.is_empty() && group.splits < MOST_SPLITS && spent < group.budget {
             let halves = geometry.halves(&beyond).into_iter();

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::basis::{Basis, terms_at};
+use super::basis::{Eigenbasis, terms_at};
 use super::fourier::Transform;
 use super::grid::{AXES, Ends, Grid};
 use super::tensor::Tensor;
@@ -26,16 +26,16 @@ const INSET: f64 = 4.0;
 
 /// Keeps the bases, which take long to make.
 #[derive(Default)]
-pub struct Bases(Mutex<HashMap<(Ends, usize, usize), Arc<Basis>>>);
+pub struct Bases(Mutex<HashMap<(Ends, usize, usize), Arc<Eigenbasis>>>);
 
 impl Bases {
-    fn of(&self, grid: &Grid, axis: usize) -> Arc<Basis> {
+    fn of(&self, grid: &Grid, axis: usize) -> Arc<Eigenbasis> {
         let kept = || self.0.lock().expect("no panic holds the lock");
         let key @ (ends, count, twin) = (grid.ends[axis], grid.nodes[axis], grid.twin);
         if let Some(basis) = kept().get(&key) {
             return basis.clone();
         }
-        let (basis, mut kept) = (Arc::new(Basis::new(ends, count, twin)), kept());
+        let (basis, mut kept) = (Arc::new(Eigenbasis::new(ends, count, twin)), kept());
         if kept.keys().map(|(_, count, _)| count * count).sum::<usize>() > KEPT_BASES {
             kept.clear();
         }
@@ -45,7 +45,7 @@ impl Bases {
 
 pub struct Walled {
     grid: Grid,
-    bases: [Arc<Basis>; AXES],
+    bases: [Arc<Eigenbasis>; AXES],
     simd: Simd,
     cancel: Cancel,
     spare: Mutex<Vec<Evaluator>>,
@@ -249,7 +249,11 @@ impl Walled {
         }
     }
 
-    fn transform(&self, field: &mut [Complex], matrix: impl Fn(&Basis) -> Option<&DMatrix<f64>>) {
+    fn transform(
+        &self,
+        field: &mut [Complex],
+        matrix: impl Fn(&Eigenbasis) -> Option<&DMatrix<f64>>,
+    ) {
         let mut tensor = self.tensor(field);
         for (axis, basis) in self.bases.iter().enumerate() {
             if let Some(matrix) = matrix(basis) {
