@@ -59,7 +59,11 @@ def draw_map(
     """`values[i, j]` at (x[i], y[j]), or `values[i]` at (x[i], y[i])."""
     reliable = np.ones(values.shape, bool) if reliable is None else reliable
     low, high = limits(values, reliable)
-    if is_error:
+    if is_error and values.ndim == 2 and 0 < values.min() == values.max() < np.inf:
+        # A march has one error bar for each time, which would otherwise be a black square.
+        colours = {"cmap": "Greys", "vmin": 0, "vmax": 5 * values.max()}
+        ax.text(0.5, 0.5, f"{values.max():.1e} everywhere", ha="center", transform=ax.transAxes)
+    elif is_error:
         colours = {"cmap": "Greys", "vmin": 0, "vmax": high or 1}
     elif min(-low, high) > 0.05 * (high - low):
         colours = {"cmap": "PuOr_r", "vmin": -max(-low, high), "vmax": max(-low, high)}
