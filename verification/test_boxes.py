@@ -161,6 +161,38 @@ def test_a_late_kink_of_the_drive_leaves_the_rest_of_a_march_alone(data):
     np.testing.assert_allclose(u.value, np.maximum(0.35 - x, 0), atol=2e-4)
 
 
+@pytest.mark.parametrize("width", [1e-2, 1e-5])
+@pytest.mark.parametrize("height", [1, 1e-3])
+def test_a_march_does_not_drop_a_short_pulse_from_a_wall(width, height):
+    pulse = f"1 + {height}*exp(-((t - 0.3)/{width})^2)"
+    problem = bw.Problem(phi=1, domain=[0, 1], boundary=[{"dirichlet": pulse}, "neumann"])
+    u = bw.solve(problem, 0.2, 0.5, method="spectral", atol=2 * height)
+    assert not u.reliable or abs(u.value - 1 - height) <= STATED_ERRORS * u.stderr
+    assert u.reliable or width < 1e-2
+
+
+@pytest.mark.parametrize(
+    ("condition", "exact"),
+    [
+        ({"dirichlet": "exp(-((t - 0.7)/1e-5)^2)"}, 1),
+        ({"neumann": "exp(-((t - 0.3)/1e-5)^2)/1e-5"}, np.sqrt(np.pi)),
+        ({"dirichlet": "sin(300*t)"}, np.sin(210)),
+        ({"dirichlet": "sqrt(t)"}, np.sqrt(0.7)),
+    ],
+)
+def test_steep_drives_reach_a_string_exactly(condition, exact):
+    u = bw.solve(bw.Problem(domain=[0, 2], boundary=[condition, "neumann"]), 0.3, 1, seed=1)
+    assert u.reliable
+    assert abs(u.value - exact) < 1e-10
+
+
+@pytest.mark.parametrize("length", [1e-30, 1e-9, 1e9])
+def test_the_size_of_a_box_does_not_matter(length):
+    problem = bw.Problem(phi=f"sin(pi*x/{length})", domain=[0, length], boundary="dirichlet")
+    u = bw.solve(problem, length / 2, 2.3 * length, method="spectral", atol=1e-8)
+    assert_right(u, np.cos(2.3 * np.pi), None)
+
+
 def test_a_cone_shaped_phi_gets_a_bar_that_holds():
     """Before the walls matter, the value over the tip is φ(0) + (π/2)·t·φ′ for φ = 1 − r."""
     problem = bw.Problem(phi="1 - sqrt(x^2 + y^2)", dim=2, domain=[[-1, 1]] * 2, boundary="neumann")

@@ -77,3 +77,11 @@ def test_the_oracles_agree_with_collocation():
         phi, psi = (function(given.pop(name), ["x"], NUMPY) for name in ("phi", "psi"))
         value = collocate(f, phi, psi, z=[problem.z], t=problem.t, degree=28, **given)
         assert abs(value - problem.truth.value) <= ACCURACY + problem.truth.accuracy, str(problem)
+
+
+@pytest.mark.parametrize("seed", [23686, 25585], ids=["a sheet in any direction", "cancellation"])
+def test_errors_that_no_sample_shows_are_in_the_bar(seed):
+    problem = draw(seed)
+    u = problem.solve()
+    assert u.reliable
+    assert problem.standard_errors_off(u) <= 1, str(problem)

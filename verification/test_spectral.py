@@ -302,9 +302,19 @@ def test_a_pulse_that_vanishes_at_its_middle_is_not_missed(width):
     assert_right_or_flagged(u, 1 - np.sqrt(np.pi) * width / 2, 1e-13 / width)
 
 
-@pytest.mark.parametrize("seed", [2915, 2399], ids=["iteration error", "underflow"])
+@pytest.mark.parametrize(
+    "seed",
+    [2915, 2399, 3382, 3750],
+    ids=["iteration error", "underflow", "rounding floor", "stops"],
+)
 def test_problems_on_which_the_twins_could_err_alike(seed):
     problem = draw_spectral(seed)
     u = problem.solve()
     assert u.reliable
     assert problem.standard_errors_off(u) <= LIMIT, str(problem)
+
+
+def test_a_force_that_is_switched_on_late_is_iterated():
+    u = march(bw.Problem(f="-u*(t > 40) + cos(3*t)*(t < 40)"), 0, 60, atol=1e-11)
+    value, rate = (1 - np.cos(120)) / 9, np.sin(120) / 3
+    assert_reached(u, value * np.cos(20) + rate * np.sin(20), 1e-11, ROUNDING)

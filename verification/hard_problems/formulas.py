@@ -76,5 +76,6 @@ def dot(vector: Sequence[float], coordinates: Sequence[str]) -> str:
 def as_lambda(formula: str, variables: Sequence[str]) -> Code:
     """A formula as a callable on NumPy arrays."""
     body = re.sub(rf"\b({'|'.join(ELEMENTARY)})\(", r"np.\1(", formula)
+    body = re.sub(r"\bpi\b", "np.pi", body)
     body = body.replace("atan(", "np.arctan(").replace("sech(", "(lambda a: 1/np.cosh(a))(")
     return Code(f"lambda {', '.join(variables)}: {body}")

@@ -5,6 +5,7 @@ With K(y, t) = ½·e^(−γt/2)·I₀(q) and q² = (γ²/4 − mass)(t² − y²
     u = ½·e^(−γt/2)·(φ(s + ct) + φ(s − ct)) + ∫ (K_t + γK)·φ + K·ψ dy + ∬ K(y, t − τ)·source dy dτ.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -99,6 +100,8 @@ class Telegraph:
     def _data(self, formula: str, places: np.ndarray) -> np.ndarray:
         if not self.cancels:
             return function(formula, ["s"], NUMPY)(places) + 0 * places
-        data = function(formula, ["s"], MPMATH)
+        # Fractions that were rounded to doubles would no longer cancel.
+        exact = re.sub(r"/(\d+)\b(?![.e])", r"/mpf(\1)", formula)
+        data = function(exact, ["s"], MPMATH | {"mpf": mpmath.mpf})
         with mpmath.workdps(DIGITS):
             return np.array([complex(data(mpmath.mpf(s) + OFFSET)) for s in places])

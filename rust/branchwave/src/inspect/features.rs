@@ -3,6 +3,7 @@
 //! Rays close in on each place that [`locate`](super::locate) found. Where a value departs from the
 //! straight line through the two before it, the function has a feature of that height and width.
 
+use std::array::from_fn;
 use std::sync::OnceLock;
 
 use super::Places;
@@ -79,7 +80,8 @@ struct Measured {
     /// How often the trees differentiate it, and whether ever in time.
     derivatives: usize,
     in_time: bool,
-    probes: [OnceLock<Prober>; 2],
+    value: OnceLock<Prober>,
+    slopes: OnceLock<Vec<Prober>>,
 }
 
 impl FeatureMeter {
@@ -90,7 +92,8 @@ impl FeatureMeter {
             shape: Shape { dim: equation.dim, c: equation.c, solid },
             derivatives,
             in_time: derivative.contains(&Derivative::Time),
-            probes: Default::default(),
+            value: OnceLock::new(),
+            slopes: OnceLock::new(),
         };
         let potential =
             differentiate(std::slice::from_ref(&equation.f), &[(Variable::U, 1.0.into())]);
@@ -121,9 +124,8 @@ impl FeatureMeter {
             let count = if function.expr.depends_on(Variable::U) { VALUES_OF_U.len() } else { 1 };
             for u in &VALUES_OF_U[..count] {
                 cone.u = u * size;
-                found.value.scan(&mut cone, function.probe(0), places)?;
-                if function.derivatives > 0 {
-                    let probe = function.probe(function.derivatives);
+                found.value.scan(&mut cone, function.value(), places)?;
+                for probe in function.slopes() {
                     found.derivative.scan(&mut cone, probe, places)?;
                 }
             }
@@ -140,10 +142,23 @@ impl FeatureMeter {
 }
 
 impl Measured {
-    fn probe(&self, derivative: usize) -> &Prober {
-        self.probes[derivative.min(1)].get_or_init(|| {
-            let along = Shape { solid: self.shape.solid && self.in_time, ..self.shape }.generic();
-            Prober::along(&self.expr, derivative, self.shape, &along)
+    fn value(&self) -> &Prober {
+        self.value.get_or_init(|| Prober::along(&self.expr, 0, self.shape, &self.shape.generic()))
+    }
+
+    /// The trees' derivative, in several directions: any one may lie along a sheet.
+    fn slopes(&self) -> &[Prober] {
+        self.slopes.get_or_init(|| {
+            let space = Shape { solid: self.shape.solid && self.in_time, ..self.shape };
+            let axes = (0..space.axes()).filter(|_| space.axes() > 1);
+            let directions = axes.map(|axis| from_fn(|k| f64::from(k == axis)));
+            let probe =
+                |along: Spot| Prober::along(&self.expr, self.derivatives, self.shape, &along);
+            directions
+                .chain([space.generic()])
+                .filter(|_| self.derivatives > 0)
+                .map(probe)
+                .collect()
         })
     }
 }

@@ -5,8 +5,8 @@
 
 use super::cone::{Cone, ConeFunctions, Shape, Spot, size};
 use crate::equation::Equation;
-use crate::formula::{Evaluator, Expr, Variable, jittered, substitute};
-use crate::{Complex, Result};
+use crate::formula::{Evaluator, Expr, Variable, differentiate, jittered, substitute};
+use crate::{Complex, Derivative, Result};
 
 /// Distances from the axis of the cone and times, both over t. The first two are the ends that
 /// d'Alembert's formula reads; the others are on no round number.
@@ -33,6 +33,16 @@ impl NoiseMeter {
         let noisy = substitute(&jittered(&data), &(0..*dim).map(rounded).collect::<Vec<_>>());
         let changes = ConeFunctions::new(data.iter().zip(noisy).map(|(a, b)| a - b).collect());
         NoiseMeter { shape: Shape { dim: *dim, c: *c, solid: true }, changes }
+    }
+
+    /// For the terms that φ gives this derivative of u, in one dimension.
+    pub fn of_terms(equation: &Equation, derivative: &[Derivative]) -> NoiseMeter {
+        let along = |phi: Expr, direction: &Derivative| {
+            let speed = if direction.axis().is_some() { Complex::ONE } else { equation.c };
+            differentiate(&[phi], &[(Variable::Coordinate(0), speed.into())]).remove(0)
+        };
+        let phi = derivative.iter().fold(equation.phi.clone(), along);
+        NoiseMeter::new(&Equation { phi, psi: 0.0.into(), f: 0.0.into(), ..equation.clone() })
     }
 
     /// What the noise adds to u, before the equation amplifies it, where u has about this size.

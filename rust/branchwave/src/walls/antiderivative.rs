@@ -49,11 +49,14 @@ pub fn antiderivative(integrand: &Expr, until: f64, evaluator: &mut Evaluator) -
         let terms = interpolant(&values);
         let own = width * terms.iter().map(|term| term.l1_norm()).sum::<f64>();
         let error = width * terms[DEGREE - 2..].iter().map(|term| term.l1_norm()).sum::<f64>();
+        // What rounding the times does to the integral, through the change across the panel.
+        let change: f64 = terms[1..].iter().map(|term| term.l1_norm()).sum();
+        let noise = DEGREE as f64 * f64::EPSILON * end * change + f64::MIN_POSITIVE;
         if panels.len() > MOST_PANELS {
             return Err(invalid!(
                 "the Neumann data are too noisy for trees to integrate; use the method \"spectral\""
             ));
-        } else if error > ACCURACY * (modulus + own) && width > ACCURACY * until {
+        } else if error > ACCURACY * (modulus + own) + noise && width > ACCURACY * until {
             ends.push(start + 0.5 * width);
             continue;
         }
@@ -66,8 +69,8 @@ pub fn antiderivative(integrand: &Expr, until: f64, evaluator: &mut Evaluator) -
     Ok(Expr::new(Op::Call(Arc::new(external)), vec![Variable::Time.into()]))
 }
 
-/// Falling.
-fn first_ends(integrand: &Expr, until: f64, evaluator: &mut Evaluator) -> Result<Vec<f64>> {
+/// Even times and those of narrow features, falling.
+pub fn first_ends(integrand: &Expr, until: f64, evaluator: &mut Evaluator) -> Result<Vec<f64>> {
     let zero = Expr::constant(0.0);
     let as_source = Equation {
         dim: 1,

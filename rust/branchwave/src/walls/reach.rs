@@ -21,7 +21,8 @@ pub struct Reach {
 }
 
 impl Reach {
-    pub fn of(equation: &Equation, z: &[Complex], t: f64) -> Reach {
+    /// `is_steep` is from [`Steepness`](super::Steepness).
+    pub fn of(equation: &Equation, (z, t): (&[Complex], f64), is_steep: [bool; 2]) -> Reach {
         let Some(domain) = equation.domain.as_ref().filter(|_| t > 0.0) else {
             return Reach::default();
         };
@@ -30,7 +31,9 @@ impl Reach {
             let radius = (1.0 + MARGIN) * equation.c.re * t + f64::EPSILON * z.re.abs();
             for end in (0..2).filter(|&end| outward(end) * (side.ends[end] - z.re) <= radius) {
                 reach.ends |= 1 << (2 * axis + end);
-                if side.walls[end].as_ref().is_some_and(|wall| may_be_rough(&wall.data)) {
+                let is_rough =
+                    side.walls[end].as_ref().is_some_and(|wall| may_be_rough(&wall.data));
+                if is_rough || (is_steep[end] && equation.c.re * t <= MOST_ECHOES * side.length()) {
                     reach.time = Some(t);
                 }
             }

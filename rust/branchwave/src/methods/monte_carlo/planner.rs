@@ -36,6 +36,8 @@ pub struct Planner {
     offspring: Option<Offspring>,
     inspector: Inspector,
     noise: NoiseMeter,
+    /// For a derivative in time that needs no sampling: the two terms of d'Alembert's may cancel.
+    noise_of_terms: Option<NoiseMeter>,
     initial: OnceLock<Initial>,
     approximation: Option<PointValue>,
     /// The relative error of differentiating opaque data; 0 if there is none.
@@ -68,7 +70,11 @@ impl Planner {
             .map(|law| checked_offspring(&law, &integrand, equation.damping, has_domain))
             .transpose()?;
         let nesting = integrand.model.difference_nesting();
+        let may_cancel =
+            integrand.model.is_deterministic() && derivative.contains(&Derivative::Time);
         Ok(Planner {
+            noise_of_terms: may_cancel
+                .then(|| NoiseMeter::of_terms(&unfolding.equation, derivative)),
             equation: equation.clone(),
             lifting,
             derivative: derivative.clone(),
@@ -233,7 +239,9 @@ impl Planner {
             }
         }
         let magnification = self.integrand.model.jets.magnification(sizes.time);
-        Ok(if error == 0.0 { 0.0 } else { error * magnification })
+        let of_terms = |meter: &NoiseMeter| meter.measure(evaluator, (z, sizes.time), 0.0, true);
+        let of_terms = self.noise_of_terms.as_ref().map_or(Ok(0.0), of_terms)?;
+        Ok(of_terms + if error == 0.0 { 0.0 } else { error * magnification })
     }
 
     fn unseen(

@@ -72,7 +72,8 @@ pub fn guide_value(
 
 /// The problem in the box that the classic trees of one point solve: that of u less its lift.
 pub fn lifted(problem: &Problem, (z, t): (&[Complex], f64)) -> Result<Problem> {
-    let worker = TreeWorker::new(problem, &Options::new())?;
+    let worker =
+        TreeWorker::new(problem, &Options::new().method(Method::Classic(Default::default())))?;
     Ok(problem.with_equation(worker.lifted(&placed(problem, z, t)?, t)?))
 }
 

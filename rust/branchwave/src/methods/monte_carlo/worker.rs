@@ -18,7 +18,7 @@ use crate::points::Points;
 use crate::simd::Simd;
 use crate::stats::Tally;
 use crate::trees::{Block, Forest, Law, Scrambles};
-use crate::walls::Reach;
+use crate::walls::{Reach, Steepness};
 use crate::weights::{Record, Values, Weigher};
 use crate::{Complex, Estimator, Method, Options, Problem, Result};
 
@@ -37,6 +37,7 @@ pub struct TreeWorker {
     /// For cones that meet no wall, and for the latest that did.
     pub(super) planner: Arc<Planner>,
     near_walls: Mutex<VecDeque<(Reach, Arc<Planner>)>>,
+    steepness: Steepness,
     scrambles: Scrambles,
     simd: Simd,
     /// Most recently used first. `None` records a breakdown.
@@ -84,7 +85,11 @@ impl TreeWorker {
         };
         let evaluator = &mut Evaluator::new(Simd::chosen()?, Cancel::default());
         let free = (problem.equation(), Reach::default());
+        // `horizon` needs the classic trees' equation to last, and echoes are hard to differentiate.
+        let may_echo =
+            options.derivative.is_empty() && !matches!(options.method, Method::Classic(_));
         Ok(TreeWorker {
+            steepness: if may_echo { Steepness::new(free.0) } else { Steepness::default() },
             problem: problem.clone(),
             options: options.clone(),
             planner: Arc::new(Planner::new(free, options, approximation.as_ref(), evaluator)?),
@@ -114,8 +119,8 @@ impl TreeWorker {
         Ok(planner)
     }
 
-    fn reach(&self, z: &[Complex], t: f64) -> Reach {
-        Reach::of(self.problem.equation(), z, t)
+    fn reach(&self, z: &[Complex], t: f64, evaluator: &mut Evaluator) -> Result<Reach> {
+        Ok(Reach::of(self.problem.equation(), (z, t), self.steepness.until(t, evaluator)?))
     }
 
     fn with_workspace<R>(&self, cancel: &Cancel, work: impl FnOnce(&mut Workspace) -> R) -> R {
@@ -141,7 +146,7 @@ impl TreeWorker {
         evaluator: &mut Evaluator,
     ) -> Result<(Planned, Finding)> {
         evaluator.cancel.check()?;
-        let reach = self.reach(z, t);
+        let reach = self.reach(z, t, evaluator)?;
         let planner = self.planner(reach, evaluator)?;
         let finding = finding.map_or_else(|| planner.inspect((z, t), evaluator), Ok)?;
         let plain = planner.plain((z, t), &finding, law.filter(|_| guide.is_none()), evaluator)?;
@@ -169,7 +174,7 @@ impl TreeWorker {
         let Workspace { evaluator, forest, values } = workspace;
         let mut weighers: Vec<(Reach, Arc<Integrand>, Arc<Weigher>)> = Vec::new();
         for (z, _) in points.iter() {
-            let reach = self.reach(z, proposal.time);
+            let reach = self.reach(z, proposal.time, evaluator)?;
             let entry = match weighers.last().filter(|last| last.0 == reach) {
                 Some(last) => last.clone(),
                 None => {
@@ -286,14 +291,22 @@ impl TreeWorker {
     /// The proposal for one point, without a guide.
     pub fn proposal(&self, z: &[Complex], t: f64) -> Result<Proposal> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
-            Ok(self.planner(self.reach(z, t), evaluator)?.proposal((z, t), t == 0.0, evaluator)?.0)
+            Ok(self
+                .planner(self.reach(z, t, evaluator)?, evaluator)?
+                .proposal((z, t), t == 0.0, evaluator)?
+                .0)
         })
     }
 
     /// The equation in the box that the trees of one point solve.
     pub(super) fn lifted(&self, z: &[Complex], t: f64) -> Result<Equation> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
-            Ok(self.planner(self.reach(z, t), evaluator)?.integrand.unfolding.lifted.clone())
+            Ok(self
+                .planner(self.reach(z, t, evaluator)?, evaluator)?
+                .integrand
+                .unfolding
+                .lifted
+                .clone())
         })
     }
 
@@ -302,7 +315,8 @@ impl TreeWorker {
         let key = GuideKey { region: Region::cone(z, t), degree };
         crate::pool::pool(Some(1))?.install(|| {
             self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
-                let integrand = self.guided((key, false, self.reach(z, t)), evaluator)?;
+                let integrand =
+                    self.guided((key, false, self.reach(z, t, evaluator)?), evaluator)?;
                 integrand.map(|integrand| integrand.guide_value(z, t, evaluator)).transpose()
             })
         })
@@ -311,7 +325,8 @@ impl TreeWorker {
     /// The first `count` trees of a proposal, as [`Self::execute`] grows and weighs them.
     pub(super) fn record(&self, proposal: &Proposal, z: &[Complex], count: u64) -> Result<Record> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, forest, .. }| {
-            let integrand = self.integrand(proposal, self.reach(z, proposal.time), evaluator)?;
+            let integrand =
+                self.integrand(proposal, self.reach(z, proposal.time, evaluator)?, evaluator)?;
             let weigher = integrand.weigher(proposal);
             let mut record = Record::default();
             for block in self.blocks(proposal, 0..count) {

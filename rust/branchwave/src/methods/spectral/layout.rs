@@ -41,6 +41,8 @@ pub struct Layout {
     pub between_nodes: f64,
     /// If that is confined to points, the width around them; else infinite.
     pub point_width: f64,
+    /// The times and heights of waves from the walls that are narrower than any cell.
+    pub lost_waves: Vec<(f64, f64)>,
     /// The share of `size` that noise in the data can change.
     pub noise: f64,
     /// Whether they have a feature between the nodes that those give no sign of.
@@ -66,10 +68,12 @@ impl Layout {
         if self.size.is_normal() { self.size.log2().floor().exp2() } else { 1.0 }
     }
 
-    /// What is left of `between_nodes` at time t. A wave from a point spreads, until it fills the box.
+    /// What the nodes miss at time t. A wave from a point spreads, until it fills the box.
     pub fn between_nodes_at(&self, t: f64) -> f64 {
         let radius = self.axes().map(|axis| 0.5 * self.period[axis]).fold(t, f64::min);
+        let sent = self.lost_waves.iter().filter(|(time, _)| *time <= t);
         self.between_nodes * (self.point_width / radius).sqrt().min(1.0)
+            + sent.fold(0.0, |most, (_, height)| height.max(most))
     }
 
     pub fn has_walls(&self) -> bool {
@@ -125,9 +129,11 @@ impl Layout {
         let widest = self.axes().map(|axis| self.period[axis]).fold(0.0, f64::max);
         let with = |along_widest: f64| {
             from_fn(|axis| {
+                if !self.axes().contains(&axis) {
+                    return 1;
+                }
                 let even = (along_widest * self.period[axis] / widest) as usize;
-                let nodes = fast_size(even.max(2 * self.nodes[0][axis])).min(MOST_WALLED_NODES);
-                if self.axes().contains(&axis) { nodes } else { 1 }
+                fast_size(even.max(2 * self.nodes[0][axis])).min(MOST_WALLED_NODES)
             })
         };
         let affordable = |&nodes: &f64| {

@@ -12,11 +12,12 @@ use super::stepper::{Measures, Spectra, Stepper};
 use super::system::System;
 use super::tolerance::Tolerance;
 use super::tuning::{
-    BLOW_UP, CONTRACTION_AGEING, DRIVEN_SIZE, EASY_SWEEPS, FAINT, FINE_SHARE, FIRST_PHASE,
-    GRID_GROWTH, GRID_SHRINK, INTERIOR_GAIN, ITERATION_SHARE, KEPT_WEIGHTS, LASTING_POWER,
-    LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, MOST_WALLED_NODES, PERTURBATION_ULPS,
-    PREDICTION_ORDER, PREDICTION_SHARE, ROUNDING_ULPS, SHORTEST_STEP, STEP_CHANGE, STEP_REJECTED,
-    STEP_SAFETY, STEPS_A_DOUBLING, TAIL_REJECTED, WARY_STEPS,
+    BLOW_UP, CONTRACTION_AGEING, DRIVEN_SIZE, EASY_SWEEPS, FAINT, FINE_SHARE, FIRST_PART,
+    FIRST_PHASE, GRID_GROWTH, GRID_SHRINK, INSTANT, INTERIOR_GAIN, ITERATION_SHARE, KEPT_WEIGHTS,
+    LASTING_POWER, LEAST_MEASURED, LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS,
+    MOST_WALLED_NODES, PERTURBATION_ULPS, PREDICTION_ORDER, PREDICTION_SHARE, ROUNDING_ULPS,
+    SHORTEST_STEP, STEP_CHANGE, STEP_FLOORS, STEP_REJECTED, STEP_SAFETY, STEPS_A_DOUBLING,
+    TAIL_REJECTED, WARY_STEPS,
 };
 use crate::formula::Evaluator;
 use crate::{Complex, Derivative, Error, Result};
@@ -243,6 +244,11 @@ impl<'a> March<'a> {
         let length = duration * (-rank / STEPS_A_DOUBLING).exp2();
         let stops = self.layout.stops.iter().copied().filter(|&stop| stop > pace.time);
         let stop = stops.fold(duration, f64::min);
+        // From one stop to the next both twins would take the same step.
+        let is_at_stop = stepper.grid.twin == 1 && self.layout.stops.contains(&pace.time);
+        let part = FIRST_PART * (stop - pace.time);
+        let length =
+            if is_at_stop && pace.time + part > pace.time { length.min(part) } else { length };
         if pace.time + length < stop {
             (length, pace.time + length)
         } else {
@@ -264,7 +270,8 @@ impl<'a> March<'a> {
         let mut measures = measure(stepper);
         let allowed = self.allowed(&measures, stepper);
         let share = (length / self.layout.duration).sqrt().max(LEAST_STEP_SHARE);
-        let limit = (allowed * share).max(self.rounding(&measures, stepper));
+        let floor = STEP_FLOORS[stepper.grid.twin] * self.rounding(&measures, stepper);
+        let limit = (allowed * share).max(floor);
 
         // The first sweep's error is foreseen from earlier steps, as a share of the force.
         // A force that has grown since then depends on the field more strongly too.
@@ -282,9 +289,9 @@ impl<'a> March<'a> {
             let change = length * stepper.sweep(weights, pace.time, false)?;
             sweeps += 1;
             if sweeps == 2 {
-                misprediction = change / force;
+                misprediction = change.max(LEAST_MEASURED * limit) / force;
             } else {
-                contraction = change / last_change;
+                contraction = change.max(LEAST_MEASURED * limit) / last_change;
             }
             has_converged =
                 change == 0.0 || change * contraction.min(1.0) <= ITERATION_SHARE * limit;
@@ -308,7 +315,10 @@ impl<'a> March<'a> {
         let longest = if sweeps > EASY_SWEEPS { 1.0 } else { STEP_CHANGE.1 };
         let change = STEP_SAFETY * (limit / error).powf(1.0 / (NODES + 3) as f64);
         let change = if error == 0.0 { longest } else { change.clamp(STEP_CHANGE.0, longest) };
-        if error > STEP_REJECTED * limit {
+        // A jump of the force is placed no better than this. A blow-up stops the iteration instead.
+        let is_instant = length <= INSTANT * pace.time;
+        let change = if is_instant { change.max(1.0) } else { change };
+        if error > STEP_REJECTED * limit && !is_instant {
             return Ok(StepResult::TooLong(change));
         }
         let tail = self.omitted(&measures, stepper);

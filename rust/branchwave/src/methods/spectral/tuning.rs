@@ -18,6 +18,8 @@ pub const TYPICAL_VALUE: f64 = 0.3;
 pub const FAINT: f64 = 1e-6;
 /// No tolerance is below this many ulps of the sum of all coefficients.
 pub const ROUNDING_ULPS: f64 = 16.0;
+/// That of a step is this many times as much, for each twin: with equal tolerances they would err alike.
+pub const STEP_FLOORS: [f64; 2] = [4.0, 1.0];
 
 // Steps
 
@@ -29,6 +31,8 @@ pub const MOST_PHASE: f64 = 40.0;
 pub const MOST_GROWTH: f64 = 8.0;
 /// Steps are taken from a geometric sequence with this many to a doubling, to share weights.
 pub const STEPS_A_DOUBLING: f64 = 4.0;
+/// After a stop, the fine twin goes at most this share of the way to the next.
+pub const FIRST_PART: f64 = 0.382;
 /// Weights of earlier lengths of step are kept, for this many frequencies in all.
 pub const KEPT_WEIGHTS: usize = 20_000;
 /// The next step is this share of the longest that would do, and within these factors of the last.
@@ -59,8 +63,13 @@ pub const PREDICTION_ORDER: i32 = 6;
 pub const WARY_STEPS: usize = 6;
 /// A contraction that was not measured in a step is assumed to have worsened by this factor.
 pub const CONTRACTION_AGEING: f64 = 1.5;
+/// A sweep's change counts as at least this share of the tolerance. So it is measured again within
+/// about eight steps, in which a force may have come to depend on the field.
+pub const LEAST_MEASURED: f64 = 0.01;
 /// A step below this share of the time has been swallowed by rounding.
 pub const SHORTEST_STEP: f64 = 1e-14;
+/// One below this share is taken whatever its error.
+pub const INSTANT: f64 = 1e-13;
 /// A blow-up is taken to be near when a finer grid is needed while steps have shrunk by this
 /// factor and the field has grown by this one.
 pub const BLOW_UP: (f64, f64) = (48.0, 2.0);

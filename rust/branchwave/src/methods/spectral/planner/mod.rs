@@ -7,6 +7,7 @@
 
 mod equilibrium;
 mod extent;
+mod wall_pulses;
 
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -150,6 +151,7 @@ impl<'a> BoxPlanner<'a> {
             wall_size: self.wall_size,
             between_nodes: 0.0,
             point_width: f64::INFINITY,
+            lost_waves: Vec::new(),
             noise: 0.0,
             hides_feature: false,
             parts,
@@ -193,6 +195,7 @@ impl<'a> BoxPlanner<'a> {
         layout.most_points = 2.0 * growth * layout.nodes[1].iter().product::<usize>() as f64;
         if layout.has_walls() {
             layout.allow_roughness(self.outline.rough_work);
+            self.allow_for_wall_pulses(&mut layout, evaluator)?;
         }
         for axis in self.axes().filter(|_| is_rough || !self.features.is_empty()) {
             let (window, nodes) =
