@@ -25,8 +25,6 @@ REFINEMENTS = [(BREATHER, 16), (SINE_GORDON, 4)]
 SINES = "sin(pi*x)*sin(pi*y)"
 # The name, c, the tolerance, and the target in guided points.
 SURFACES = [("Klein–Gordon", 1, 1e-8, 50), ("Focusing", 1j, 1e-6, 600)]
-# A surface that takes longer is reported as far as it got.
-SURFACE_SECONDS = 60
 
 
 def in_turn(*works: Callable[[], Any], rounds: int = ROUNDS) -> list[tuple[float, Any]]:
@@ -117,8 +115,9 @@ def surfaces() -> None:
         for name, c, atol, target in SURFACES:
             problem = bw.Problem(f="-u - u^3", phi=SINES, psi=f"-{SINES}", c=c, dim=2)
             solve = partial(bw.solve, problem, atol=atol, seed=1, threads=1, progress=False)
-            [(point, one)] = in_turn(partial(solve, (0.3, 0.3), 0.5, method="guided"))
-            seconds, u = timed(solve, *bw.grid(x, x, t=0.5), max_time=SURFACE_SECONDS)
+            at_point = partial(solve, (0.3, 0.3), 0.5, method="guided")
+            on_surface = partial(solve, *bw.grid(x, x, t=0.5))
+            (point, one), (seconds, u) = in_turn(at_point, on_surface, rounds=3)
             yield [
                 name,
                 f"{atol:.0e}",

@@ -6,7 +6,8 @@ The solution is a standing wave of a cubic equation, with a source that makes it
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -68,37 +69,39 @@ def finite_differences(boundary: str) -> tuple[int, Callable[[], np.ndarray]]:
     return cells, march_on(cells)
 
 
-def rows() -> Iterator[list[object]]:
-    for boundary, shape in SHAPES.items():
-        cells, march = finite_differences(boundary)
-        problem = bw.Problem(
-            f=force(boundary), phi=shape, dim=2, domain=[[0, 1]] * 2, boundary=boundary
-        )
-        points, truth = (
-            bw.grid(centres(cells), centres(cells), t=TIME),
-            exact(boundary, cells, TIME),
-        )
-        solve = partial(bw.solve, problem, *points, atol=ATOL, threads=1, progress=False)
-        (theirs, field), (ours, u) = in_turn(march, solve, rounds=3)
-        errors = [
-            f"{np.abs(found.reshape(truth.shape) - truth).max():.1e}" for found in (field, u.value)
-        ]
-        yield [
-            boundary,
-            f"{cells}²",
-            f"{theirs:.2f}",
-            errors[0],
-            f"{ours:.3f}",
-            errors[1],
-            trusted(u),
-            f"{theirs / ours:.1f}",
-        ]
+def row(boundary: str) -> list[object]:
+    cells, march = finite_differences(boundary)
+    problem = bw.Problem(
+        f=force(boundary), phi=SHAPES[boundary], dim=2, domain=[[0, 1]] * 2, boundary=boundary
+    )
+    points, truth = (
+        bw.grid(centres(cells), centres(cells), t=TIME),
+        exact(boundary, cells, TIME),
+    )
+    solve = partial(bw.solve, problem, *points, atol=ATOL, threads=1, progress=False)
+    (theirs, field), (ours, u) = in_turn(march, solve, rounds=3)
+    errors = [
+        f"{np.abs(found.reshape(truth.shape) - truth).max():.1e}" for found in (field, u.value)
+    ]
+    return [
+        boundary,
+        f"{cells}²",
+        f"{theirs:.2f}",
+        errors[0],
+        f"{ours:.3f}",
+        errors[1],
+        trusted(u),
+        f"{theirs / ours:.1f}",
+    ]
 
 
 def main() -> None:
     header = ["Walls", "Points", "py-pde, s", "Its error", "branchwave, s", "Its error"]
     header += ["Reliable and converged", "Speed over py-pde"]
-    table(f"A square to {ATOL:.0e}, without py-pde's compilation", header, rows())
+    # Within one process, py-pde's second square comes out wrong.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        title = f"A square to {ATOL:.0e}, without py-pde's compilation"
+        table(title, header, pool.map(row, SHAPES))
 
 
 if __name__ == "__main__":
