@@ -148,6 +148,7 @@ def test_points_past_a_blow_up_are_marked(start):
     t = start + np.array([0.1, 0.2, 0.3, 0.5, 1.5, 2, 2.5])
     with pytest.warns(bw.ReliabilityWarning):
         curve = bw.solve(problem, 0, t, method="spectral")
+    with pytest.warns(bw.ReliabilityWarning):
         field = bw.solve(problem, *bw.grid(X, t=t), method="spectral")
     figures = curve.plot(), field.plot()
     for figure in figures:

@@ -316,7 +316,7 @@ fn at_time_zero_only_a_derivative_can_fail() {
     let (equation, z) = equation_and_point("phi = Heaviside(x)", "1", "0, 2");
     assert_eq!(outcome(&equation, 0, &z, 0.0), Smooth);
     assert_eq!(outcome(&equation, 1, &z, 0.0), Refused);
-    assert_eq!(outcome(&equation, 1, &[z[1], z[1], z[2]], 0.0), Smooth);
+    assert_eq!(outcome(&equation, 1, &[z[1], z[1]], 0.0), Smooth);
 }
 
 #[test]
