@@ -6,14 +6,18 @@ EXTENSION := python/branchwave/_core.abi3.so
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test lowest lint packages benchmark clean
+.PHONY: demo test test-crate lowest lint packages benchmark clean
 
 demo: $(EXTENSION)
 	$(BIN)/python examples/demo.py
 
-test: $(EXTENSION) .venv/has-test
-	cargo test --locked
+# The extension compiles mostly on one core, so the crate is tested meanwhile.
+test: .venv/has-build .venv/has-test
+	$(MAKE) --jobs 2 $(EXTENSION) test-crate
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-crate:
+	cargo test --locked
 
 lowest: $(EXTENSION) .venv/has-lowest
 	.ci/check-lowest
