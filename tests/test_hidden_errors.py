@@ -243,3 +243,12 @@ def test_the_time_that_is_advised_works(problem, method):
 def test_the_samples_that_are_advised_work():
     samples = int(re.search(r"With (\d+) samples", advice(BLOW_UP, 0.2, samples=8))[1])
     assert bw.solve(BLOW_UP, 0, 0.2, samples=samples, seed=1).reliable
+
+
+def test_the_rounding_floor_follows_the_real_growth_of_errors():
+    # u = e^(−t), while an error of one ulp in the data grows as cosh t.
+    t = 20
+    u = quietly(bw.Problem(f="u", phi=1, psi=-1), t=t, method="guided", atol=1e-15)
+    assert u.reliable
+    assert is_near(u, np.exp(-t))
+    assert np.spacing(1.0) * np.cosh(t) < u.stderr < 1e-4

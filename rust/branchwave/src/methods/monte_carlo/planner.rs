@@ -276,13 +276,7 @@ impl Planner {
         let left = sizes.answer * integrand.model.jets.magnification(t);
         let size = unguided.size.max(offset.norm());
         let remainder = if left == 0.0 { 0.0 } else { left / size };
-        // The residual is a difference of terms as large as f, and the equation amplifies its error.
-        let relative_rounding = RESIDUAL_ROUNDING.0
-            * f64::EPSILON
-            * (1.0 + sizes.growth.powi(2))
-            * RESIDUAL_ROUNDING.1.powi(self.derivative.len() as i32);
-        let amplified = (sizes.amplification - 0.5 * t * self.equation.damping.re).exp();
-        let rounding = relative_rounding * size.max(unguided.size * amplified);
+        let rounding = self.residual_rounding(&sizes, size, unguided.size);
         let built = self.approximation.is_none();
         let useful = rounding <= USELESS_REMAINDER * size
             && (remainder <= USELESS_REMAINDER || !built)
@@ -318,6 +312,19 @@ impl Planner {
                 ..unguided
             },
         })))
+    }
+
+    /// The error that rounding leaves in a guided answer of this `size`. The residual is a
+    /// difference of terms as large as f, and the equation amplifies its error.
+    fn residual_rounding(&self, sizes: &Sizes, size: f64, size_of_data: f64) -> f64 {
+        let (stiffness, rate) = (sizes.growth.powi(2), sizes.amplification);
+        let net_rate = rate - 0.5 * sizes.time * self.equation.damping.re;
+        // Only the earliest errors of a source grow in full: ∫₀¹ e^(−ds)·sinh(as)/a ds is less
+        // than e^(a − d)/(a·(a − d)).
+        let early_share = 1.0 / (rate * net_rate).max(1.0);
+        let amplified = size_of_data * net_rate.exp() * (1.0 + stiffness * early_share);
+        let ulps = RESIDUAL_ROUNDING.0 * RESIDUAL_ROUNDING.1.powi(self.derivative.len() as i32);
+        ulps * f64::EPSILON * amplified.max(size * (1.0 + stiffness))
     }
 
     fn at_start(
