@@ -12,6 +12,7 @@ NAMES = [
     "guided",
     "spectral",
     "walls",
+    "systems",
     "rivals",
     "scaling",
     "error_bars",

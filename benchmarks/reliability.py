@@ -1,6 +1,7 @@
 """Hunts for wrong results that are marked reliable, among hard problems with known solutions.
 
-    python -m benchmarks.reliability [first] [count] [kind] [--rows FILE] [--spectral | --boxed]
+    python -m benchmarks.reliability [first] [count] [kind] [--rows FILE]
+                                     [--spectral | --boxed | --systems]
 
 Only the public interface is used, so PYTHONPATH can point at any version of the package.
 """
@@ -21,10 +22,12 @@ from hard_problems import (
     BOX_KINDS,
     KINDS,
     SPECTRAL_KINDS,
+    SYSTEM_KINDS,
     HardProblem,
     draw,
     draw_boxed,
     draw_spectral,
+    draw_system,
 )
 
 import branchwave as bw
@@ -35,11 +38,12 @@ COUNT = 3000
 # Student's t with 31 degrees of freedom passes this once in 800,000 draws.
 LIMIT = 6
 SPECTRAL_COUNT = 1000
-BOXED_COUNT = 500
+PAIRED_COUNT = 500
 # A spectral error bar is an estimate, with no tail of chance to allow for.
 SPECTRAL_LIMIT = 3
 # A bar below this share of the value is at the rounding floor.
 FLOOR = 1e-12
+ALL_KINDS = SPECTRAL_KINDS | BOX_KINDS | SYSTEM_KINDS
 
 Draw = Callable[[int, str | None], HardProblem]
 
@@ -153,9 +157,11 @@ def main(
     rows: str = os.devnull,
     spectral: bool = False,
     boxed: bool = False,
+    systems: bool = False,
 ) -> None:
-    if boxed:
-        return compare_in_boxes(range(first, first + (count or BOXED_COUNT)), kind, rows)
+    if boxed or systems:
+        numbers = range(first, first + (count or PAIRED_COUNT))
+        return compare(draw_boxed if boxed else draw_system, numbers, kind, rows)
     count = count or (SPECTRAL_COUNT if spectral else COUNT)
     generator = draw_spectral if spectral else draw
     outcomes = run(generator, range(first, first + count), kind, rows)
@@ -163,12 +169,12 @@ def main(
     return report(title, generator, outcomes, spectral)
 
 
-def compare_in_boxes(numbers: range, kind: str | None, rows: str) -> None:
-    outcomes = run(draw_boxed, range(2 * numbers.start, 2 * numbers.stop), kind, rows)
+def compare(generator: Draw, numbers: range, kind: str | None, rows: str) -> None:
+    outcomes = run(generator, range(2 * numbers.start, 2 * numbers.stop), kind, rows)
     trees, marches = outcomes[::2], outcomes[1::2]
-    title = f"Boxed problems {numbers.start} to {numbers.stop - 1}"
-    report(f"{title}, trees", draw_boxed, trees, spectral=False)
-    report(f"{title}, spectral", draw_boxed, marches, spectral=True)
+    title = f"{'Boxed problems' if generator is draw_boxed else 'Systems'} {numbers.start} to {numbers.stop - 1}"
+    report(f"{title}, trees", generator, trees, spectral=False)
+    report(f"{title}, spectral", generator, marches, spectral=True)
     distances = [
         # Two exact values may still differ by rounding.
         math.dist(one.value, other.value) / (math.hypot(one.stderr, other.stderr) + FLOOR)
@@ -185,7 +191,7 @@ def compare_in_boxes(numbers: range, kind: str | None, rows: str) -> None:
 
 
 def report(title: str, generator: Draw, outcomes: list[Outcome], spectral: bool) -> None:
-    limit, kinds = SPECTRAL_LIMIT if spectral else LIMIT, SPECTRAL_KINDS | BOX_KINDS
+    limit, kinds = SPECTRAL_LIMIT if spectral else LIMIT, ALL_KINDS
     groups = {name: [one for one in outcomes if one.kind == name] for name in kinds}
     summaries = {
         name: summary(group, limit, spectral)
@@ -209,14 +215,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
     parser.add_argument("count", type=int, nargs="?", help="how many problems")
-    parser.add_argument(
-        "kind", nargs="?", choices=SPECTRAL_KINDS | BOX_KINDS, help="by default, each in turn"
-    )
+    parser.add_argument("kind", nargs="?", choices=ALL_KINDS, help="by default, each in turn")
     parser.add_argument("--rows", default=os.devnull, help="a JSON-lines file, a row a problem")
     parser.add_argument("--spectral", action="store_true", help="try the spectral method")
     parser.add_argument("--boxed", action="store_true", help="try both on problems with walls")
+    parser.add_argument("--systems", action="store_true", help="try both on systems and wider f")
     arguments = parser.parse_args()
     allowed = BOX_KINDS if arguments.boxed else SPECTRAL_KINDS if arguments.spectral else KINDS
+    allowed = SYSTEM_KINDS if arguments.systems else allowed
     if arguments.kind and arguments.kind not in allowed:
         parser.error(f"with these flags, choose a kind from {', '.join(allowed)}")
     main(**vars(arguments))

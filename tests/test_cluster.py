@@ -47,6 +47,13 @@ def bits(problem=PROBLEM, **options):
     return [array.tobytes() for array in (u.value, u.stderr, u.samples, u.reliable, u.tail_index)]
 
 
+@pytest.mark.parametrize("method", ["qmc", "spectral"])
+def test_a_system_gives_the_same_bits(client, method):
+    system = bw.Problem(["u_tt = u_xx - v*u_t", "v_tt = v_xx - conj(u)"], phi={"u": "exp(i*x)"})
+    options = {"method": method, "atol": 1e-4}
+    assert bits(system, client=client, **options) == bits(system, **options)
+
+
 def assert_falls_idle(client):
     deadline = time.monotonic() + 30
     while client.cluster.scheduler.tasks:

@@ -85,7 +85,7 @@ def test_what_sympy_prints_is_read_back(expression):
         ({"phi": "1,5*z"}, "with a point"),
         ({"c": "2z"}, "must be a constant"),
         ({"params": {"x": 1}}, "coordinate"),
-        ({"f": "tan(u)"}, "not entire"),
+        ({"f": "u_xx"}, "first derivatives only"),
         ({"f": "u^70"}, "at most 64"),
         ({"phi": "(" * 300 + "z" + ")" * 300}, "nested"),
         ({"phi": "z+" * 60_000 + "z"}, "100,000"),

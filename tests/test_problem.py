@@ -119,7 +119,7 @@ def test_params_may_build_on_earlier_ones():
         ({"f": scipy.special.erf}, "formulas have no erf"),
         ({"f": lambda u: u if u > 0 else 0}, "np.where"),
         ({"f": lambda u, z: u}, "f must take 1 argument"),
-        ({"f": np.tanh}, "entire"),
+        ({"f": np.conj, "c": 1j}, "needs a real c"),
         ({"params": [1]}, "params must be a mapping"),
         ({"params": {1: 1}}, "each key of params"),
         ({"params": {"m": np.nan}}, r"params\['m'\] must be a finite number"),

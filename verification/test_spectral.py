@@ -318,3 +318,18 @@ def test_a_force_that_is_switched_on_late_is_iterated():
     u = march(bw.Problem(f="-u*(t > 40) + cos(3*t)*(t < 40)"), 0, 60, atol=1e-11)
     value, rate = (1 - np.cos(120)) / 9, np.sin(120) / 3
     assert_reached(u, value * np.cos(20) + rate * np.sin(20), 1e-11, ROUNDING)
+
+
+@pytest.mark.parametrize(
+    ("phi", "wavenumbers"),
+    [
+        ("cos(2*x) + cos(3*x)", [2, 3]),
+        ("cos(x) + cos(1.000001*x)", [1, 1.000001]),
+        ("cos(x) + cos(pi*x)", [1, np.pi]),
+    ],
+)
+def test_a_period_of_the_data_is_used_only_if_they_have_one(phi, wavenumbers):
+    k = np.array(wavenumbers)
+    u = bw.solve(bw.Problem(f="-u", phi=phi), 7, 20, method="spectral", atol=1e-9)
+    assert u.reliable and u.converged
+    assert abs(u.value - np.cos(7 * k) @ np.cos(20 * np.hypot(1, k))) <= 3 * u.stderr

@@ -1,12 +1,12 @@
 """The geometry of a problem's domain, for the tools that do not go through the engine."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ._input.boundary import by_wall
 from ._input.numbers import Complexes, Reals
-from ._input.opaque import Function
 from ._problem import Problem
 
 
@@ -16,7 +16,7 @@ class Wall:
     end: int  # 0 for low, 1 for high
     position: float
     is_dirichlet: bool
-    data: str | Function
+    data: Any  # a formula or a callable, or for a system a mapping of them
 
 
 def speed(problem: Problem) -> complex:

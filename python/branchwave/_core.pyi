@@ -19,37 +19,68 @@ def simd() -> str:
 def constant(text: str, argument: str, params: dict[str, complex]) -> complex:
     """The value of a constant formula; `argument` names it in messages."""
 
+def read_equations(
+    texts: Sequence[str], dim: int | None, likely_dim: int, params: dict[str, complex]
+) -> tuple[list[tuple[str, str, complex, str]], complex, int]:
+    """For each text its unknown, f, damping and how it was understood; then c and the dimension."""
+
 @final
 class Opaque:
     """A function of one 1-D complex array an argument, called from worker threads."""
 
     def __new__(cls, function: _Batch, gradient: Sequence[_Batch] | None = None) -> Opaque: ...
 
+_ByUnknown = str | Opaque | Sequence[tuple[str, str | Opaque]]
+
 @final
 class Problem:
     def __new__(
         cls,
         *,
-        f: str,
-        phi: str | Opaque,
-        psi: str | Opaque,
+        f: _ByUnknown,
+        phi: _ByUnknown,
+        psi: _ByUnknown,
         c: complex,
         dim: int,
-        damping: complex,
+        damping: complex | Sequence[tuple[str, complex]],
         params: dict[str, complex],
         domain: Sequence[Sequence[float]] | None = None,  # [low, high] for each axis
-        boundary: Sequence[Sequence[tuple[str, str | Opaque]]] | None = None,  # name and data
+        boundary: Sequence[Sequence[tuple[str, _ByUnknown]]] | None = None,  # name and data
     ) -> Problem: ...
     @property
     def degree(self) -> int | None:
-        """The degree of f in u; None for a power series."""
+        """The degree of f in u; None unless it is a polynomial in u alone."""
 
     @property
     def coefficients(self) -> list[complex] | None:
         """a_0 to a_N, if f is a polynomial with constant coefficients."""
 
-    def evaluate(self, part: _Part, z: _Complexes, t: _Reals, u: _Complexes) -> _Complexes:
-        """Values on n rows; z has shape (n, dim). NaN and infinity are passed on."""
+    @property
+    def is_scalar(self) -> bool:
+        """Whether f is a holomorphic function of one unknown, without its derivatives."""
+
+    @property
+    def suits_trees(self) -> bool:
+        """Whether the method "qmc" takes an f of this kind."""
+
+    @property
+    def slopes(self) -> list[tuple[int, int | None]]:
+        """The derivatives that f reads: the unknown, and the axis or None for t."""
+
+    def decoupled(self, unknown: int, functions: Sequence[str | Opaque] | None = None) -> Problem:
+        """The equation of one unknown by itself.
+
+        In its f, these functions of z and t stand for the other unknowns and give all derivatives.
+        By default they are blends of the initial data.
+        """
+
+    def evaluate(
+        self, part: _Part, z: _Complexes, t: _Reals, u: _Complexes, unknown: int = 0
+    ) -> _Complexes:
+        """Values on n rows; z has shape (n, dim). NaN and infinity are passed on.
+
+        u may have a column for each unknown, and then for each of the `slopes`.
+        """
 
     def graph(self, part: _Part) -> list[tuple[str, list[int], complex]]:
         """Nodes as (operation, indices of the arguments, number); the last is the result.
@@ -108,7 +139,7 @@ class Nodes(TypedDict):
 
 @type_check_only
 class Estimates(TypedDict):
-    """One row a point. A point without samples yet has NaN, and is not reliable."""
+    """One row for each unknown at each point. One without samples yet has NaN, and a doubt."""
 
     value: _Complexes
     stderr_real: _Reals

@@ -54,9 +54,9 @@ class Coordinate(NamedTuple):
 
 
 def point_arrays(solution: SolutionData) -> dict[str, NDArray[Any]]:
-    """Each coordinate and t, shaped like the solution, and real where it can be."""
+    """Each coordinate and t, shaped like the points, and real where it can be."""
     dim = solution.problem.dim
-    z = solution.z.reshape(*solution.value.shape, dim)
+    z = solution.z.reshape(*solution.t.shape, dim)
     arrays = {name: _real_if_possible(z[..., k]) for k, name in enumerate(coordinate_names(dim))}
     return arrays | {"t": solution.t}
 

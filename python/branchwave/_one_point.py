@@ -7,7 +7,7 @@ import numpy as np
 from ._errors import ProblemError
 from ._input.numbers import Complexes, show
 from ._input.points import as_points
-from ._problem import Problem, check_problem
+from ._problem import Problem, check_problem, is_system
 
 
 def as_one_point(problem: Problem, z: object, t: object) -> tuple[Complexes, float]:
@@ -23,6 +23,14 @@ def as_one_point(problem: Problem, z: object, t: object) -> tuple[Complexes, flo
     if problem.domain is not None:
         point = np.array(problem._compiled.placed(point))
     return point, times.item()
+
+
+def check_scalar(problem: Problem, tool: str) -> None:
+    if is_system(problem) or not problem._compiled.is_scalar:
+        raise ProblemError(
+            f"{tool} is about the paper's trees, for one unknown with no conj and no derivatives "
+            "in f; to check a solution of this problem, use verify"
+        )
 
 
 def evaluate_data(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> Complexes:

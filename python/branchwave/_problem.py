@@ -1,7 +1,8 @@
 """The equation and its initial data."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from functools import partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, SupportsComplex, SupportsFloat
 
@@ -9,14 +10,31 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._errors import ProblemError
+from ._input import equations
 from ._input.boundary import Boundary, Condition, as_boundary, by_wall, rebuilt, wall_name
 from ._input.domain import Domain, as_domain
-from ._input.formulas import as_constant, as_data, as_nonlinearity, as_params, compile_function
+from ._input.formulas import as_constant, as_data, as_params, compile_function
+from ._input.nonlinearity import as_nonlinearity
 from ._input.numbers import as_integer, number_text, show
-from ._input.opaque import Function, as_gradient, batched_gradient, describe
+from ._input.opaque import Batched, Function, as_gradient, batched_gradient, describe
 from ._input.points import coordinate_names
+from ._input.unknowns import as_by_unknown, labelled, mapped
 
 Formula = str | complex | SupportsComplex | SupportsFloat
+Data = Formula | Function
+
+_BY_UNKNOWN = ("f", "phi", "psi", "damping")
+_DEFAULTS = {"f": "0", "phi": "0", "psi": "0", "c": 1, "dim": 1, "damping": 0, "params": {}}
+
+
+class _Unset:
+    """Tells an argument that was left out from one that clashes with `equation`."""
+
+    def __repr__(self) -> str:
+        return "..."
+
+
+_UNSET: Any = _Unset()
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -27,18 +45,24 @@ class Problem:
 
     Parameters
     ----------
+    equation : text, SymPy Eq or a list of them, optional
+        A whole equation, such as ``"u_tt + 0.1*u_t = 4*u_xx - sin(u)"``, in place of `f`, `c` and
+        `damping`. It names the unknown, and gives `dim` if its derivatives show that. A list is a
+        system. The problem prints as the equation that was understood.
     f : formula, sequence, mapping or callable
-        A formula in ``u``, the coordinates and ``t`` that is entire in ``u``; the coefficients
-        ``[a0, ..., aN]`` or ``{k: a_k}`` of a polynomial, as numbers or formulas; or a callable
-        ``f(u)`` made of arithmetic and NumPy functions.
+        A formula in ``u``, its first derivatives (``u_t``, ``u_x``, ...), the coordinates and
+        ``t``; the coefficients ``[a0, ..., aN]`` or ``{k: a_k}`` of a polynomial, as numbers or
+        formulas; or a callable ``f(u)`` made of arithmetic and NumPy functions. By default 0.
+        For a system, a mapping by unknown, such as ``{"u": "-u*v^2", "v": "-v*u^2"}``; `phi`,
+        `psi`, `damping` and boundary data may then be such mappings too, with 0 for any left out.
     phi, psi : formula or callable
         The initial value and velocity. A formula is text, a number or a SymPy expression, in
         ``z`` or ``x`` for ``dim=1`` and in ``z1, z2, z3``, ``x1, x2, x3`` or ``x, y, z`` above.
         A callable takes one argument for each coordinate.
     c : complex or constant formula
-        The wave speed, not zero. ``c=1j`` gives the elliptic equation u_tt + Δu = f.
+        The wave speed, not zero; by default 1. ``c=1j`` gives the elliptic equation u_tt + Δu = f.
     dim : {1, 2, 3}
-        The number of space coordinates.
+        The number of space coordinates; by default 1.
     damping : complex or constant formula
         The coefficient of u_t.
     params : mapping, optional
@@ -55,6 +79,11 @@ class Problem:
         A condition is ``"periodic"``, ``"dirichlet"`` (u = 0), ``"neumann"`` (its outward
         derivative is 0), or ``{"dirichlet": data}`` or ``{"neumann": data}`` with a formula or a
         callable in the coordinates and ``t``.
+
+    Attributes
+    ----------
+    unknowns : tuple of str
+        Their names. For a system, the last axis of a `Solution` runs over them.
 
     Raises
     ------
@@ -77,49 +106,63 @@ class Problem:
     Problem(phi='cos(pi*x)', domain=[[-1.0, 1.0]], boundary='periodic')
     >>> bw.Problem(domain=[0, 1], boundary=[{"dirichlet": "sin(t)"}, "neumann"])
     Problem(domain=[[0.0, 1.0]], boundary=[[{'dirichlet': 'sin(t)'}, 'neumann']])
+    >>> bw.Problem("∂_t^2 v + sin(v) = 4 Δv - v_t", phi="sech(x)")
+    Problem('v_tt + v_t = 4*v_xx - sin(v)', phi='sech(x)')
     """
 
-    f: str
-    phi: str | Function
-    psi: str | Function
+    f: str | Mapping[str, str]
+    phi: str | Function | Mapping[str, str | Function]
+    psi: str | Function | Mapping[str, str | Function]
     c: complex
     dim: int
-    damping: complex
+    damping: Any  # a complex number, or for a system perhaps a mapping of them
     params: Mapping[str, complex]
     grad_phi: Function | tuple[Function, ...] | None
     domain: Domain | None
     boundary: Boundary | None
+    equation: equations.Equation | None = field(compare=False)
+    unknowns: tuple[str, ...] = field(init=False)
     if TYPE_CHECKING:  # not a field
         _compiled: _core.Problem
 
     def __init__(
         self,
+        equation: Any = None,
         *,
-        f: Formula | Sequence[Formula] | Mapping[int, Formula] | NDArray[Any] | Function = 0,
-        phi: Formula | Function = 0,
-        psi: Formula | Function = 0,
-        c: Formula = 1,
-        dim: int = 1,
-        damping: Formula = 0,
+        f: Data
+        | Sequence[Formula]
+        | Mapping[int, Formula]
+        | Mapping[str, Data]
+        | NDArray[Any] = _UNSET,
+        phi: Data | Mapping[str, Data] = 0,
+        psi: Data | Mapping[str, Data] = 0,
+        c: Formula = _UNSET,
+        dim: int = _UNSET,
+        damping: Formula | Mapping[str, Formula] = _UNSET,
         params: Mapping[str, Formula] | None = None,
         grad_phi: Function | Sequence[Function] | None = None,
         domain: Sequence[Formula] | Sequence[Sequence[Formula]] | NDArray[Any] | None = None,
         boundary: Condition | Sequence[Condition | Sequence[Condition | None] | None] | None = None,
     ) -> None:
-        dim = as_integer(dim, "dim", 1, 3)
+        given_dim = None if dim is _UNSET else as_integer(dim, "dim", 1, 3)
         constants = as_params(params)
-        box = as_domain(domain, dim, constants)
-        state: dict[str, Any] = {
-            "f": as_nonlinearity(f, dim, constants),
-            "phi": as_data(phi, "phi", dim, constants),
-            "psi": as_data(psi, "psi", dim, constants),
-            "c": as_constant(c, "c", constants),
-            "dim": dim,
-            "damping": as_constant(damping, "damping", constants),
+        named = {"f": f, "c": c, "damping": damping}
+        given = {name: value for name, value in named.items() if value is not _UNSET}
+        if equation is None:
+            state = _equation_from_parts(given, given_dim or 1, constants)
+        else:
+            equation = equations.as_equation(equation, given, constants)
+            state, _ = equations.read(equation, given_dim, domain, constants)
+        dim, only = state["dim"], _only_unknown(state)
+        data, box = partial(as_data, dim=dim, params=constants), as_domain(domain, dim, constants)
+        state |= {
+            "equation": equation,
+            "phi": as_by_unknown(phi, "phi", data, only),
+            "psi": as_by_unknown(psi, "psi", data, only),
             "params": constants,
             "grad_phi": None,
             "domain": box,
-            "boundary": as_boundary(boundary, box, dim, constants),
+            "boundary": as_boundary(boundary, box, dim, constants, only),
         }
         if grad_phi is not None:
             if not callable(phi):
@@ -133,35 +176,62 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
-        return state | {"params": dict(self.params), "boundary": rebuilt(self.boundary)}
+        state |= {name: mapped(state[name], _same) for name in (*_BY_UNKNOWN, "params")}
+        equation = self.equation and equations.plain(self.equation)
+        return state | {"boundary": rebuilt(self.boundary), "equation": equation}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickles from before there were domains lack these fields.
-        boundary = rebuilt(state.get("boundary"), mapping=MappingProxyType)
-        box = {"domain": state.get("domain"), "boundary": boundary}
-        vars(self).update(state | box, params=MappingProxyType(state["params"]))
+        # Older pickles lack these fields.
+        state = {"domain": None, "boundary": None, "equation": None, "unknowns": ("u",)} | state
+        frozen = {
+            name: mapped(state[name], _same, MappingProxyType) for name in (*_BY_UNKNOWN, "params")
+        }
+        vars(self).update(
+            state | frozen, boundary=rebuilt(state["boundary"], mapping=MappingProxyType)
+        )
+        if self.equation is not None:
+            implied = {"f": self.f, "c": self.c, "damping": self.damping}
+            vars(self)["equation"] = equations.stated(self.equation, implied)
         variables = coordinate_names(self.dim)
         gradient = None if self.grad_phi is None else batched_gradient(self.grad_phi, variables)
         vars(self)["_compiled"] = _core.Problem(
-            f=self.f,
-            phi=compile_function(self.phi, "phi", variables, gradient),
-            psi=compile_function(self.psi, "psi", variables),
+            f=[(self.unknowns[0], self.f)] if isinstance(self.f, str) else list(self.f.items()),
+            phi=_compiled(self.phi, "phi", variables, gradient),
+            psi=_compiled(self.psi, "psi", variables),
             c=self.c,
             dim=self.dim,
-            damping=self.damping,
+            damping=mapped(self.damping, _same, lambda each: list(each.items())),
             params=state["params"],
             domain=self.domain,
-            boundary=None if boundary is None else _compiled_walls(boundary, self.dim),
+            boundary=None if self.boundary is None else _compiled_walls(self.boundary, self.dim),
         )
 
     def __hash__(self) -> int:
-        texts = (part for part in (self.f, self.phi, self.psi) if isinstance(part, str))
-        return hash((*texts, self.c, self.dim, self.damping, self.domain))
+        parts = (self.f, self.phi, self.psi, self.damping)
+        plain = (part for part in parts if isinstance(part, str | complex))
+        return hash((*plain, self.c, self.dim, self.domain, self.unknowns))
 
     def __repr__(self) -> str:
-        defaults = {"f": "0", "phi": "0", "psi": "0", "c": 1, "dim": 1, "damping": 0, "params": {}}
-        given = (item for item in self.__getstate__().items() if item[1] != defaults.get(item[0]))
-        return f"Problem({', '.join(f'{name}={_literal(value)}' for name, value in given)})"
+        state = self.__getstate__()
+        hidden, arguments = ["equation", "unknowns"], []
+        if self.equation is not None:
+            hidden += ["f", "c", "damping", "dim"]
+            arguments.append(_literal(understood(self)))
+        given = (item for item in state.items() if item[1] != _DEFAULTS.get(item[0]))
+        arguments += [f"{name}={_literal(value)}" for name, value in given if name not in hidden]
+        return f"Problem({', '.join(arguments)})"
+
+
+def is_system(problem: Problem) -> bool:
+    """Whether its solutions have an axis for the unknowns, as they do even for a list of one."""
+    return not isinstance(problem.f, str)
+
+
+def understood(problem: Problem) -> equations.Equation | None:
+    """How its equation was read, if it was given as one."""
+    if problem.equation is None:
+        return None
+    return equations.read(problem.equation, problem.dim, None, dict(problem.params))[1]
 
 
 def check_problem(problem: object) -> None:
@@ -169,14 +239,42 @@ def check_problem(problem: object) -> None:
         raise ProblemError(f"problem must be a branchwave.Problem(...), not {show(problem)}")
 
 
-def _compiled_walls(boundary: Boundary, dim: int) -> list[list[tuple[str, str | _core.Opaque]]]:
+def _equation_from_parts(
+    given: dict[str, Any], dim: int, params: dict[str, complex]
+) -> dict[str, Any]:
+    given, constant = _DEFAULTS | given, partial(as_constant, params=params)
+    f = as_nonlinearity(given["f"], dim, params)
+    state = {"f": f, "dim": dim, "unknowns": ("u",) if isinstance(f, str) else tuple(f)}
+    return state | {
+        "c": constant(given["c"], "c"),
+        "damping": as_by_unknown(given["damping"], "damping", constant, _only_unknown(state)),
+    }
+
+
+def _only_unknown(state: dict[str, Any]) -> str | None:
+    return state["unknowns"][0] if isinstance(state["f"], str) else None
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _compiled(
+    data: Any, argument: str, variables: Sequence[str], gradient: Sequence[Batched] | None = None
+) -> Any:
+    each = [
+        compile_function(one, label, variables, gradient) for label, one in labelled(data, argument)
+    ]
+    return list(zip(data, each, strict=True)) if isinstance(data, Mapping) else each[0]
+
+
+def _compiled_walls(boundary: Boundary, dim: int) -> list[list[tuple[str, Any]]]:
     variables = (*coordinate_names(dim), "t")
-
-    def compiled(axis: int, end: int, data: str | Function) -> str | _core.Opaque:
-        return compile_function(data, f"the data of {wall_name(dim, axis, end)}", variables)
-
     return [
-        [(name, compiled(axis, end, data)) for end, (name, data) in enumerate(pair)]
+        [
+            (name, _compiled(data, f"the data of {wall_name(dim, axis, end)}", variables))
+            for end, (name, data) in enumerate(pair)
+        ]
         for axis, pair in enumerate(by_wall(boundary, dim))
     ]
 

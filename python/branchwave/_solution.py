@@ -12,6 +12,9 @@ from ._table import format_table
 class Solution(SolutionData):
     """Estimates of u, or of a derivative, with their errors. Arrays are shaped like the points.
 
+    For a system, all but `z` and `t` have a last axis that runs over ``problem.unknowns``, and
+    ``u["v"]`` is the solution for one unknown.
+
     Attributes
     ----------
     problem : Problem
@@ -46,6 +49,8 @@ class Solution(SolutionData):
         What was asked for: method, rate, offspring, guide, samples, atol, rtol and max_time.
     derivative : tuple of str
     doubts : tuple of str
+    unknown : str or None
+        The unknown, if this was taken out of a system's solution.
 
     Notes
     -----

@@ -1,14 +1,23 @@
 """The numbers of a solution, for the tables, plots and files that `Solution` itself calls."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import ProblemError
 from ._input.numbers import Complexes, Reals, as_positive, show
-from ._problem import Problem
+from ._problem import Problem, is_system
+
+_BY_UNKNOWN = (
+    *("value", "stderr_real", "stderr_imag", "degrees_of_freedom", "samples", "reliable"),
+    *("converged", "tail_index", "guide_error", "methods"),
+)
+
+
+class _NoSuchUnknown(ProblemError, KeyError):
+    __str__ = ProblemError.__str__
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -33,6 +42,25 @@ class SolutionData:
     options: dict[str, Any]
     derivative: tuple[str, ...]
     doubts: tuple[str, ...]
+    unknown: str | None = None
+
+    __iter__ = None  # or Python would try the indices 0, 1, ...
+
+    def __getitem__(self, unknown: str) -> Self:
+        """The solution for one unknown, by its name."""
+        names = unknowns_of(self)
+        if not isinstance(unknown, str) or unknown not in names:
+            raise _NoSuchUnknown(
+                f"{show(unknown)} is not an unknown of this solution; choose from "
+                f"{', '.join(names)}, or index an array such as .value"
+            )
+        if not has_unknown_axis(self):
+            return self
+        own = {name: getattr(self, name)[..., names.index(unknown)] for name in _BY_UNKNOWN}
+        served = np.unique(own["methods"])
+        method = str(served[0]) if served.size == 1 else self.method
+        doubts = () if own["reliable"].all() else self.doubts
+        return replace(self, **own, unknown=unknown, method=method, doubts=doubts)
 
     @property
     def stderr(self) -> Reals:
@@ -58,3 +86,29 @@ class SolutionData:
         for part, stderr in (radius.real, self.stderr_real), (radius.imag, self.stderr_imag):
             np.multiply(quantile, stderr, out=part, where=stderr != 0)
         return np.asarray(self.value - radius), np.asarray(self.value + radius)
+
+
+def has_unknown_axis(solution: SolutionData) -> bool:
+    return is_system(solution.problem) and solution.unknown is None
+
+
+def unknowns_of(solution: SolutionData) -> tuple[str, ...]:
+    return solution.problem.unknowns if solution.unknown is None else (solution.unknown,)
+
+
+def quantities(solution: SolutionData) -> list[str]:
+    """What it holds, such as u_t and v_t."""
+    return ["_".join([name, *solution.derivative]) for name in unknowns_of(solution)]
+
+
+def by_row(solution: SolutionData) -> tuple[SolutionData, NDArray[np.str_] | None]:
+    """With z and t repeated for each unknown of a system, and the name of each value's."""
+    if not is_system(solution.problem):
+        return solution, None
+    shape, names = solution.value.shape, unknowns_of(solution)
+    if solution.unknown is not None:
+        return solution, np.full(shape, solution.unknown)
+    axis = solution.t.ndim
+    z = np.expand_dims(solution.z, axis).repeat(len(names), axis)
+    t = np.expand_dims(solution.t, axis).repeat(len(names), axis)
+    return replace(solution, z=z, t=t), np.broadcast_to(names, shape)

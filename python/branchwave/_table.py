@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ._input.points import coordinate_names
-from ._solution_data import SolutionData
+from ._solution_data import SolutionData, by_row, quantities
 
 _SPECTRAL_NOTE = (
     "The spectral method's stderr is an estimate of its error, not a spread of samples."
@@ -13,13 +13,15 @@ _SPECTRAL_NOTE = (
 
 
 def format_table(solution: SolutionData, max_rows: int | None = None) -> str:
-    """One row a point, under a title. Past `max_rows`, the middle rows are left out."""
+    """One row a value, under a title. Past `max_rows`, the middle rows are left out."""
+    title = _title(solution)
+    solution, unknowns = by_row(solution)
     count = solution.t.size
     rows = np.arange(count)
     elided = max_rows is not None and count > max_rows
     if max_rows is not None and elided:
         rows = np.r_[: (max_rows + 1) // 2, count - max_rows // 2 : count]
-    columns = [[heading, *cells] for heading, cells in _columns(solution, rows).items()]
+    columns = [[heading, *cells] for heading, cells in _columns(solution, unknowns, rows).items()]
     widths = [max(map(len, column)) for column in columns]
     reliable, converged = solution.reliable.flat[rows], solution.converged.flat[rows]
     notes = ["", *map(_note, reliable, converged)]
@@ -28,29 +30,30 @@ def format_table(solution: SolutionData, max_rows: int | None = None) -> str:
         for *cells, note in zip(*columns, notes, strict=True)
     ]
     if elided:
-        lines.insert(1 + (len(rows) + 1) // 2, f"... {count - len(rows):,} more points ...")
+        lines.insert(
+            1 + (len(rows) + 1) // 2,
+            f"... {count - len(rows):,} more {'points' if unknowns is None else 'rows'} ...",
+        )
     if (solution.methods == "spectral").any():
         lines.append(_SPECTRAL_NOTE)
-    return "\n".join([_title(solution), *(lines if count else [])])
-
-
-def _quantity(solution: SolutionData) -> str:
-    return "_".join(["u", *solution.derivative])
+    return "\n".join([title, *(lines if count else [])])
 
 
 def _title(solution: SolutionData) -> str:
     count = solution.t.size
     title = (
-        f"{_quantity(solution)} at {count:,} point{'' if count == 1 else 's'}, "
+        f"{', '.join(quantities(solution))} at {count:,} point{'' if count == 1 else 's'}, "
         f"method {solution.method}, seed {solution.seed}"
     )
     for flags, fault in (solution.reliable, "unreliable"), (solution.converged, "not converged"):
         if not flags.all():
-            title += f", {count - np.count_nonzero(flags):,} {fault}"
+            title += f", {flags.size - np.count_nonzero(flags):,} {fault}"
     return title
 
 
-def _columns(solution: SolutionData, rows: np.ndarray) -> dict[str, list[str]]:
+def _columns(
+    solution: SolutionData, unknowns: np.ndarray | None, rows: np.ndarray
+) -> dict[str, list[str]]:
     names = coordinate_names(solution.problem.dim)
     points = solution.z.reshape(-1, len(names))[rows]
     errors = solution.stderr.flat[rows].tolist()
@@ -62,7 +65,9 @@ def _columns(solution: SolutionData, rows: np.ndarray) -> dict[str, list[str]]:
 
     columns = {name: list(map(_coordinate, points[:, k].tolist())) for k, name in enumerate(names)}
     columns["t"] = list(map(_coordinate, solution.t.flat[rows].tolist()))
-    columns[_quantity(solution)] = estimates(solution.value)
+    if unknowns is not None:
+        columns["unknown"] = unknowns.flat[rows].tolist()
+    columns[quantities(solution)[0] if unknowns is None else "value"] = estimates(solution.value)
     columns["stderr"] = [f"{error:.1e}" if error else "0" for error in errors]
     if solution.method != "spectral":
         counts = zip(solution.samples.flat[rows].tolist(), solution.methods.flat[rows], strict=True)

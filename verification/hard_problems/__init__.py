@@ -6,7 +6,7 @@ add one, write a function of a `Sampler` under `kinds`, and list it in `KINDS`.
 
 `draw_spectral(seed)` does the same for the spectral method, and adds the `FAR_KINDS`.
 `draw_boxed(seed)` poses each problem of the `BOX_KINDS` twice: for trees at an even seed, and for
-the spectral method at the next.
+the spectral method at the next. `draw_system(seed)` does the same with the `SYSTEM_KINDS`.
 """
 
 from collections.abc import Callable
@@ -26,8 +26,17 @@ from .kinds.periodic import periodic
 from .kinds.removable import removable
 from .kinds.rough import rough
 from .kinds.scales import scales
+from .kinds.systems import (
+    conjugates,
+    coupled,
+    not_entire,
+    null_forms,
+    singularities,
+    slopes,
+    unequal,
+)
 from .kinds.walls import driven_walls, echoes, misfits, standing_waves, uneven_forces
-from .options import draw_options, draw_spectral_options
+from .options import draw_options, draw_spectral_options, draw_system_options
 from .problem import HardProblem, Solved
 from .sampler import Sampler
 
@@ -36,10 +45,12 @@ __all__ = [
     "FAR_KINDS",
     "KINDS",
     "SPECTRAL_KINDS",
+    "SYSTEM_KINDS",
     "HardProblem",
     "draw",
     "draw_boxed",
     "draw_spectral",
+    "draw_system",
 ]
 
 KINDS: dict[str, Callable[[Sampler], Solved]] = {
@@ -75,6 +86,15 @@ BOX_KINDS: dict[str, Callable[[Sampler], Solved]] = {
     "uneven-forces": uneven_forces,
     "echoes": echoes,
 }
+SYSTEM_KINDS: dict[str, Callable[[Sampler], Solved]] = {
+    "coupled": coupled,
+    "unequal": unequal,
+    "conjugates": conjugates,
+    "slopes": slopes,
+    "null-forms": null_forms,
+    "not-entire": not_entire,
+    "singularities": singularities,
+}
 
 
 def draw(seed: int, kind: str | None = None) -> HardProblem:
@@ -108,8 +128,20 @@ def draw_boxed(seed: int, kind: str | None = None) -> HardProblem:
     return _posed(kind, seed, solved, draw_options(rng, solved, easy=False))
 
 
+def draw_system(seed: int, kind: str | None = None) -> HardProblem:
+    number, is_spectral = divmod(seed, 2)
+    kind = kind or list(SYSTEM_KINDS)[number % len(SYSTEM_KINDS)]
+    rng = Sampler(f"system {kind} {number}")
+    solved = SYSTEM_KINDS[kind](rng)
+    if is_spectral:
+        return _posed(kind, seed, solved, draw_spectral_options(rng, solved, smooth=False))
+    return _posed(kind, seed, solved, draw_system_options(rng, solved))
+
+
 def _posed(kind: str, seed: int, solved: Solved, options: dict[str, Any]) -> HardProblem:
     options = options | {"seed": seed}
     scenario = solved.scenario
     z = scenario.z[0] if scenario.dim == 1 else scenario.z
-    return HardProblem(kind, seed, solved.keywords(), z, scenario.t, options, solved.truth)
+    return HardProblem(
+        kind, seed, solved.keywords(), z, scenario.t, options, solved.truth, solved.unknown
+    )

@@ -41,6 +41,17 @@ def draw_options(rng: Sampler, solved: Solved, easy: bool) -> dict[str, Any]:
     return options | _effort(rng, method, abs(solved.truth.value or 1), easy)
 
 
+def draw_system_options(rng: Sampler, solved: Solved) -> dict[str, Any]:
+    """For the trees that serve systems. With derivatives in f, guides serve one dimension only."""
+    scenario = solved.scenario
+    has_guides = scenario.dim == 1 or (scenario.dim == 2 and "_" not in str(solved.f))
+    method = rng.pick("qmc", "guided", "auto") if has_guides else "qmc"
+    options: dict[str, Any] = {"method": method}
+    if scenario.derivative:
+        options["derivative"] = scenario.derivative
+    return options | _effort(rng, method, abs(solved.truth.value or 1), easy=False)
+
+
 def _guide_is_costly(solved: Solved) -> bool:
     scenario = solved.scenario
     late = scenario.t > LONG_TIME or abs(scenario.damping) * scenario.t > STRONG_DAMPING

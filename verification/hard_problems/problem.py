@@ -19,7 +19,7 @@ class Scenario:
     z: tuple[complex, ...]
     t: float
     c: complex = 1
-    damping: complex = 0
+    damping: Any = 0
     derivative: tuple[str, ...] = ()
     # The ends of a box on each axis, or nothing for all of space.
     domain: tuple[tuple[float, float], ...] = ()
@@ -46,11 +46,14 @@ class Scenario:
 class Solved:
     scenario: Scenario
     truth: Truth
-    f: str = "0"
-    phi: str = "0"
-    psi: str = "0"
+    # Formulas, or for a system mappings of them.
+    f: Any = "0"
+    phi: Any = "0"
+    psi: Any = "0"
     # The solution as a formula, if there is one. Good guides are made from it.
     solution: str | None = None
+    # The one that the truth is for.
+    unknown: str = "u"
 
     def keywords(self) -> dict[str, Any]:
         """The arguments of `Problem` that are not at their defaults."""
@@ -80,10 +83,11 @@ class HardProblem:
     t: float
     options: dict[str, Any]
     truth: Truth
+    unknown: str = "u"
 
     def solve(self) -> bw.Solution:
         problem = bw.Problem(**_objects(self.keywords))
-        return bw.solve(problem, self.z, self.t, threads=1, **_objects(self.options))
+        return bw.solve(problem, self.z, self.t, threads=1, **_objects(self.options))[self.unknown]
 
     def standard_errors_off(self, u: bw.Solution) -> float:
         """The error that the truth's own cannot explain, over the stated error."""
@@ -96,7 +100,9 @@ class HardProblem:
 
     def __str__(self) -> str:
         problem = f"bw.Problem({_arguments(self.keywords)})"
-        return f"bw.solve({problem}, {self.z}, {self.t}, {_arguments(self.options)})"
+        return (
+            f"bw.solve({problem}, {self.z}, {self.t}, {_arguments(self.options)})[{self.unknown!r}]"
+        )
 
 
 def _arguments(keywords: dict[str, Any]) -> str:

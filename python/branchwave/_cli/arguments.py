@@ -7,7 +7,8 @@ from typing import Any, NoReturn
 
 from .._core import __version__
 from .._errors import ProblemError
-from .options import METHOD_OF, OPTIONS, PROBLEM, Settings, read_option
+from .._input.unknowns import is_by_unknown
+from .options import BY_UNKNOWN, METHOD_OF, OPTIONS, PROBLEM, Settings, named_values, read_option
 from .problem_file import read_problem_file
 from .text import parse_number, suggestion
 
@@ -31,6 +32,7 @@ _COMMANDS = {
 }
 # A flag also displaces the settings of the file that it would clash with.
 _DISPLACES = {
+    "equation": ["f", "c", "damping"],
     "z": ["points"],
     "points": ["z"],
     "candidate": [*_METHOD, "samples"],
@@ -65,6 +67,7 @@ def parse(argv: Sequence[str]) -> tuple[str, Settings]:
     if command == "reproduce":
         return command, given
     file = given.pop("file", None)
+    given |= {name: named_values(given[name]) for name in BY_UNKNOWN if name in given}
     settings = {name: read_option(name, value) for name, value in given.items()}
     if "z" in settings and "points" in settings:
         raise ProblemError("--z and --points both give the points; remove one")
@@ -86,6 +89,9 @@ def _overlay(stored: Settings, given: Settings) -> Settings:
     kept = {name: value for name, value in stored.items() if name not in displaced}
     if "points" in given and "t" in kept:  # needed only if the file of points has no times
         kept["default_t"] = kept.pop("t")
+    for name in BY_UNKNOWN:  # --phi v=1 leaves the file's phi for u
+        if is_by_unknown(kept.get(name)) and is_by_unknown(given.get(name)):
+            given = given | {name: kept[name] | given[name]}
     return kept | given | {"params": stored.get("params", {}) | given.get("params", {})}
 
 
@@ -149,7 +155,7 @@ def _add_option(parser: argparse.ArgumentParser, name: str) -> argparse.Action:
     if option.metavar is None:
         switch = argparse.BooleanOptionalAction
         return parser.add_argument(_flag(name), action=switch, help=option.help)
-    action = "append" if option.repeats else "store"
+    action = "append" if option.repeats or name in BY_UNKNOWN else "store"
     return parser.add_argument(
         _flag(name), dest=name, action=action, metavar=option.metavar, help=option.help
     )

@@ -11,6 +11,8 @@ import branchwave as bw
 from .._extras import require
 from .._input.points import as_points
 from .._methods import Method
+from .._problem import understood
+from .._solution_data import by_row
 from .._storage.record import problem_record
 from .._table import format_table
 from .destinations import check_destinations, write_destinations
@@ -71,14 +73,17 @@ def _report(solution: bw.Solution, settings: Settings, *, in_full: bool) -> None
     if not settings.get("json"):
         say(format_table(solution, max_rows=None if in_full else 20))
         return
-    columns: dict[str, list[Any]] = {"z": solution.z.reshape(-1, solution.problem.dim).tolist()}
-    columns |= {name: getattr(solution, name).ravel().tolist() for name in _POINT_FIELDS}
+    rows, unknowns = by_row(solution)
+    columns: dict[str, list[Any]] = {"z": rows.z.reshape(-1, solution.problem.dim).tolist()}
+    if unknowns is not None:
+        columns["unknown"] = unknowns.ravel().tolist()
+    columns |= {name: getattr(rows, name).ravel().tolist() for name in _POINT_FIELDS}
     columns["method"] = solution.methods.ravel().tolist()
     shared = ("method", "seed", "options", "derivative", "doubts")
     say_json(
         {"problem": problem_record(solution.problem)}
         | {name: getattr(solution, name) for name in shared}
-        | {"shape": solution.t.shape}
+        | {"shape": solution.value.shape}
         | {
             "points": [
                 dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
@@ -150,7 +155,10 @@ def _reproduce(settings: Settings) -> int:
 
 
 def _problem(settings: Settings) -> bw.Problem:
-    return bw.Problem(**_chosen(settings, *PROBLEM))
+    problem = bw.Problem(**_chosen(settings, *PROBLEM))
+    if equation := understood(problem):
+        note(f"understood as {equation if isinstance(equation, str) else '; '.join(equation)}")
+    return problem
 
 
 def _method(settings: Settings) -> Method | None:

@@ -14,6 +14,7 @@ Settings = dict[str, Any]
 
 _METHODS = ("auto", "classic", "qmc", "guided", "spectral")
 METHOD_OF = {"rate": "classic", "offspring": "classic", "guide": "guided"}
+BY_UNKNOWN = ("f", "phi", "psi", "damping", "candidate")
 
 
 class Option(NamedTuple):
@@ -83,14 +84,42 @@ def _method(value: Any) -> str:
     return name
 
 
-def _nonlinearity(value: Any) -> str | list[str] | dict[int, str]:
+def _equation(value: Any) -> str | list[str]:
+    texts = [_text(item) for item in _listed(value)]
+    return texts if len(texts) > 1 else texts[0]
+
+
+def named_values(texts: list[str]) -> str | dict[str, str]:
+    """Repeats of a flag: one for each unknown, as in u=1, or else the last wins."""
+    named = [_by_unknown(text) for text in texts]
+    if not any(isinstance(one, dict) for one in named):
+        return texts[-1]
+    if len(bare := [one for one in named if isinstance(one, str)]):
+        raise ProblemError(f"{bare[0]!r} names no unknown, as its neighbours do; write u=...")
+    return {name: text for one in named if isinstance(one, dict) for name, text in one.items()}
+
+
+def _by_unknown(value: Any) -> str | dict[str, str]:
+    """A formula; or for a system a TOML table, `u=...,v=...` or `{u: ..., v: ...}`."""
+    start = r"\s*(?!(f|phi|psi|damping)\b)[^\W\d]\w*\s*=(?!=)|\s*\{\s*[^\W\d]\w*\s*[=:]"
+    is_named = isinstance(value, dict) or re.match(start, _text(value))
+    if not is_named:
+        return _text(value)
+    if isinstance(value, str):
+        value = [item + "}" if item.endswith("}") else item for item in split_list(value)]
+    return _pairs(value, "unknown=formula, as in u=sin(x)")
+
+
+def _nonlinearity(value: Any) -> str | list[str] | dict[int, str] | dict[str, str]:
+    if isinstance(value, dict) and any(key.isidentifier() for key in value):
+        return _by_unknown(value)
     if isinstance(value, str) and re.match(r"\{\s*\d+\s*[=:]", value):
         value = _pairs(value, "{power: coefficient, ...}, as in {1: -1, 3: -1}")
     if isinstance(value, dict):
         return {_whole(power): _text(coefficient) for power, coefficient in value.items()}
     if isinstance(value, str) and value.startswith("[") and len(split_list(value)) > 1:
         value = split_list(value)
-    return [_text(item) for item in value] if isinstance(value, list) else _text(value)
+    return [_text(item) for item in value] if isinstance(value, list) else _by_unknown(value)
 
 
 def _pairs(value: Any, example: str) -> dict[str, str]:
@@ -149,7 +178,7 @@ def _boundary(value: Any, depth: int = 4) -> Any:
     if not depth:
         raise ValueError("its brackets are unbalanced, or nested too deeply")
     if isinstance(value, dict):
-        return {name: _text(data) for name, data in value.items()}
+        return {name: _by_unknown(data) for name, data in value.items()}
     if isinstance(value, list):
         return [_boundary(item, depth - 1) for item in value]
     text = _text(value)
@@ -162,7 +191,7 @@ def _boundary(value: Any, depth: int = 4) -> Any:
     if ":" in text:
         return _boundary(text.split(":"), depth)
     name, equals, data = text.strip("\"' ").partition("=")
-    return {name: data} if equals else name
+    return {name: _by_unknown(data)} if equals else name
 
 
 def _domain(value: Any) -> Any:
@@ -171,12 +200,18 @@ def _domain(value: Any) -> Any:
 
 
 PROBLEM = {
+    "equation": Option(
+        _equation,
+        "TEXT",
+        "as in 'u_tt = u_xx - sin(u)', in place of f, c and damping; repeat it for a system",
+        True,
+    ),
     "f": Option(_nonlinearity, "FORMULA", "right side in u, z and t; [a0,a1,...]; {k:a_k} (0)"),
-    "phi": Option(_text, "FORMULA", "u at t = 0 (0)"),
-    "psi": Option(_text, "FORMULA", "u_t at t = 0 (0)"),
+    "phi": Option(_by_unknown, "FORMULA", "u at t = 0; for a system u=FORMULA, for each (0)"),
+    "psi": Option(_by_unknown, "FORMULA", "u_t at t = 0 (0)"),
     "c": Option(_text, "NUMBER", "wave speed; i makes the equation elliptic (1)"),
     "dim": Option(_whole, "D", "1, 2 or 3 space dimensions (1)"),
-    "damping": Option(_text, "NUMBER", "coefficient of u_t (0)"),
+    "damping": Option(_by_unknown, "NUMBER", "coefficient of u_t (0)"),
     "params": Option(_params, "NAME=VALUE", "a constant for the formulas; repeatable", True),
     "domain": Option(
         _domain, "LOW:HIGH,...", "a box, as in 0:2*pi or -1:1,0:inf (all of space)", True
@@ -215,7 +250,7 @@ OPTIONS = PROBLEM | {
     "out": Option(_path, "FILE", "save the result as .nc, .npz or .csv"),
     "plot": Option(_path, "FILE", "draw the result as .png, .pdf or .svg"),
     "json": Option(_switch, None, "print JSON in place of text"),
-    "candidate": Option(_text, "FORMULA", "check this function of z and t, not the estimate"),
+    "candidate": Option(_by_unknown, "FORMULA", "check this function of z and t, not the estimate"),
     "p": Option(_real, "P", "the moment: 1 for existence, 2 for a finite variance (2)"),
     "recommend": Option(_switch, None, "use the rate and offspring law that reach furthest"),
 }

@@ -18,9 +18,11 @@ _OTHER_NAMES = {
     "box": "domain",
     "d": "dim",
     "dimension": "dim",
+    "equations": "equation",
     "gamma": "damping",
     "lambda": "rate",
     "n": "samples",
+    "pde": "equation",
     "q": "offspring",
     "time": "t",
     "times": "t",
@@ -127,6 +129,9 @@ def _check_integers(name: str, value: Any) -> None:
 def _check_text(name: str, value: Any) -> None:
     if UNDECODABLE in str(value):
         raise ProblemError(f"{name} has a character that cannot be read; save the file as UTF-8")
+    if isinstance(value, list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_text(name, item)
     # In double quotes, "\tanh" and "C:\temp" begin with a tab.
     if isinstance(value, str) and re.search(r"[\b\f\r]|\t[a-z]", value) and "\n" not in value:
         raise ProblemError(

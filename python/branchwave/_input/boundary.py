@@ -10,9 +10,9 @@ from .._errors import ProblemError
 from .domain import Domain, entries
 from .formulas import Params, as_field
 from .numbers import show
-from .opaque import Function
+from .unknowns import as_by_unknown, mapped
 
-# A name, whose data are then zero, or {name: data}.
+# A name, whose data are then zero, or {name: data}. A system has its data by unknown.
 Condition = str | Mapping[str, Any]
 # One for all walls, or (low, high) for each axis.
 Boundary = Condition | tuple[tuple[Condition, Condition], ...]
@@ -21,13 +21,18 @@ _NAMES = ("periodic", "dirichlet", "neumann")
 _KINDS = "'periodic', 'dirichlet', 'neumann', {'dirichlet': data} or {'neumann': data}"
 
 
-def as_boundary(given: object, domain: Domain | None, dim: int, params: Params) -> Boundary | None:
-    """In its shortest form. The engine checks that the conditions suit the box."""
+def as_boundary(
+    given: object, domain: Domain | None, dim: int, params: Params, only: str | None
+) -> Boundary | None:
+    """In its shortest form. The engine checks that the conditions suit the box.
+
+    `only` is the unknown, unless there is a system.
+    """
     if given is None:
         return None
     axes = entries(given)
     if axes is None:
-        return _condition(given, "boundary", dim, params)
+        return _condition(given, "boundary", dim, params, only)
     if dim == 1 and len(axes) == 2:
         axes = [axes]
     pairs = [[axis, axis] if (ends := entries(axis)) is None else ends for axis in axes]
@@ -40,19 +45,24 @@ def as_boundary(given: object, domain: Domain | None, dim: int, params: Params) 
     def at(axis: int, end: int) -> Condition:
         if pairs[axis][end] is None and domain is not None and np.isinf(domain[axis][end]):
             return "neumann"  # an infinite end has no wall, so any condition will do
-        return _condition(pairs[axis][end], f"boundary at {wall_name(dim, axis, end)}", dim, params)
+        return _condition(
+            pairs[axis][end], f"boundary at {wall_name(dim, axis, end)}", dim, params, only
+        )
 
     conditions = tuple((at(axis, 0), at(axis, 1)) for axis in range(dim))
     first = conditions[0][0]
     return first if conditions == ((first, first),) * dim else conditions
 
 
-def _condition(given: object, argument: str, dim: int, params: Params) -> Condition:
+def _condition(
+    given: object, argument: str, dim: int, params: Params, only: str | None
+) -> Condition:
     items = list(given.items()) if isinstance(given, Mapping) else [(given, 0)]
     if len(items) != 1 or not isinstance(items[0][0], str):
         raise ProblemError(
             f"{argument} must be {_KINDS}, not {show(given)}; for different conditions at the two "
             "ends of an axis, give a pair [low, high]"
+            + ("" if only else ". Unknowns share the condition: write {'dirichlet': {'u': data}}")
         )
     [(typed, data)] = items
     name = str(typed).strip().lower()
@@ -62,7 +72,12 @@ def _condition(given: object, argument: str, dim: int, params: Params) -> Condit
         raise ProblemError(f"{argument} must be {_KINDS}, not {show(given)}{hint}")
     if name == "periodic" and isinstance(given, Mapping):
         raise ProblemError(f"{argument} is periodic, and so takes no data; write 'periodic' alone")
-    function = as_field(data, f"the data of the {argument}", dim, params)
+    function = as_by_unknown(
+        data,
+        f"the data of the {argument}",
+        lambda one, label: as_field(one, label, dim, params),
+        only,
+    )
     return name if function == "0" else {name: function}
 
 
@@ -70,7 +85,7 @@ def wall_name(dim: int, axis: int, end: int) -> str:
     return f"the {('low', 'high')[end]} wall" + (f" of axis {axis + 1}" if dim > 1 else "")
 
 
-def by_wall(boundary: Boundary, dim: int) -> list[list[tuple[str, str | Function]]]:
+def by_wall(boundary: Boundary, dim: int) -> list[list[tuple[str, Any]]]:
     """The name and the data of the condition at each end of each axis."""
     pairs = boundary if isinstance(boundary, tuple) else ((boundary, boundary),) * dim
     return [
@@ -88,7 +103,7 @@ def rebuilt(
 ) -> Any:
     """The same conditions with other data, or in other containers."""
     if isinstance(boundary, Mapping):
-        return mapping({name: data(function) for name, function in boundary.items()})
+        return mapping({name: mapped(own, data, mapping) for name, own in boundary.items()})
     if isinstance(boundary, list | tuple):
         return sequence(rebuilt(one, data, mapping=mapping, sequence=sequence) for one in boundary)
     return boundary

@@ -59,7 +59,7 @@ def from_sympy(
                 + (f", or use {', '.join(spellings)}" if spellings else "")
             )
     try:
-        return _print(expression, names).text
+        return print_formula(expression, names).text
     except (NoFormula, RecursionError):
         pass
     values = {name: sympy.Symbol(variable) for name, variable in spellings.items()}
@@ -98,7 +98,7 @@ def _as_expression(given: Any, argument: str, variables: Sequence[str]) -> Any:
     return given.doit() if given.has(sympy.Derivative) else given
 
 
-def _print(node: Any, names: Mapping[str, str]) -> Text:
+def print_formula(node: Any, names: Mapping[str, str]) -> Text:
     if not (node.args and isinstance(node, sympy.Expr) and node.is_number):
         return _spell(node, names)
     # SymPy's constants are exact, and in doubles 1 − cos(10⁻⁹) is 0.
@@ -111,7 +111,7 @@ def _print(node: Any, names: Mapping[str, str]) -> Text:
 
 
 def _spell(node: Any, names: Mapping[str, str]) -> Text:
-    show_node = partial(_print, names=names)
+    show_node = partial(print_formula, names=names)
     if node.is_Symbol:
         return Text(names[str(node)])
     if node is sympy.pi and "pi" not in names:

@@ -1,5 +1,6 @@
 """Curves with their error bands."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from .view import UNRELIABLE, Axis, Flags, Part, View, limits
 
 _FEW_POINTS = 12
+_MOST_COLUMNS = 3  # that stay legible on a page
 
 
 def draw_curves(view: View, figure: Any, ax: Any) -> None:
@@ -14,9 +16,11 @@ def draw_curves(view: View, figure: Any, ax: Any) -> None:
     if ax is not None:
         _draw_panel(ax, view, view.parts)
         return
-    figure.set_size_inches(2.4 + 4 * len(view.parts), 4)
+    rows = math.ceil(len(view.parts) / _MOST_COLUMNS)
+    columns = math.ceil(len(view.parts) / rows)
+    figure.set_size_inches(2.4 + 4 * columns, 1 + 3 * rows)
     for k, part in enumerate(view.parts):
-        _draw_panel(figure.add_subplot(1, len(view.parts), k + 1), view, [part])
+        _draw_panel(figure.add_subplot(rows, columns, k + 1), view, [part])
 
 
 def _draw_panel(ax: Any, view: View, parts: list[Part]) -> None:

@@ -1,6 +1,6 @@
 """A solution arranged for drawing: real, sorted axes, and a scale that outliers cannot wreck."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._grid import Coordinate, coordinates, point_arrays
 from .._input.numbers import Complexes, Reals
-from .._solution_data import SolutionData
+from .._solution_data import SolutionData, quantities, unknowns_of
 
 Flags = NDArray[np.bool_]
 
@@ -46,6 +46,20 @@ class View:
 
 
 def view_of(solution: SolutionData) -> View:
+    """A system has the parts of each unknown, the largest of their errors, and all their marks."""
+    views = [_view_of_one(solution[name]) for name in unknowns_of(solution)]
+    error_label, band_label = _error_labels(solution)
+    return replace(
+        views[0],
+        parts=[part for view in views for part in view.parts],
+        stderr=np.max([view.stderr for view in views], axis=0),
+        reliable=np.all([view.reliable for view in views], axis=0),
+        error_label=error_label if len(views) == 1 else f"largest {error_label}",
+        band_label=band_label,
+    )
+
+
+def _view_of_one(solution: SolutionData) -> View:
     arrays = _real_coordinates(solution)
     rows = np.arange(solution.t.size).reshape(solution.t.shape).squeeze()
     found = coordinates({name: array.reshape(rows.shape) for name, array in arrays.items()})
@@ -76,7 +90,7 @@ def view_of(solution: SolutionData) -> View:
         scattered=scattered,
         fixed=[f"{name} = {values:.6g}" for name, along, values in found if not along],
         value=value,
-        parts=_parts("_".join(["u", *solution.derivative]), value, radius, reliable),
+        parts=_parts(quantities(solution)[0], value, radius, reliable),
         stderr=_bounded(stderr),
         reliable=reliable,
         error_label=error_label,

@@ -8,7 +8,7 @@ import numpy as np
 from .. import _core
 from .._input.numbers import Complexes, Reals
 from .._methods import compile_settings, record_settings
-from .._problem import Problem
+from .._problem import Problem, is_system
 from .._solution import Solution
 
 if TYPE_CHECKING:
@@ -44,6 +44,8 @@ class Call:
 
     def solution(self, estimates: "Estimates", stopping: dict[str, Any]) -> Solution:
         shape, served = self.t.shape, estimates["method"]
+        if is_system(self.problem):
+            shape = (*shape, len(self.problem.unknowns))
         if served.size and (served == served[0]).all():
             method = str(_METHOD_NAMES[served[0]])
             # A view of one name: spelled out for each point, it would be the largest array.
@@ -53,7 +55,7 @@ class Call:
             methods = _METHOD_NAMES[served].reshape(shape)
         return Solution(
             problem=self.problem,
-            z=self.z.reshape(shape) if self.problem.dim == 1 else self.z,
+            z=self.z.reshape(self.t.shape) if self.problem.dim == 1 else self.z,
             t=self.t,
             value=estimates["value"].reshape(shape),
             stderr_real=estimates["stderr_real"].reshape(shape),

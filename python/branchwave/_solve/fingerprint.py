@@ -11,6 +11,7 @@ from .._input.domain import domain_record
 from .._input.numbers import Complexes, Reals, number_text, show
 from .._input.opaque import Batched, batched_gradient
 from .._input.points import coordinate_names
+from .._input.unknowns import labelled, mapped
 from .._methods import record_settings
 from .call import Call
 
@@ -30,11 +31,10 @@ def identify(call: Call) -> dict[str, Any]:
         # None for all of space, which is also how a header without these keys reads.
         "domain": domain_record(problem.domain),
         "boundary": rebuilt(problem.boundary, _text, sequence=list),
-        "f": problem.f,
-        "phi": problem.phi,
-        "psi": problem.psi,
+        "unknowns": None if problem.unknowns == ("u",) else list(problem.unknowns),
+        **{name: mapped(getattr(problem, name), _text, _pairs) for name in ("f", "phi", "psi")},
         "c": number_text(problem.c),
-        "damping": number_text(problem.damping),
+        "damping": mapped(problem.damping, number_text, _pairs),
         "params": {name: number_text(value) for name, value in problem.params.items()},
         "grad_phi": None,
         "points": f"{call.t.size} with SHA-256 {points.hexdigest()}",
@@ -43,7 +43,7 @@ def identify(call: Call) -> dict[str, Any]:
         "seed": call.seed,
     }
     variables = coordinate_names(problem.dim)
-    for name, data in ("phi", problem.phi), ("psi", problem.psi):
+    for name, data in *labelled(problem.phi, "phi"), *labelled(problem.psi, "psi"):
         if callable(data):
             identity[name] = _fingerprint([Batched(data, name, variables)], call)
     if problem.grad_phi is not None:
@@ -51,15 +51,20 @@ def identify(call: Call) -> dict[str, Any]:
     if callable(guide := call.settings["guide"]):
         identity["guide"] = _fingerprint([Batched(guide, "guide", (*variables, "t"))], call, True)
     for wall in Box(problem).walls:
-        if callable(wall.data):
-            function = Batched(wall.data, "boundary", (*variables, "t"))
-            name = f"{_WALL_DATA} {wall_name(problem.dim, wall.axis, wall.end)}"
-            identity[name] = _fingerprint([function], call, True, wall)
+        place = f"{_WALL_DATA} {wall_name(problem.dim, wall.axis, wall.end)}"
+        for name, data in labelled(wall.data, place):
+            if callable(data):
+                function = Batched(data, "boundary", (*variables, "t"))
+                identity[name] = _fingerprint([function], call, True, wall)
     return identity
 
 
 def _text(data: object) -> object:
     return "a callable" if callable(data) else data
+
+
+def _pairs(by_unknown: dict[str, str]) -> list[list[str]]:
+    return sorted(map(list, by_unknown.items()))
 
 
 def _fingerprint(
@@ -102,7 +107,7 @@ def first_difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | No
     """How a stored identity differs from the one wanted, for a message."""
     for name, value in wanted.items():
         found = stored.get(name)
-        is_function = name in ("phi", "psi", "grad_phi", "guide") or name.startswith(_WALL_DATA)
+        is_function = name.startswith(("phi", "psi", "grad_phi", "guide", _WALL_DATA))
         if is_function and dict in (type(value), type(found)):
             if not _same_values(found, value):
                 return f"its {name} has other values"

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._extras import require
 from .._grid import Coordinate, coordinates, point_arrays
-from .._solution_data import SolutionData
+from .._solution_data import SolutionData, has_unknown_axis
 from .record import ARRAYS, HEADER, METHODS, to_record
 from .spreadsheet import description
 
@@ -30,9 +30,17 @@ def to_xarray(solution: SolutionData) -> Any:
     found = coordinates(point_arrays(solution))
     dims = _dimension_names(found, solution.t.ndim)
     names = ["value", "stderr", *(name for name in ARRAYS if name not in ("z", "t", "value"))]
+    labels: dict[str, Any] = {
+        name: ([dims[axis] for axis in axes], values.copy()) for name, axes, values in found
+    }
+    if has_unknown_axis(solution):
+        dims.append("unknown")
+        labels["unknown"] = list(solution.problem.unknowns)
+    elif solution.unknown is not None:
+        labels["unknown"] = solution.unknown
     return xarray.Dataset(
         {name: (dims, getattr(solution, name).copy()) for name in names},
-        {name: ([dims[axis] for axis in axes], values.copy()) for name, axes, values in found},
+        labels,
         description(solution) | {"method": solution.method},
     )
 
@@ -53,7 +61,8 @@ def write(solution: SolutionData, path: Path) -> None:
     dataset = to_xarray(solution)
     dims = dataset["value"].dims
     for name, array in arrays.items():
-        dataset[_STORED_AS.get(name, name)] = ((*dims, "coordinate")[: array.ndim], array)
+        own = (*dims[: solution.t.ndim], "coordinate") if name in _STORED_AS else dims
+        dataset[_STORED_AS.get(name, name)] = (own[: array.ndim], array)
     dataset["methods"].attrs.update(
         flag_values=np.arange(len(METHODS), dtype="u1"), flag_meanings=" ".join(METHODS)
     )

@@ -14,6 +14,7 @@ from .._errors import ProblemError
 from .._input.boundary import rebuilt
 from .._input.domain import domain_record
 from .._input.opaque import describe
+from .._input.unknowns import mapped
 from .._problem import Problem
 from .._solution_data import SolutionData
 
@@ -51,6 +52,7 @@ def to_record(solution: SolutionData) -> tuple[str, Arrays]:
         "options": solution.options,
         "derivative": solution.derivative,
         "doubts": solution.doubts,
+        "unknown": solution.unknown,
     }
     return json.dumps(header | {"checksum": _checksum(header, arrays)}, allow_nan=False), arrays
 
@@ -71,7 +73,7 @@ def from_record(text: str | None, read: Callable[[str], NDArray[Any]]) -> Soluti
     }
     if header.pop("checksum") != _checksum(header, arrays):
         raise ProblemError("its checksum is wrong, so it was damaged or edited after saving")
-    arrays["methods"] = np.array(METHODS)[arrays["methods"].ravel()].reshape(arrays["t"].shape)
+    arrays["methods"] = np.array(METHODS)[arrays["methods"].ravel()].reshape(arrays["value"].shape)
     return SolutionData(
         problem=_problem(header["problem"]),
         seed=int(header["seed"]),
@@ -79,6 +81,7 @@ def from_record(text: str | None, read: Callable[[str], NDArray[Any]]) -> Soluti
         options=header["options"],
         derivative=tuple(header["derivative"]),
         doubts=tuple(header["doubts"]),
+        unknown=header.get("unknown"),
         **arrays,
     )
 
@@ -94,12 +97,12 @@ def _checksum(header: Mapping[str, Any], arrays: Arrays) -> int:
 def problem_record(problem: Problem) -> dict[str, Any]:
     """Complex numbers are [re, im], and a callable is "<callable name>"."""
     return {
-        "f": problem.f,
-        "phi": _text(problem.phi),
-        "psi": _text(problem.psi),
+        "equation": problem.equation,
+        "unknowns": problem.unknowns,
+        **{name: mapped(getattr(problem, name), _text) for name in ("f", "phi", "psi")},
         "c": _pair(problem.c),
         "dim": problem.dim,
-        "damping": _pair(problem.damping),
+        "damping": mapped(problem.damping, _pair),
         "params": {name: _pair(value) for name, value in problem.params.items()},
         "domain": domain_record(problem.domain),
         "boundary": rebuilt(problem.boundary, _text, sequence=list),
@@ -115,17 +118,21 @@ def _pair(number: complex) -> list[float]:
 
 
 def _problem(record: Mapping[str, Any]) -> Problem:
-    domain = record.get("domain")  # format version 1 has none
+    # Format version 1 has no domain, equation or unknowns.
+    domain, equation = record.get("domain"), record.get("equation")
+    unknowns, f = tuple(record.get("unknowns", "u")), record["f"]
     # The state of a problem that was checked once; building it anew would trace `_NotSaved`.
     problem = Problem.__new__(Problem)
     problem.__setstate__(
         {
-            "f": record["f"],
-            "phi": _function(record["phi"], "phi"),
-            "psi": _function(record["psi"], "psi"),
+            "equation": tuple(equation) if isinstance(equation, list) else equation,
+            "unknowns": unknowns,
+            "f": f if isinstance(f, str) else {name: f[name] for name in unknowns},
+            "phi": mapped(record["phi"], lambda text: _function(text, "phi")),
+            "psi": mapped(record["psi"], lambda text: _function(text, "psi")),
             "c": complex(*record["c"]),
             "dim": record["dim"],
-            "damping": complex(*record["damping"]),
+            "damping": mapped(record["damping"], lambda pair: complex(*pair)),
             "params": {name: complex(*pair) for name, pair in record["params"].items()},
             "grad_phi": None,
             "domain": None if domain is None else tuple((float(a), float(b)) for a, b in domain),

@@ -1,4 +1,4 @@
-"""Export to CSV: one row a point, each complete in itself."""
+"""Export to CSV: one row for each unknown at a point, each complete in itself."""
 
 import csv
 import json
@@ -10,7 +10,9 @@ import numpy as np
 
 from .._grid import point_arrays
 from .._input.numbers import number_text
-from .._solution_data import SolutionData
+from .._input.unknowns import mapped
+from .._problem import is_system, understood
+from .._solution_data import SolutionData, by_row
 from .record import FORMAT_VERSION, problem_record
 
 _FIELDS = (
@@ -33,9 +35,15 @@ def description(solution: SolutionData) -> dict[str, Any]:
     problem = solution.problem
     record = problem_record(problem)
     domain, boundary = record["domain"], record["boundary"] or ""
+    del record["equation"], record["unknowns"]
+    if equation := understood(problem):
+        record["equation"] = equation if isinstance(equation, str) else "; ".join(equation)
+    if is_system(problem) or problem.unknowns != ("u",):
+        record["unknowns"] = " ".join(problem.unknowns)
     return record | {
+        **{name: mapped(record[name], str, json.dumps) for name in ("f", "phi", "psi")},
         "c": number_text(problem.c),
-        "damping": number_text(problem.damping),
+        "damping": mapped(problem.damping, number_text, json.dumps),
         "params": ", ".join(f"{k}={number_text(value)}" for k, value in problem.params.items()),
         "domain": json.dumps(domain) if domain else "",
         "boundary": boundary if isinstance(boundary, str) else json.dumps(boundary),
@@ -47,7 +55,9 @@ def description(solution: SolutionData) -> dict[str, Any]:
 
 
 def write(solution: SolutionData, path: Path) -> None:
-    arrays = point_arrays(solution) | {name: getattr(solution, name) for name in _FIELDS}
+    solution, unknowns = by_row(solution)
+    arrays = point_arrays(solution) | ({} if unknowns is None else {"unknown": unknowns})
+    arrays |= {name: getattr(solution, name) for name in _FIELDS}
     columns: dict[str, Any] = {}
     for name, array in (arrays | {"method": solution.methods}).items():
         if np.iscomplexobj(array):

@@ -12,7 +12,7 @@ from .._errors import ProblemError
 from .._input.numbers import Complexes
 from .._input.points import as_seed
 from .._methods import Classic, Method, compile_settings, method_settings
-from .._one_point import as_one_point
+from .._one_point import as_one_point, check_scalar
 from .._problem import Problem
 from .data import Node
 from .result import Tree
@@ -50,6 +50,7 @@ def sample_tree(
     1
     """
     point, time = as_one_point(problem, z, t)
+    check_scalar(problem, "sample_tree")
     settings, seed = method_settings(method, problem), as_seed(seed)
     if settings["method"] == "spectral":
         raise ProblemError("the spectral method draws no trees; pass 'classic', 'qmc' or 'guided'")

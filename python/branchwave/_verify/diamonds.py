@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
-from .fields import Field, data_at, force_with_limits
+from .fields import Field, Values, data_at, undamped_force
 from .mild import kernel_rule, slope_weights
 from .quadrature import unit_rule
 
@@ -92,14 +92,8 @@ def sides(problem: Problem, u: Field, jobs: Sequence[tuple[Diamonds, int]]) -> l
     """The identity on each set of diamonds with the rule of its order, from one call of u."""
     nodes = [_nodes(problem, *job) for job in jobs]
     values = u(np.vstack([z for z, _, _ in nodes]), np.concatenate([t for _, t, _ in nodes]))
-    ends = np.cumsum([len(t) for _, t, _ in nodes])[:-1]
-    parts = zip(
-        jobs, nodes, np.split(values.value, ends), np.split(values.stderr, ends), strict=True
-    )
-    return [
-        _sum(problem, *job, points, value, stderr, values.doubts)
-        for job, points, value, stderr in parts
-    ]
+    parts = zip(jobs, nodes, values.split([len(t) for _, t, _ in nodes]), strict=True)
+    return [_sum(problem, *job, points, own) for job, points, own in parts]
 
 
 def _nodes(problem: Problem, diamonds: Diamonds, order: int) -> _Nodes:
@@ -110,15 +104,7 @@ def _nodes(problem: Problem, diamonds: Diamonds, order: int) -> _Nodes:
     return z[used], t[used], used
 
 
-def _sum(
-    problem: Problem,
-    diamonds: Diamonds,
-    order: int,
-    nodes: _Nodes,
-    u: Complexes,
-    stderr: Reals,
-    doubts: tuple[str, ...],
-) -> Sides:
+def _sum(problem: Problem, diamonds: Diamonds, order: int, nodes: _Nodes, u: Values) -> Sides:
     stencil, height = _stencil(problem.dim, order), diamonds.height[:, None]
     initial, (z, t, used) = diamonds.initial, nodes
 
@@ -127,13 +113,10 @@ def _sum(
         rows[used] = values
         return rows
 
-    def force(values: Complexes) -> Complexes:
-        f = force_with_limits(problem, z, t, values, float(height.max()))
-        return table(f + problem.damping**2 / 4 * values)
-
+    force = undamped_force(problem, z, t, u, float(height.max()))
     decay = np.exp(-problem.damping / 2 * height * stencil.depth)
     of_u, of_force = decay * stencil.of_u, decay * height**2 * stencil.of_force
-    values, forces, errors = table(u), force(u), table(stderr)
+    values, forces, errors = table(u.value), table(force.value), table(u.stderr)
     integrand = of_force * forces
     right = (of_u * values + integrand).sum(axis=1)
     size = np.abs(decay * values).max(axis=1) + np.abs(integrand).sum(axis=1)
@@ -144,9 +127,8 @@ def _sum(
         size[rows] += linear_size
     # The errors of one march are not independent, so they are added linearly.
     total = errors[:, 0] + np.abs(of_u * errors).sum(axis=1)
-    if stderr.any():
-        total += np.abs(of_force * (force(u + stderr) - forces)).sum(axis=1)
-    return Sides(values[:, 0], right, size, total, doubts)
+    total += np.abs(of_force * table(force.stderr + force.bias)).sum(axis=1)
+    return Sides(values[:, 0], right, size, total, u.doubts)
 
 
 def _linear_terms(problem: Problem, cones: Diamonds, order: int) -> tuple[Complexes, Reals]:

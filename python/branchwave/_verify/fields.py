@@ -3,10 +3,11 @@
 import math
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal, Protocol
+from itertools import accumulate
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,14 @@ class OutOfTime(Exception):
     """The deadline has passed."""
 
 
+class Force(NamedTuple):
+    """f at many points, with what the errors of u do to it, and to its mean."""
+
+    value: Complexes
+    stderr: Reals
+    bias: Reals
+
+
 @dataclass(frozen=True)
 class Values:
     """Values of u at many points. Errors are independent between groups, not within one."""
@@ -45,12 +54,27 @@ class Values:
     stderr: Reals
     group: NDArray[np.int64]
     doubts: tuple[str, ...] = ()
+    force: Force | None = None  # if it takes more than u
+
+    def column(self, unknown: int) -> "Values":
+        """Those of one unknown, if there is a column for each."""
+        value, stderr = (np.column_stack([a])[:, unknown] for a in (self.value, self.stderr))
+        return Values(value, stderr, self.group, self.doubts)
+
+    def split(self, lengths: Sequence[int]) -> list["Values"]:
+        def part(end: int, length: int) -> Values:
+            rows = slice(end - length, end)
+            force = self.force and Force(*(column[rows] for column in self.force))  # type: ignore[arg-type]
+            return Values(self.value[rows], self.stderr[rows], self.group[rows], self.doubts, force)
+
+        return list(map(part, accumulate(lengths), lengths))
 
 
 class Field(Protocol):
     """The function u that is put into the identity."""
 
     rtol: float  # the accuracy of quadrature that it deserves
+    brings_force: bool  # whether its values come with f, for which the problem has a stand-in
 
     def orders(self) -> range:
         """The orders of quadrature that it can afford."""
@@ -80,19 +104,42 @@ def force_at(problem: Problem, z: Complexes, t: Reals, u: Complexes) -> Complexe
     return problem._compiled.evaluate("f", fold(problem, z), t, u)
 
 
-def force_with_limits(
-    problem: Problem, z: Complexes, t: Reals, u: Complexes, height: float
-) -> Complexes:
-    """f on a cone of this height, with the limits at its removable singularities."""
-    forces = force_at(problem, z, t, u)
-    rows = np.flatnonzero(np.isnan(forces) & np.isfinite(u))
+def force_with_errors(
+    problem: Problem, z: Complexes, t: Reals, fields: Values, height: float, unknown: int = 0
+) -> Force:
+    """f on a cone of this height. `fields` is u, or has a column for each field that f takes."""
 
-    def near(z: Complexes, t: Reals) -> Complexes:
-        return force_at(problem, z, t, np.resize(u[rows], len(t)))
+    def at(z: Complexes, t: Reals, u: Complexes) -> Complexes:
+        return problem._compiled.evaluate("f", fold(problem, z), t, u, unknown)
 
-    if len(rows):
-        forces[rows], _ = limits(near, z[rows], t[rows], problem.c * height)
-    return forces
+    def force(u: Complexes) -> Complexes:
+        """With the limits at its removable singularities."""
+        forces = at(z, t, u)
+        rows = np.flatnonzero(np.isnan(forces) & np.isfinite(u).all(axis=1))
+
+        def near(z: Complexes, t: Reals) -> Complexes:
+            return at(z, t, np.resize(u[rows], (len(t), u.shape[1])))
+
+        if len(rows):
+            forces[rows], _ = limits(near, z[rows], t[rows], problem.c * height)
+        return forces
+
+    if fields.force is not None:
+        return fields.force
+    u, errors = np.column_stack([fields.value]), np.column_stack([fields.stderr])
+    centre, stderr, bias = force(u), np.zeros(len(t)), np.zeros(len(t))
+    for column in np.eye(u.shape[1])[errors.any(axis=0)]:
+        above, below = force(u + column * errors), force(u - column * errors)
+        stderr += np.abs(above - below) / 2
+        # E f(u + e) − f(u) ≈ f″(u) E[e²]/2, which no number of samples averages away.
+        bias += np.abs(above + below - 2 * centre) / 2
+    return Force(centre, stderr, bias)
+
+
+def undamped_force(problem: Problem, z: Complexes, t: Reals, u: Values, height: float) -> Force:
+    """f + γ²u/4."""
+    (f, stderr, bias), mass = force_with_errors(problem, z, t, u, height), problem.damping**2 / 4
+    return Force(f + mass * u.value, stderr + abs(mass) * u.stderr, bias)
 
 
 def force_in_cone(problem: Problem, z: Complexes, u: Evaluate) -> Restriction:
@@ -118,6 +165,7 @@ class Candidate:
     """A formula or a callable in the coordinates and t, for a cone of the given height."""
 
     rtol = 1e-12
+    brings_force = False
 
     def __init__(self, problem: Problem, candidate: Any, height: float) -> None:
         self._problem = problem
@@ -177,12 +225,12 @@ def _compile_candidate(candidate: Any, problem: Problem) -> _core.Problem:
     return compiled
 
 
-def engine(problem: Problem, options: dict[str, Any]) -> Estimator:
+def engine(problem: Problem, options: dict[str, Any], axes: Sequence[int | None] = ()) -> Estimator:
     """`solve`, without its warnings: the verdict carries the doubts."""
 
     def estimate(z: Complexes, t: Reals, stopping: dict[str, Any], seed: int) -> Solution:
         stopping = dict.fromkeys(("samples", "atol", "rtol", "max_time")) | stopping
-        call = Call(problem, options, z, t, (), [], seed)
+        call = Call(problem, options, z, t, (), list(axes), seed)
         run = call.start(stopping, resumable=False)
         run.drive(None, lambda: None)
         return call.solution(run.estimates(), stopping)
@@ -203,6 +251,7 @@ class Sampled:
     """
 
     rtol = 5e-5
+    brings_force = False
 
     def __init__(
         self,

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
-from .fields import Candidate, Field, Values, data_at, force_with_limits
+from .fields import Candidate, Field, Values, data_at, force_with_errors
 from .modes import Span, along_axes, gauss
 from .oscillators import PANEL, Oscillators
 
@@ -74,17 +74,13 @@ class Green:
         on_cuts = _in_one_call(self._u, [faces[cut] for cut in cuts])
         count = len(inside[1])
         unread = Values(np.zeros(count, np.complex128), np.zeros(count), np.zeros(count, int))
-        within = unread if problem._compiled.degree == 0 else self._u(*inside)
-
-        def force(values: Complexes) -> Complexes:
-            return force_with_limits(problem, *inside, values, self._t)
-
-        forces, stderr, bias = force(within.value), 0.0, 0.0
-        if u.stderr.any() or within.stderr.any():
-            above, below = force(within.value + within.stderr), force(within.value - within.stderr)
+        is_source = problem._compiled.degree == 0 and not self._u.brings_force
+        within = unread if is_source else self._u(*inside)
+        force, stderr, bias = force_with_errors(problem, *inside, within, self._t), 0.0, 0.0
+        if u.stderr.any() or force.stderr.any():
             gains = self._oscillators(order).largest_response(self._t)
             volume = gains.max() * _weights(durations, order, dim)
-            errors = [(within.group, volume * np.abs(above - below) / 2)]
+            errors = [(within.group, volume * force.stderr)]
             for (axis, end), values in zip(cuts, on_cuts, strict=True):
                 influence = abs(problem.c) ** 2 * self._spans[axis].influence(order, end)
                 gain = np.abs(np.moveaxis(gains, axis, -1) * influence).max()
@@ -102,7 +98,7 @@ class Green:
             )
             height = math.sqrt(2) ** dim  # of a mode
             stderr = height * math.hypot(max(math.hypot(*groups) for groups in left), *right)
-            bias = height * float(volume @ np.abs(above + below - 2 * forces)) / 2
+            bias = height * float(volume @ force.bias)
 
         ends = {cut: values.value for cut, values in zip(cuts, on_cuts, strict=True)}
         for (axis, end), rows in faces.items():
@@ -118,7 +114,7 @@ class Green:
             u.value.reshape(shape),
             u.stderr.reshape(shape),
             (phi, psi),
-            forces.reshape(shape),
+            force.value.reshape(shape),
             ends,
             stderr,
             bias,
@@ -174,6 +170,4 @@ def _in_one_call(u: Field, parts: list[tuple[Complexes, Reals]]) -> list[Values]
     if not parts:
         return []
     found = u(*map(np.concatenate, zip(*parts, strict=True)))
-    cuts = np.cumsum([len(times) for _, times in parts[:-1]], dtype=int)
-    columns = (np.split(column, cuts) for column in (found.value, found.stderr, found.group))
-    return [Values(*part) for part in zip(*columns, strict=True)]
+    return found.split([len(times) for _, times in parts])

@@ -18,7 +18,7 @@ from numpy.polynomial import chebyshev
 from .._features import Evaluate
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
-from .fields import Field, Values, data_at, force_with_limits
+from .fields import Field, Values, data_at, undamped_force
 from .quadrature import Mesh, Term, refine, unit_rule, weighted_sum
 
 _ROUNDING = 1e-14
@@ -116,7 +116,8 @@ def duhamel_term(
     problem: Problem, z: Complexes, t: float, u: Field, scale: float, mesh: Mesh
 ) -> Term:
     """The part of the identity that holds f(u), to an accuracy relative to `scale`."""
-    if t == 0 or (problem._compiled.coefficients in ([], [0]) and not problem.damping):
+    is_free = problem._compiled.coefficients in ([], [0]) and not u.brings_force
+    if t == 0 or (is_free and not problem.damping):
         return Term(0, 0)
 
     def at_order(order: int) -> Term:
@@ -137,18 +138,12 @@ def duhamel_term(
 def _integrate_force(
     problem: Problem, height: float, z: Complexes, s: Reals, weights: Reals, u: Values
 ) -> Term:
-    def force(values: Complexes) -> Complexes:
-        f = force_with_limits(problem, z, height - s, values, height)
-        undamped = f + problem.damping**2 / 4 * values
-        return np.asarray(np.exp(-problem.damping * s / 2) * undamped)
-
-    centre = force(u.value)
-    term = weighted_sum(weights, centre)
-    if not u.stderr.any():
-        return term
-    above, below = force(u.value + u.stderr), force(u.value - u.stderr)
+    force, decay = (
+        undamped_force(problem, z, height - s, u, height),
+        np.exp(-problem.damping * s / 2),
+    )
+    term = weighted_sum(weights, decay * force.value)
     # Within a group the errors add at worst linearly (Minkowski); groups add in squares.
-    group_errors = np.bincount(u.group, weights * np.abs(above - below) / 2)
-    # E f(u + e) − f(u) ≈ f″(u) E[e²]/2, which no number of groups averages away.
-    bias = weights @ np.abs(above + below - 2 * centre) / 2
-    return replace(term, stderr=math.hypot(*group_errors), bias=float(bias))
+    sizes = weights * np.abs(decay)
+    group_errors = np.bincount(u.group, sizes * force.stderr)
+    return replace(term, stderr=math.hypot(*group_errors), bias=float(sizes @ force.bias))

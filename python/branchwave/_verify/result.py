@@ -35,6 +35,8 @@ class Verification:
     slabs : int
         The number of slabs of time in which the identity was checked; 1 for cones from t = 0.
         With more, `right` and the errors are those of the identity in the last slab.
+    unknown : str
+        The one that these figures are for. In a system, that which fared worst.
     doubts : tuple of str
     problem, z, t
     """
@@ -52,6 +54,7 @@ class Verification:
     seed: int | None
     doubts: tuple[str, ...]
     slabs: int = 1
+    unknown: str = "u"
 
     @property
     def residual(self) -> complex:
@@ -68,7 +71,7 @@ class Verification:
 
     def __repr__(self) -> str:
         rows = {
-            "u": self.method if self.seed is None else f"{self.method}, seed {self.seed}",
+            self.unknown: self.method if self.seed is None else f"{self.method}, seed {self.seed}",
             "left side": complex_text(self.left, 12),
             "right side": complex_text(self.right, 12),
             "|residual|": f"{abs(self.residual):.1e}",

@@ -1,6 +1,7 @@
 """`verify`: does a solution satisfy the mild identity at a point?"""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,17 +15,20 @@ from .._methods import Method, method_settings
 from .._one_point import as_one_point
 from .._problem import Problem
 from .._solution import Solution
+from .components import Component, as_candidates, components
 from .criteria import Outcome
-from .fields import Candidate, Sampled, engine, time_left
+from .fields import Candidate, Field, Sampled, engine, time_left
 from .long_runs import candidate_in_slabs, march_in_slabs
 from .meshes import find_meshes
 from .mild import linear_term
 from .quadrature import Mesh
 from .result import Verification
+from .slopes import with_slopes_checked
 from .verifier import Verifier
 from .walls import CANDIDATE_BUDGET, MARCH_BUDGET, TREE_BUDGET, WallVerifier, size_near_walls
 
 _DEFAULT_SAMPLES = {"classic": 2**22, "qmc": 2**20}
+_COUPLED_SAMPLES = 2**17  # such trees cost more, and are drawn for each field
 _TRIAL_SAMPLES, _TRIAL_ACCURACY = 2**14, 3e-3
 _GUIDED_ACCURACY = 1e-4
 _WALL_ACCURACY = 1e-5  # of a march, relative to u: walls can make it converge slowly
@@ -50,6 +54,7 @@ def verify(
     The spectral method, and a candidate over a long time, are checked in short slabs of time,
     from the initial data onwards.
     Where the cone meets a wall, the identity is checked on the box, for each of its standing waves.
+    A system is checked for each unknown, and the result is that of the one that fares worst.
     If the error bars are honest, sampling noise fails a right solution once in a million calls.
 
     Parameters
@@ -60,14 +65,15 @@ def verify(
     candidate : callable or formula, optional
         A function ``candidate(*coordinates, t)`` of NumPy arrays, or a formula, to check in place
         of the estimate. It must satisfy the identity to 1e-10, plus the quadrature error.
+        For a system, a mapping with one for each unknown.
     seed : int, optional
     method : str, Classic, QMC or Guided
         The estimator to check. ``"auto"`` checks ``"qmc"``, unless that is too noisy at this point;
         then it checks the method that `solve` picks.
     samples : int, optional
         The number of trees for the left side, and for each rule tried on the right; by default
-        2²² for classic and 2²⁰ for qmc. With guides, the right side works to a tolerance instead.
-        The spectral method takes none.
+        2²² for classic and 2²⁰ for qmc, or 2¹⁷ for a system or with derivatives in f. With guides,
+        the right side works to a tolerance instead. The spectral method takes none.
     max_time : float
         Seconds after which work to a tolerance and earlier points are given up, with no pass.
 
@@ -100,16 +106,23 @@ def verify(
             "leave it out"
         )
 
-    with np.errstate(all="ignore"):  # values that are not finite end in the verdict
-        if candidate is not None:
-            name, outcome = (
-                "candidate",
-                _verify_candidate(problem, point, height, candidate, deadline),
-            )
-        else:
-            name, outcome = _verify_estimates(
-                problem, point, height, options, count, deadline, seed
-            )
+    candidates = None if candidate is None else as_candidates(problem, candidate)
+    parts, results = components(problem, candidates), []
+    for done, part in enumerate(parts):
+        now = time.monotonic()
+        until = now + (deadline - now) / (len(parts) - done)
+        with np.errstate(all="ignore"):  # values that are not finite end in the verdict
+            if candidates is None:
+                name, outcome = _verify_estimates(part, point, height, options, count, until, seed)
+            else:
+                name = "candidate"
+                outcome = _verify_candidate(
+                    part.problem, point, height, candidates[part.name], until
+                )
+        results.append((part.name, name, outcome))
+        if outcome.verdict == "failed":
+            break
+    unknown, name, outcome = max(results, key=lambda result: _severity(result[2]))
     check = outcome.check
     return Verification(
         problem=problem,
@@ -125,7 +138,13 @@ def verify(
         seed=seed if candidate is None else None,
         doubts=tuple(outcome.doubts),
         slabs=outcome.slabs,
+        unknown=unknown,
     )
+
+
+def _severity(outcome: Outcome) -> tuple[int, float]:
+    rank = ["passed", "inconclusive", "failed"].index(outcome.verdict)
+    return rank, outcome.check.gap / outcome.tolerance if outcome.tolerance else 0.0
 
 
 def _verify_candidate(
@@ -148,7 +167,7 @@ def _verify_candidate(
 
 
 def _verify_estimates(
-    problem: Problem,
+    part: Component,
     z: Complexes,
     t: float,
     options: dict[str, Any],
@@ -157,18 +176,32 @@ def _verify_estimates(
     seed: int,
 ) -> tuple[str, Outcome]:
     """The method that was checked, and how it fared."""
+    problem = part.problem
 
     def at_apex(method: str, stopping: dict[str, Any]) -> Solution:
-        return engine(problem, options | {"method": method})(z[None], np.array([t]), stopping, seed)
+        estimator = engine(part.whole, options | {"method": method})
+        return estimator(z[None], np.array([t]), stopping, seed)[part.name]
 
-    def field(method: str, stopping: dict[str, Any], side: int) -> Sampled:
-        estimator = engine(problem, options | {"method": method})
-        return Sampled(estimator, problem.dim, stopping, deadline, (seed, side))
+    def sampler(method: str, stopping: dict[str, Any], side: int) -> Callable[..., Sampled]:
+        def sampled(*axes: int | None) -> Sampled:
+            estimator = engine(part.whole, options | {"method": method}, axes)
+            return Sampled(estimator, problem.dim, stopping, deadline, (seed, side))
 
-    def march(atol: float) -> Sampled:
+        return sampled
+
+    def field(method: str, stopping: dict[str, Any], side: int) -> Field:
+        return part.estimates(sampler(method, stopping, side))
+
+    def march(atol: float) -> Field:
         return field("spectral", {"atol": atol} if atol else {}, 1)
 
+    def with_slopes(method: str, stopping: dict[str, Any], outcome: Outcome) -> tuple[str, Outcome]:
+        sampled = sampler(method, stopping, 2)
+        return method, with_slopes_checked(outcome, part.whole, part.name, z, t, sampled)
+
     method = options["method"]
+    if method == "auto" and samples is None and not part.whole._compiled.suits_trees:
+        method = "spectral"
     meets_wall = bool(Box(problem).walls_within(z, t))
     if method == "auto" and meets_wall and samples is None:
         method = "spectral"  # the check needs a whole field, for which `solve` would pick it too
@@ -190,12 +223,15 @@ def _verify_estimates(
                 method = "qmc"
     if method == "spectral" and meets_wall:
         u = march(_WALL_ACCURACY * size)
-        return method, WallVerifier(problem, z, t, u, u, MARCH_BUDGET, deadline).run()
+        return with_slopes(
+            method, {}, WallVerifier(problem, z, t, u, u, MARCH_BUDGET, deadline).run()
+        )
     if method == "spectral" and t:
-        return method, march_in_slabs(problem, z, t, march, deadline)
+        return with_slopes(method, {}, march_in_slabs(problem, z, t, march, deadline))
     inside: dict[str, Any]
     if method in _DEFAULT_SAMPLES:
-        inside = apex = {"samples": samples or _DEFAULT_SAMPLES[method]}
+        usual = _DEFAULT_SAMPLES[method] if problem is part.whole else _COUPLED_SAMPLES
+        inside = apex = {"samples": samples or usual}
     elif method == "spectral":  # at t = 0
         inside = apex = {}
     else:
@@ -204,6 +240,8 @@ def _verify_estimates(
         apex = inside if samples is None else {"samples": samples}
     on_left, on_right = field(method, apex, 0), field(method, inside, 1)
     if meets_wall:
-        return method, WallVerifier(problem, z, t, on_left, on_right, TREE_BUDGET, deadline).run()
-    meshes = find_meshes(problem, z, t, on_right)
-    return method, Verifier(problem, z, t, on_left, on_right, deadline).run(meshes)
+        outcome = WallVerifier(problem, z, t, on_left, on_right, TREE_BUDGET, deadline).run()
+    else:
+        meshes = find_meshes(problem, z, t, on_right)
+        outcome = Verifier(problem, z, t, on_left, on_right, deadline).run(meshes)
+    return with_slopes(method, inside, outcome)

@@ -51,3 +51,19 @@ impl From<FormulaOrOpaque> for Data {
         }
     }
 }
+
+/// One function, or one for each of the unknowns that it names.
+#[derive(FromPyObject)]
+pub enum ByUnknown {
+    One(FormulaOrOpaque),
+    Each(Vec<(String, FormulaOrOpaque)>),
+}
+
+impl From<ByUnknown> for Data {
+    fn from(given: ByUnknown) -> Data {
+        match given {
+            ByUnknown::One(function) => function.into(),
+            ByUnknown::Each(functions) => Data::by_unknown(functions),
+        }
+    }
+}

@@ -42,6 +42,24 @@ mod _core {
         internal::simd_name().or_raise()
     }
 
+    /// An unknown, its f, its damping and its equation as understood.
+    type Statement = (String, String, Complex, String);
+
+    #[pyfunction]
+    fn read_equations(
+        texts: Vec<String>,
+        dim: Option<usize>,
+        likely_dim: usize,
+        params: BTreeMap<String, Complex>,
+    ) -> PyResult<(Vec<Statement>, Complex, usize)> {
+        let (statements, dim) =
+            internal::read_equations(&texts, (dim, likely_dim), &Vec::from_iter(params))
+                .or_raise()?;
+        let speed = statements[0].speed();
+        let parts = statements.into_iter().map(|one| (one.unknown, one.f, one.damping, one.text));
+        Ok((parts.collect(), speed, dim))
+    }
+
     #[pyfunction]
     fn constant(
         text: &str,

@@ -2,17 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use branchwave::{Boundary, Complex, internal};
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use branchwave::{Boundary, Complex, Data, internal};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::callable::FormulaOrOpaque;
+use crate::callable::{ByUnknown, FormulaOrOpaque};
 use crate::errors::{OrRaise, ProblemError};
 use crate::method::Method;
 
 /// Its name and its data.
-type Condition = (String, FormulaOrOpaque);
+type Condition = (String, ByUnknown);
+
+#[derive(FromPyObject)]
+enum Damping {
+    Shared(Complex),
+    Each(Vec<(String, Complex)>),
+}
 
 fn condition((name, data): Condition) -> PyResult<Boundary> {
     match name.as_str() {
@@ -32,18 +38,23 @@ impl Problem {
     #[pyo3(signature = (*, f, phi, psi, c, dim, damping, params, domain=None, boundary=None))]
     #[allow(clippy::too_many_arguments)]
     fn new(
-        f: String,
-        phi: FormulaOrOpaque,
-        psi: FormulaOrOpaque,
+        f: ByUnknown,
+        phi: ByUnknown,
+        psi: ByUnknown,
         c: Complex,
         dim: usize,
-        damping: Complex,
+        damping: Damping,
         params: BTreeMap<String, Complex>,
         domain: Option<Vec<[f64; 2]>>,
         boundary: Option<Vec<[Condition; 2]>>,
     ) -> PyResult<Problem> {
-        let builder =
-            branchwave::Problem::builder().f(f).phi(phi).psi(psi).c(c).dim(dim).damping(damping);
+        let builder = branchwave::Problem::builder().f(f).phi(phi).psi(psi).c(c).dim(dim);
+        let builder = match damping {
+            Damping::Shared(damping) => builder.damping(damping),
+            Damping::Each(all) => {
+                all.iter().fold(builder, |builder, (name, own)| builder.damping_of(name, *own))
+            }
+        };
         let builder =
             params.iter().fold(builder, |builder, (name, &value)| builder.param(name, value));
         let mut builder = domain.iter().fold(builder, |builder, sides| builder.domain(sides));
@@ -63,21 +74,53 @@ impl Problem {
         internal::coefficients(&self.0).or_raise()
     }
 
+    #[getter]
+    fn is_scalar(&self) -> bool {
+        internal::is_scalar(&self.0)
+    }
+
+    #[getter]
+    fn suits_trees(&self) -> bool {
+        internal::suits_trees(&self.0)
+    }
+
+    #[getter]
+    fn slopes(&self) -> Vec<(usize, Option<usize>)> {
+        internal::slopes(&self.0)
+    }
+
+    #[pyo3(signature = (unknown, functions=None))]
+    fn decoupled(
+        &self,
+        unknown: usize,
+        functions: Option<Vec<FormulaOrOpaque>>,
+    ) -> PyResult<Problem> {
+        let functions: Option<Vec<Data>> =
+            functions.map(|all| all.into_iter().map(Data::from).collect());
+        internal::decoupled(&self.0, unknown, functions.as_deref()).map(Problem).or_raise()
+    }
+
+    #[pyo3(signature = (part, z, t, u, unknown=0))]
     fn evaluate<'py>(
         &self,
         py: Python<'py>,
         part: &str,
         z: PyReadonlyArray2<Complex>,
         t: PyReadonlyArray1<f64>,
-        u: PyReadonlyArray1<Complex>,
+        u: PyReadonlyArrayDyn<Complex>,
+        unknown: usize,
     ) -> PyResult<Bound<'py, PyArray1<Complex>>> {
         let (z, t, u) = (z.as_array(), t.as_array(), u.as_array());
-        if z.dim() != (t.len(), self.0.dim()) || u.len() != t.len() {
+        if z.dim() != (t.len(), self.0.dim()) || u.shape().first() != Some(&t.len()) {
             return Err(ProblemError::new_err("z, t and u must have one row for each point"));
         }
-        let row =
-            |row: usize| z.row(row).into_iter().copied().chain([t[row].into(), u[row]]).collect();
-        Ok(PyArray1::from_vec(py, internal::evaluate(&self.0, part, t.len(), row).or_raise()?))
+        let (width, fields) = (u.len() / t.len().max(1), Vec::from_iter(u.iter().copied()));
+        let row = |row: usize| {
+            let place = z.row(row).into_iter().copied().chain([t[row].into()]);
+            place.chain(fields[row * width..][..width].iter().copied()).collect()
+        };
+        let values = internal::evaluate(&self.0, (part, unknown), t.len(), row);
+        Ok(PyArray1::from_vec(py, values.or_raise()?))
     }
 
     fn graph(&self, part: &str) -> Vec<(String, Vec<usize>, Complex)> {

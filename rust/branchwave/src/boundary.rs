@@ -40,13 +40,9 @@ pub(crate) struct DomainBuilder {
 }
 
 impl DomainBuilder {
-    /// `None` for all of space.
-    pub fn build(
-        &self,
-        dim: usize,
-        c: Complex,
-        params: &[(String, Complex)],
-    ) -> Result<Option<Domain>> {
+    /// With the boundary data of one unknown; `None` for all of space.
+    pub fn build(&self, scope: Scope, c: Complex, unknown: usize) -> Result<Option<Domain>> {
+        let dim = scope.dim;
         let has_boundary = self.everywhere.is_some() || !self.by_axis.is_empty();
         let sides = match (&self.sides, has_boundary) {
             (None, false) => return Ok(None),
@@ -69,7 +65,8 @@ impl DomainBuilder {
         if let Some((axis, _)) = self.by_axis.iter().find(|(axis, _)| *axis >= dim) {
             return Err(invalid!("walls: there is no axis with index {axis} in dim = {dim}"));
         }
-        let sides = (0..dim).map(|axis| self.side(sides, axis, params)).collect::<Result<_>>()?;
+        let sides =
+            (0..dim).map(|axis| self.side(sides, axis, (scope, unknown))).collect::<Result<_>>()?;
         let domain = Domain { sides }.with_ends(|_, _| true);
         if c.im != 0.0 && domain.is_some() {
             return Err(invalid!(
@@ -81,7 +78,12 @@ impl DomainBuilder {
         Ok(domain)
     }
 
-    fn side(&self, sides: &[[f64; 2]], axis: usize, params: &[(String, Complex)]) -> Result<Side> {
+    fn side(
+        &self,
+        sides: &[[f64; 2]],
+        axis: usize,
+        (scope, unknown): (Scope, usize),
+    ) -> Result<Side> {
         let (ends @ [low, high], dim) = (sides[axis], sides.len());
         let shown = format!("domain: axis {} is [{}, {}]", axis + 1, short(low), short(high));
         if low.is_nan() || high.is_nan() || low >= high {
@@ -116,7 +118,8 @@ impl DomainBuilder {
                 _ => return Err(invalid!("boundary: {} has no condition; give it one", name(end))),
             };
             let argument = format!("the boundary data of {}", name(end));
-            let scope = Scope { argument: &argument, dim, variables: &[Variable::Time], params };
+            let scope = Scope { argument: &argument, variables: &[Variable::Time], ..scope };
+            let data = data.part(&argument, scope.unknowns, unknown)?;
             let data = data.confined(&bounds).compile(scope)?;
             Ok(ends[end].is_finite().then_some(Wall { condition, data }))
         };

@@ -26,6 +26,7 @@ enum Source {
     Formula(String),
     Number(Complex),
     Function(BatchFunction, Option<Gradient>),
+    ByUnknown(Vec<(String, Data)>),
 }
 
 /// The partial derivative along each axis.
@@ -54,6 +55,45 @@ impl Data {
         Data(Source::Function(batched(function), Some(Arc::new(along))))
     }
 
+    /// One function for each unknown of a system, by its name. Any that is left out is 0. As f, it
+    /// names the unknowns and gives their order.
+    ///
+    /// ```
+    /// use branchwave::{Data, Problem};
+    ///
+    /// let coupled = Problem::builder()
+    ///     .f(Data::by_unknown([("u", "-u*v^2"), ("v", "-v*u^2")]))
+    ///     .phi(Data::by_unknown([("u", "cos(x)"), ("v", "1")]))
+    ///     .build()?;
+    /// assert_eq!(coupled.unknowns(), ["u", "v"]);
+    /// # Ok::<(), branchwave::Error>(())
+    /// ```
+    pub fn by_unknown(
+        parts: impl IntoIterator<Item = (impl Into<String>, impl Into<Data>)>,
+    ) -> Data {
+        let parts = parts.into_iter().map(|(name, data)| (name.into(), data.into()));
+        Data(Source::ByUnknown(parts.collect()))
+    }
+
+    /// `None` unless it is given by unknown.
+    pub(crate) fn names(&self) -> Option<Vec<String>> {
+        let Source::ByUnknown(parts) = &self.0 else { return None };
+        Some(parts.iter().map(|(name, _)| name.clone()).collect())
+    }
+
+    /// The part for one of the `unknowns`: all of it, unless it is given by unknown.
+    pub(crate) fn part(&self, argument: &str, unknowns: &[String], unknown: usize) -> Result<Data> {
+        let Source::ByUnknown(parts) = &self.0 else { return Ok(self.clone()) };
+        if let Some((name, _)) = parts.iter().find(|(name, _)| !unknowns.contains(name)) {
+            return Err(invalid!(
+                "{argument} is given for '{name}', which has no equation; the unknowns are {}",
+                unknowns.join(", ")
+            ));
+        }
+        let own = parts.iter().rfind(|(name, _)| *name == unknowns[unknown]);
+        Ok(own.map_or(0.0.into(), |(_, data)| data.clone()))
+    }
+
     /// The same, but a closure is only called with each argument within its `bounds`.
     pub(crate) fn confined(&self, bounds: &[[f64; 2]]) -> Data {
         let Source::Function(function, gradient) = &self.0 else { return self.clone() };
@@ -68,6 +108,7 @@ impl Data {
         match &self.0 {
             Source::Formula(text) => parse(text, scope),
             Source::Number(value) => Ok(Expr::constant(finite(scope.argument, *value)?)),
+            Source::ByUnknown(_) => Err(invalid!("{} cannot be given by unknown", scope.argument)),
             Source::Function(..) if scope.variables.contains(&Variable::U) => {
                 Err(invalid!("f must be a formula, not a closure: the trees need its series in u"))
             }
@@ -136,6 +177,7 @@ impl fmt::Debug for Data {
             Source::Formula(text) => text.fmt(out),
             Source::Number(value) => write!(out, "{value}"),
             Source::Function(..) => out.write_str("<closure>"),
+            Source::ByUnknown(parts) => parts.fmt(out),
         }
     }
 }

@@ -2,12 +2,12 @@
 
 use crate::Complex;
 use crate::domain::{Domain, Face};
-use crate::formula::{Expr, Variable, substitute, with_limits};
+use crate::formula::{Expr, Variable, entire_stand_in, substitute, with_limits};
 
 /// u_tt + damping·u_t − c²Δu = f, with u = phi and u_t = psi at t = 0.
 ///
 /// `phi` and `psi` read the coordinates; `f` may also read [`Variable::Time`], the physical time,
-/// and [`Variable::U`].
+/// and the fields of its [`Equations`](crate::equations::Equations).
 #[derive(Clone, Debug)]
 pub struct Equation {
     pub dim: usize,
@@ -26,6 +26,16 @@ impl Equation {
         let [f, phi, psi] = [&self.f, &self.phi, &self.psi].map(with_limits);
         let domain = self.domain.as_ref().map(|domain| domain.map_data(with_limits));
         Equation { f, phi, psi, domain, ..self.clone() }
+    }
+
+    /// With an entire function of u alone for f, which has all of f's coefficients.
+    pub fn stand_in(&self) -> Equation {
+        let fields: Vec<Variable> = self.f.fields().collect();
+        let multiple = |field| {
+            let rank = fields.iter().position(|&own| own == field).unwrap_or(0);
+            Expr::from(Variable::U) * unrelated_share(rank)
+        };
+        Equation { f: entire_stand_in(&self.f).with_fields(multiple), ..self.clone() }
     }
 
     pub fn faces(&self) -> impl Iterator<Item = Face> {
@@ -63,4 +73,9 @@ impl Equation {
 
 pub fn coordinate(axis: usize) -> Expr {
     Variable::Coordinate(axis).into()
+}
+
+/// 1, and then numbers between ½ and 1 of which no simple combination cancels.
+pub fn unrelated_share(rank: usize) -> f64 {
+    1.0 - 0.5 * (rank as f64 * (rank as f64 + std::f64::consts::PI).sqrt()).fract()
 }

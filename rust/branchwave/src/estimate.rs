@@ -43,7 +43,7 @@ pub enum Doubt {
     Disagreement,
     /// No grid within reach resolves the solution, or the equation amplifies rounding too much.
     Unresolved,
-    /// The solution grew without bound before this time, in or near the light cone.
+    /// The solution, its gradient or f grew without bound before this time, in or near the light cone.
     BlowUp,
     /// The march did not get this far within the time or the work allowed.
     Unfinished,
@@ -77,7 +77,8 @@ impl Doubt {
                  precision, as chaos does"
             }
             Doubt::BlowUp => {
-                "the solution seems to blow up before this time, in or near the light cone"
+                "the solution seems to blow up before this time, in or near the light cone, or to \
+                 form a shock or reach a singularity of f"
             }
             Doubt::Unfinished => {
                 "the spectral method did not reach this point within the time or the work allowed; \

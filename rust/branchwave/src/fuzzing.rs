@@ -3,18 +3,49 @@
 use crate::cancel::Cancel;
 use crate::equation::Equation;
 use crate::formula::{
-    Evaluator, Kind, Scope, Signature, Tape, Variable, degree, differentiate, parse, taylor,
+    Evaluator, Kind, Scope, Signature, Tape, Variable, degree, differentiate, entire_stand_in,
+    parse, taylor,
 };
 use crate::inspect::Inspector;
 use crate::simd::Simd;
-use crate::{Complex, Derivative, Result};
+use crate::{Complex, Derivative, Problem, Result};
 
 pub fn exercise(text: &str) -> Result<()> {
+    if text.contains('=') && exercise_equations(text).is_ok() {
+        return Ok(());
+    }
+    exercise_formula(text)
+}
+
+/// One to a line. What was understood must itself be read, and as the same equations.
+fn exercise_equations(text: &str) -> Result<()> {
+    let read = |lines: Vec<&str>| {
+        lines
+            .into_iter()
+            .fold(Problem::builder().param("alpha", Complex::I), |builder, line| {
+                builder.equation(line)
+            })
+            .build()
+    };
+    let problem = read(text.lines().collect())?;
+    // Printing adds brackets, which could pass the parser's limits.
+    if text.len() < 100 {
+        let again = read(problem.understood().iter().map(String::as_str).collect());
+        let again = again.unwrap_or_else(|error| panic!("{:?}: {error}", problem.understood()));
+        assert_eq!((again.unknowns(), again.dim()), (problem.unknowns(), problem.dim()));
+    }
+    Ok(())
+}
+
+fn exercise_formula(text: &str) -> Result<()> {
     let dim = 1 + text.len() % 3;
     let params = &[("alpha".to_string(), Complex::I)];
     let variables = &[Variable::Time, Variable::U];
-    let f = parse(text, Scope { argument: "f", dim, variables, params })?;
+    let f = parse(text, Scope { argument: "f", dim, variables, unknowns: &[], params })?;
 
+    degree(&f)?;
+    let written = f.clone();
+    let f = f.with_fields(|_| Variable::U.into());
     let mut roots = vec![f.clone()];
     roots.extend(differentiate(&roots, &[(Variable::Coordinate(0), Variable::Time.into())]));
     let mut evaluator = Evaluator::new(Simd::chosen()?, Cancel::default());
@@ -27,15 +58,21 @@ pub fn exercise(text: &str) -> Result<()> {
         )?;
     }
 
-    degree(&f)?;
-    taylor(&f, Variable::U, &Variable::Coordinate(0).into(), 5);
+    taylor(&entire_stand_in(&f), Variable::U, &Variable::Coordinate(0).into(), 5);
     // The inspection takes time quadratic in the length.
     if text.len() < 40 {
         let c = [Complex::ONE, Complex::I][text.len() % 2];
-        let equation =
-            Equation { dim, c, damping: c, f, phi: 0.0.into(), psi: 0.0.into(), domain: None };
+        let equation = Equation {
+            dim,
+            c,
+            damping: c,
+            f: written,
+            phi: 0.0.into(),
+            psi: 0.0.into(),
+            domain: None,
+        };
         let inspector = Inspector::new(
-            &equation,
+            &[equation],
             &[Derivative::Coordinate(0), Derivative::Time][..text.len() / 6 % 3],
         );
         inspector.inspect(&mut evaluator, &vec![Complex::ZERO; dim], 1.0)?;
@@ -46,5 +83,6 @@ pub fn exercise(text: &str) -> Result<()> {
 #[test]
 fn a_formula_passes_and_a_mistake_is_an_error() {
     assert!(exercise("sin(x)/x - u^3").is_ok());
+    assert!(exercise("u_tt = Δu - v*u_x\n∂_t^2 v = v_xx + u").is_ok());
     assert!(exercise("sin(").is_err());
 }

@@ -3,15 +3,17 @@
 use std::collections::HashMap;
 
 use crate::cancel::Cancel;
+use crate::equation::Equation;
 use crate::formula::{
     Degree, Evaluator, Expr, Kind, Op, Scope, Signature, Tape, Variable, check_params, parse,
     post_order, taylor,
 };
+use crate::methods::monte_carlo::check_kind;
 use crate::simd::Simd;
-use crate::{Complex, Problem, Result};
+use crate::{Complex, Data, Method, Problem, Result};
 
 pub use crate::data::batch_data;
-pub use crate::formula::BatchFunction;
+pub use crate::formula::{BatchFunction, Statement, read_equations};
 pub use crate::methods::monte_carlo::{classic_law, guide_value, lifted, placed, record_trees};
 pub use crate::points::Points;
 pub use crate::run::{RemoteWorker, Run, drive};
@@ -25,15 +27,25 @@ pub fn simd_name() -> Result<&'static str> {
 /// The value of a formula without variables. `argument` names it in messages.
 pub fn constant(text: &str, argument: &str, params: &[(String, Complex)]) -> Result<Complex> {
     check_params(params, 0)?;
-    let expr = parse(text, Scope { argument, dim: 0, variables: &[], params })?;
+    let expr = parse(text, Scope { argument, dim: 0, variables: &[], unknowns: &[], params })?;
     Ok(expr.as_constant().expect("a formula without variables folds"))
 }
 
-/// The degree of f in u; `None` for a power series.
+/// Whether f is a holomorphic function of one field, as in the paper.
+pub fn is_scalar(problem: &Problem) -> bool {
+    problem.equations().is_scalar()
+}
+
+/// Whether [`Method::Qmc`] takes an f of this kind.
+pub fn suits_trees(problem: &Problem) -> bool {
+    check_kind(problem, &Method::Qmc).is_ok()
+}
+
+/// The degree of f in u; `None` unless it is a polynomial in u alone.
 pub fn degree(problem: &Problem) -> Result<Option<usize>> {
     Ok(match crate::formula::degree(&problem.equation().f)? {
-        Degree::Polynomial(degree) => Some(degree),
-        Degree::Entire => None,
+        Some(Degree::Polynomial(degree)) if is_scalar(problem) => Some(degree),
+        _ => None,
     })
 }
 
@@ -45,22 +57,51 @@ pub fn coefficients(problem: &Problem) -> Result<Option<Vec<Complex>>> {
         .and_then(|series| series.iter().map(Expr::as_constant).collect()))
 }
 
-/// The values of "f", "phi" or "psi". `row(k)` gives the coordinates, the time and u.
+/// The derivatives that f reads: the unknown, and the axis or else the time.
+pub fn slopes(problem: &Problem) -> Vec<(usize, Option<usize>)> {
+    let parts = |field| {
+        if let Variable::Slope(unknown, axis) = field { Some((unknown, axis)) } else { None }
+    };
+    problem.equations().slopes().into_iter().filter_map(parts).collect()
+}
+
+/// The equation of one unknown by itself. Its f has these functions of z and t in place of the
+/// other unknowns and of all derivatives; or else blends of the initial data, which have their features.
+pub fn decoupled(problem: &Problem, unknown: usize, functions: Option<&[Data]>) -> Result<Problem> {
+    /// No sum of the data is likely to cancel with this.
+    const MIXING: f64 = 0.618;
+    let equations = problem.equations();
+    let functions: Vec<Expr> = match functions {
+        Some(given) => {
+            given.iter().map(|data| problem.compile_guide(data)).collect::<Result<_>>()?
+        }
+        None => equations.iter().map(|own| &own.phi + &own.psi * MIXING).collect(),
+    };
+    let f = equations[unknown].f.with_fields(|field| match field {
+        Variable::Unknown(own) if own == unknown => Variable::U.into(),
+        _ => equations.field_of(field, &functions, &1.0.into()),
+    });
+    Ok(problem.with_equations(Equation { f, ..equations[unknown].clone() }.into()))
+}
+
+/// The values of "f", "phi" or "psi" of an unknown. `row(k)` gives the coordinates, the time, the
+/// unknowns and the [`slopes`].
 pub fn evaluate(
     problem: &Problem,
-    name: &str,
+    (name, unknown): (&str, usize),
     rows: usize,
     row: impl FnMut(usize) -> Vec<Complex>,
 ) -> Result<Vec<Complex>> {
-    let signature = Signature::of_field(problem.dim(), Kind::Complex, Kind::Real, Kind::Complex);
-    let tape = Tape::compile(named(problem, name), &signature);
+    let signature = Signature::of_field(problem.dim(), Kind::Complex, Kind::Real, Kind::Complex)
+        .with(problem.equations().fields().into_iter().skip(1), Kind::Complex);
+    let tape = Tape::compile(named(&problem.equations()[unknown], name), &signature);
     let mut evaluator = Evaluator::new(Simd::chosen()?, Cancel::default());
     Ok(tape.evaluate_rows(&mut evaluator, rows, row)?.remove(0))
 }
 
 /// The nodes of "f", "phi" or "psi": a name, the indices of the arguments, and a number.
 pub fn graph(problem: &Problem, name: &str) -> Vec<(String, Vec<usize>, Complex)> {
-    let nodes = post_order(named(problem, name));
+    let nodes = post_order(named(problem.equation(), name));
     let index: HashMap<_, _> = nodes.iter().enumerate().map(|(k, node)| (node.id(), k)).collect();
     let describe = |node: &&Expr| {
         let number = match node.op() {
@@ -98,8 +139,7 @@ fn name_of(op: &Op) -> String {
     name.to_owned()
 }
 
-fn named<'a>(problem: &'a Problem, name: &str) -> &'a [Expr] {
-    let equation = problem.equation();
+fn named<'a>(equation: &'a Equation, name: &str) -> &'a [Expr] {
     std::slice::from_ref(match name {
         "phi" => &equation.phi,
         "psi" => &equation.psi,

@@ -7,6 +7,7 @@ mod checkpoint;
 mod data;
 mod domain;
 mod equation;
+mod equations;
 #[warn(missing_docs)]
 mod error;
 #[warn(missing_docs)]

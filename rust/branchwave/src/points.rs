@@ -11,11 +11,13 @@ pub struct Points {
     /// Point after point.
     coordinates: Vec<Complex>,
     times: Vec<f64>,
+    /// The unknown that each asks for. Empty if there is only one.
+    unknowns: Vec<u32>,
 }
 
 impl Points {
     pub fn new(dim: usize) -> Points {
-        Points { dim, coordinates: Vec::new(), times: Vec::new() }
+        Points { dim, coordinates: Vec::new(), times: Vec::new(), unknowns: Vec::new() }
     }
 
     pub fn one(dim: usize, z: &[Complex], t: f64) -> Result<Points> {
@@ -40,6 +42,25 @@ impl Points {
         // Adding 0 turns −0 into 0.
         self.times.push(t + 0.0);
         Ok(())
+    }
+
+    /// Each point once for each unknown, which varies fastest.
+    pub fn for_unknowns(self, count: usize) -> Points {
+        if count == 1 {
+            return self;
+        }
+        let all = 0..self.len() * count;
+        let repeated = self.select(&all.clone().map(|index| index / count).collect::<Vec<_>>());
+        Points { unknowns: all.map(|index| (index % count) as u32).collect(), ..repeated }
+    }
+
+    /// The same in one dimension, at the `place` of each.
+    pub fn on_line(&self, place: impl Fn(&[Complex]) -> Complex) -> Points {
+        Points { dim: 1, coordinates: self.iter().map(|(z, _)| place(z)).collect(), ..self.clone() }
+    }
+
+    pub fn unknown(&self, index: usize) -> usize {
+        self.unknowns.get(index).map_or(0, |&unknown| unknown as usize)
     }
 
     pub fn positions_mut(&mut self) -> impl Iterator<Item = &mut [Complex]> {
@@ -75,6 +96,11 @@ impl Points {
             dim: self.dim,
             coordinates: indices.iter().flat_map(|&index| self.z(index)).copied().collect(),
             times: indices.iter().map(|&index| self.t(index)).collect(),
+            unknowns: indices
+                .iter()
+                .filter_map(|&index| self.unknowns.get(index))
+                .copied()
+                .collect(),
         }
     }
 }

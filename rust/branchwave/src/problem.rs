@@ -3,11 +3,16 @@
 use crate::boundary::{Boundary, DomainBuilder};
 use crate::data::{Data, finite};
 use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::error::invalid;
-use crate::formula::{Expr, Scope, Variable, check_params, degree};
+use crate::formula::{
+    Expr, Scope, Statement, Variable, check_params, check_unknowns, degree, read_equations,
+};
+use crate::text::show;
 use crate::{Complex, Result};
 
 /// u_tt + damping·u_t − c²Δu = f, with u = phi and u_t = psi at t = 0. Checked when built.
+/// A system has one such equation for each unknown, and one c.
 ///
 /// ```
 /// use branchwave::Problem;
@@ -19,26 +24,30 @@ use crate::{Complex, Result};
 ///     .param("m", 1.5)
 ///     .build()?;
 /// assert_eq!(klein_gordon.dim(), 2);
-/// assert!(Problem::builder().f("sqrt(u)").build().is_err());
+/// assert!(Problem::builder().f("u_xx").build().is_err());
 /// # Ok::<(), branchwave::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Problem {
-    equation: Equation,
+    equations: Equations,
+    unknowns: Vec<String>,
+    /// As understood, if they were given as text.
+    statements: Vec<String>,
     params: Vec<(String, Complex)>,
 }
 
 impl Problem {
     /// Starts from f = phi = psi = damping = 0, c = 1 and one dimension.
     pub fn builder() -> ProblemBuilder {
-        let zero = Data::from(0.0);
         ProblemBuilder {
-            dim: 1,
-            c: Complex::ONE,
-            damping: Complex::ZERO,
-            f: zero.clone(),
-            phi: zero.clone(),
-            psi: zero,
+            equations: Vec::new(),
+            dim: None,
+            c: None,
+            damping: None,
+            own_dampings: Vec::new(),
+            f: None,
+            phi: 0.0.into(),
+            psi: 0.0.into(),
             params: Vec::new(),
             domain: DomainBuilder::default(),
         }
@@ -46,24 +55,40 @@ impl Problem {
 
     /// The number of coordinates.
     pub fn dim(&self) -> usize {
-        self.equation.dim
+        self.equations[0].dim
     }
 
+    /// Their names, in the order in which results come.
+    pub fn unknowns(&self) -> &[String] {
+        &self.unknowns
+    }
+
+    /// The equations as they were understood, if they were given as text.
+    pub fn understood(&self) -> &[String] {
+        &self.statements
+    }
+
+    pub(crate) fn equations(&self) -> &Equations {
+        &self.equations
+    }
+
+    /// The first, for what all share: the dimension, c and the walls.
     pub(crate) fn equation(&self) -> &Equation {
-        &self.equation
+        &self.equations[0]
     }
 
-    pub(crate) fn with_equation(&self, equation: Equation) -> Problem {
-        Problem { equation, params: self.params.clone() }
+    pub(crate) fn with_equations(&self, equations: Equations) -> Problem {
+        Problem { equations, ..self.clone() }
     }
 
     /// A guide is a function of the coordinates and the time.
     pub(crate) fn compile_guide(&self, guide: &Data) -> Result<Expr> {
-        let sides = self.equation.domain.iter().flat_map(|domain| &domain.sides);
+        let sides = self.equation().domain.iter().flat_map(|domain| &domain.sides);
         guide.confined(&sides.map(|side| side.ends).collect::<Vec<_>>()).compile(Scope {
             argument: "guide",
             dim: self.dim(),
             variables: &[Variable::Time],
+            unknowns: &self.unknowns,
             params: &self.params,
         })
     }
@@ -73,10 +98,12 @@ impl Problem {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct ProblemBuilder {
-    dim: usize,
-    c: Complex,
-    damping: Complex,
-    f: Data,
+    equations: Vec<String>,
+    dim: Option<usize>,
+    c: Option<Complex>,
+    damping: Option<Complex>,
+    own_dampings: Vec<(String, Complex)>,
+    f: Option<Data>,
     phi: Data,
     psi: Data,
     params: Vec<(String, Complex)>,
@@ -84,24 +111,43 @@ pub struct ProblemBuilder {
 }
 
 impl ProblemBuilder {
+    /// A whole equation as text, in place of f, c and the damping. Call it once for each unknown.
+    ///
+    /// ```
+    /// let problem = branchwave::Problem::builder().equation("∂_t^2 v + sin(v) = 4 Δv - v_t").build()?;
+    /// assert_eq!(problem.understood(), ["v_tt + v_t = 4*v_xx - sin(v)"]);
+    /// # Ok::<(), branchwave::Error>(())
+    /// ```
+    pub fn equation(mut self, text: &str) -> Self {
+        self.equations.push(text.to_owned());
+        self
+    }
+
     /// The number of coordinates: 1, 2 or 3.
     pub fn dim(self, dim: usize) -> Self {
-        Self { dim, ..self }
+        Self { dim: Some(dim), ..self }
     }
 
     /// The wave speed: any complex number but 0. With c = i the equation is elliptic.
     pub fn c(self, c: impl Into<Complex>) -> Self {
-        Self { c: c.into(), ..self }
+        Self { c: Some(c.into()), ..self }
     }
 
     /// The coefficient of u_t.
     pub fn damping(self, damping: impl Into<Complex>) -> Self {
-        Self { damping: damping.into(), ..self }
+        Self { damping: Some(damping.into()), ..self }
     }
 
-    /// A formula in `u`, the coordinates and `t`: entire in `u`, of degree up to 64 if polynomial.
+    /// The same for one unknown of a system.
+    pub fn damping_of(mut self, unknown: &str, damping: impl Into<Complex>) -> Self {
+        self.own_dampings.push((unknown.to_owned(), damping.into()));
+        self
+    }
+
+    /// A formula in `u`, its first derivatives, the coordinates and `t`, of degree up to 64 if it is
+    /// a polynomial. For a system, see [`Data::by_unknown`].
     pub fn f(self, f: impl Into<Data>) -> Self {
-        Self { f: f.into(), ..self }
+        Self { f: Some(f.into()), ..self }
     }
 
     /// Sets f to the polynomial with these coefficients, the constant first.
@@ -168,26 +214,86 @@ impl ProblemBuilder {
 
     /// Compiles the formulas, or says what is wrong with them.
     pub fn build(self) -> Result<Problem> {
-        let ProblemBuilder { dim, c, damping, params, .. } = self;
-        if !(1..=3).contains(&dim) {
+        if let Some(dim) = self.dim.filter(|dim| !(1..=3).contains(dim)) {
             return Err(invalid!("dim must be 1, 2 or 3, not {dim}"));
         }
+        if self.equations.is_empty() { self.compile() } else { self.read() }
+    }
+
+    fn read(self) -> Result<Problem> {
+        let has_damping = self.damping.is_some() || !self.own_dampings.is_empty();
+        let given = [("f", self.f.is_some()), ("c", self.c.is_some()), ("damping", has_damping)];
+        if let Some((argument, _)) = given.into_iter().find(|(_, is_given)| *is_given) {
+            return Err(invalid!("equation already states {argument}; give one or the other"));
+        }
+        let likely_dim = self.domain.sides.as_ref().map_or(1, |sides| sides.len().clamp(1, 3));
+        let (statements, dim) =
+            read_equations(&self.equations, (self.dim, likely_dim), &self.params)?;
+        let named = |statement: &Statement| statement.unknown.clone();
+        let problem = ProblemBuilder {
+            dim: Some(dim),
+            c: Some(statements[0].speed()),
+            own_dampings: statements.iter().map(|own| (named(own), own.damping)).collect(),
+            f: Some(Data::by_unknown(statements.iter().map(|own| (named(own), own.f.clone())))),
+            ..self
+        };
+        let statements = statements.into_iter().map(|statement| statement.text).collect();
+        Ok(Problem { statements, ..problem.compile()? })
+    }
+
+    fn compile(self) -> Result<Problem> {
+        let (dim, c) = (self.dim.unwrap_or(1), self.c.unwrap_or(Complex::ONE));
         if finite("c", c)? == Complex::ZERO {
             return Err(invalid!(
                 "c must not be 0: without the term c²Δu this is an ordinary differential equation"
             ));
         }
-        check_params(&params, dim)?;
-        let domain = self.domain.build(dim, c, &params)?;
+        check_params(&self.params, dim)?;
+        let unknowns = self.f.as_ref().and_then(Data::names).unwrap_or_else(|| vec!["u".into()]);
+        if unknowns.is_empty() {
+            return Err(invalid!("f names no unknown; give it one formula for each"));
+        }
+        check_unknowns(&unknowns, &self.params, dim)?;
+        let dampings = Data::by_unknown(self.own_dampings.clone());
+        dampings.part("damping", &unknowns, 0)?;
+        let scope =
+            Scope { argument: "", dim, variables: &[], unknowns: &unknowns, params: &self.params };
+        let equations = (0..unknowns.len()).map(|unknown| self.compile_one(scope, c, unknown));
+        let equations: Equations = equations.collect::<Result<_>>()?;
+        if c.im != 0.0 && !equations.is_holomorphic() {
+            return Err(invalid!(
+                "f is not holomorphic in u (it has conj, abs, re, im or a switch), and so needs a real \
+                 c, not {}: otherwise the light cone leaves the real axes",
+                show(&[c])
+            ));
+        }
+        Ok(Problem { equations, unknowns, statements: Vec::new(), params: self.params })
+    }
+
+    fn compile_one(&self, scope: Scope, c: Complex, unknown: usize) -> Result<Equation> {
+        let (name, is_system) = (&scope.unknowns[unknown], scope.unknowns.len() > 1);
+        let domain = self.domain.build(scope, c, unknown)?;
+        let bounds = self.domain.sides.clone().filter(|_| domain.is_some()).unwrap_or_default();
+        let compile = |argument: &str, data: &Data, variables| {
+            let own = if is_system { format!("{argument}['{name}']") } else { argument.into() };
+            let part = data.part(argument, scope.unknowns, unknown)?.confined(&bounds);
+            let expr = part.compile(Scope { argument: &own, variables, ..scope })?;
+            if is_system && data.names().is_none() && !expr.is_zero() {
+                return Err(invalid!(
+                    "{argument} must say which unknown it is for: give it by name, for {}",
+                    scope.unknowns.join(", ")
+                ));
+            }
+            Ok(expr)
+        };
+        let f =
+            compile("f", self.f.as_ref().unwrap_or(&0.0.into()), &[Variable::Time, Variable::U])?;
+        degree(&f)?;
+        let (phi, psi) = (compile("phi", &self.phi, &[])?, compile("psi", &self.psi, &[])?);
+        let own = self.own_dampings.iter().rfind(|(own, _)| own == name).map(|(_, own)| *own);
+        let damping = finite("damping", own.or(self.damping).unwrap_or_default())?;
         // Only c² matters, and with c > 0 the low wall is low in y = z/c too.
         let c = if domain.is_some() { c.re.abs().into() } else { c };
-        let scope = |argument, variables| Scope { argument, dim, variables, params: &params };
-        let f = self.f.compile(scope("f", &[Variable::Time, Variable::U]))?;
-        degree(&f)?;
-        let bounds = self.domain.sides.filter(|_| domain.is_some()).unwrap_or_default();
-        let phi = self.phi.confined(&bounds).compile(scope("phi", &[]))?;
-        let psi = self.psi.confined(&bounds).compile(scope("psi", &[]))?;
-        let damping = finite("damping", damping)?;
-        Ok(Problem { equation: Equation { dim, c, damping, f, phi, psi, domain }, params })
+        Ok(Equation { dim: scope.dim, c, damping, f, phi, psi, domain })
     }
 }

@@ -2,11 +2,12 @@
 
 use std::sync::Mutex;
 
+use crate::error::invalid;
 use crate::points::Points;
 use crate::run::{Run, drive, find_remedy};
 use crate::{Complex, Doubt, Estimate, Options, Problem, Result};
 
-/// Estimates the solution at the point `z` and time `t`.
+/// Estimates the solution at the point `z` and time `t`. For a system, use [`solve_many`].
 ///
 /// ```
 /// use branchwave::{Options, Problem, solve};
@@ -23,11 +24,15 @@ pub fn solve(
     t: f64,
     options: &Options,
 ) -> Result<Estimate> {
+    if problem.unknowns().len() > 1 {
+        return Err(invalid!("a system has one estimate for each unknown; use solve_many"));
+    }
     Ok(solve_many(problem, [(z, t)], options)?.remove(0))
 }
 
 /// Estimates the solution at each `(z, t)`. The points share trees, so this is faster than
-/// solving them one by one, and their errors are correlated.
+/// solving them one by one, and their errors are correlated. For a system, each point gives one
+/// estimate for each of [`Problem::unknowns`], in that order.
 ///
 /// ```
 /// use branchwave::{Options, Problem, solve_many};

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 use super::format;
 use crate::stats::{Tail, Tally};
-use crate::trees::{Law, Offspring, classic, qmc};
+use crate::trees::{BranchTypes, Law, Offspring, classic, qmc};
 use crate::{Complex, Doubt, Estimate, Estimator};
 
 fn parts(z: Complex) -> [f64; 2] {
@@ -117,6 +117,8 @@ impl format::StoredLaw {
                 },
                 certain_children: law.certain,
                 offspring,
+                has_rate_branches: law.types.rate,
+                has_gradient_branches: law.types.gradient,
             },
         }
     }
@@ -132,9 +134,18 @@ impl format::StoredLaw {
             Self::Classic { rate, rate_times_t, .. } => {
                 Law::Classic(classic::ClassicLaw { rate, offspring, events: rate_times_t })
             }
-            Self::Qmc { eagerness, haste, certain_children, .. } => {
+            Self::Qmc {
+                eagerness,
+                haste,
+                certain_children,
+                has_rate_branches: rate,
+                has_gradient_branches: gradient,
+                ..
+            } => {
                 let timing = haste.map_or(qmc::Timing::Ends, qmc::Timing::Haste);
-                Law::Qmc(qmc::QmcLaw::new(eagerness, timing, certain_children, offspring))
+                let (children, types) =
+                    ((certain_children, offspring), BranchTypes { rate, gradient });
+                Law::Qmc(qmc::QmcLaw::new((eagerness, timing), children, types))
             }
         }
     }

@@ -141,6 +141,10 @@ pub enum StoredLaw {
         haste: Option<f64>,
         certain_children: usize,
         offspring: StoredOffspring,
+        #[serde(default)]
+        has_rate_branches: bool,
+        #[serde(default)]
+        has_gradient_branches: bool,
     },
 }
 

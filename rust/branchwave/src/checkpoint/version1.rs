@@ -180,6 +180,8 @@ fn law(law: V1Law) -> format::StoredLaw {
             eagerness,
             haste: if let V1Timing::Haste(haste) = timing { Some(haste) } else { None },
             certain_children: certain,
+            has_rate_branches: false,
+            has_gradient_branches: false,
             offspring: table(offspring),
         },
     }

@@ -1,6 +1,6 @@
 //! The expression graph that every formula becomes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::f64::consts::E;
 use std::sync::Arc;
 use std::{fmt, ops};
@@ -14,6 +14,8 @@ pub enum Variable {
     Coordinate(usize),
     Time,
     Unknown(usize),
+    /// A first derivative of an unknown: along an axis, or else in time.
+    Slope(usize, Option<usize>),
     /// One that a method brings in, by its name and an index.
     Auxiliary(&'static str, usize),
 }
@@ -24,6 +26,14 @@ impl Variable {
 
     pub fn coordinates(dim: usize) -> impl Iterator<Item = Variable> + Clone {
         (0..dim).map(Variable::Coordinate)
+    }
+
+    /// The unknown that this is, or is a slope of. Such variables are the *fields*.
+    pub fn unknown(self) -> Option<usize> {
+        match self {
+            Variable::Unknown(unknown) | Variable::Slope(unknown, _) => Some(unknown),
+            _ => None,
+        }
     }
 }
 
@@ -167,6 +177,18 @@ impl Expr {
     pub fn depends_on(&self, variable: Variable) -> bool {
         let nodes = post_order(std::slice::from_ref(self));
         nodes.iter().any(|node| matches!(node.op(), Op::Variable(found) if *found == variable))
+    }
+
+    /// Each once, in order.
+    pub fn variables(&self) -> BTreeSet<Variable> {
+        let variable =
+            |node: &Expr| if let Op::Variable(found) = node.op() { Some(*found) } else { None };
+        post_order(std::slice::from_ref(self)).into_iter().filter_map(variable).collect()
+    }
+
+    /// The unknowns and the slopes that it reads.
+    pub fn fields(&self) -> impl Iterator<Item = Variable> + use<> {
+        self.variables().into_iter().filter(|variable| variable.unknown().is_some())
     }
 
     fn equals(&self, value: f64) -> bool {

@@ -38,6 +38,25 @@ pub fn may_be_rough(expr: &Expr) -> bool {
     expr.is_opaque() || hazards(expr).iter().any(|(hazard, _)| *hazard == Hazard::Switch)
 }
 
+/// Whether `expr` has a pole or a branch point at some value of its fields.
+pub fn is_singular_in_fields(expr: &Expr) -> bool {
+    let is_singular = |(hazard, witness): &(Hazard, Expr)| {
+        *hazard != Hazard::Switch && witness.fields().next().is_some()
+    };
+    hazards(expr).iter().any(is_singular)
+}
+
+/// The functions of the fields in `expr` that put it on a cut where they are real and negative.
+pub fn cut_arguments(expr: &Expr) -> Vec<Expr> {
+    let all = post_order(std::slice::from_ref(expr)).into_iter().flat_map(of_node);
+    let can_cross = |(hazard, a): &(Hazard, Expr)| {
+        *hazard == Hazard::BranchPoint
+            && a.fields().next().is_some()
+            && !matches!(a.op(), Op::Function(Abs))
+    };
+    distinct(all.filter(can_cross).collect()).into_iter().map(|(_, argument)| argument).collect()
+}
+
 /// Where a function bends, in terms of a witness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Bend {

@@ -9,17 +9,22 @@ mod fold;
 pub mod hazards;
 pub mod math;
 mod parse;
+mod print;
 mod removable;
 mod rounding;
 mod scalar;
 mod tape;
 
-pub use calculus::{Degree, degree, differentiate, substitute, taylor};
+pub use calculus::{
+    Degree, Expansion, degree, differentiate, entire_stand_in, is_holomorphic_in_fields,
+    multilinear_terms, obstacle_to_series, substitute, taylor,
+};
 pub use confined::confined;
 pub use expr::{Expr, Function, Op, Variable, fold_graph, post_order};
 pub use external::{BatchFunction, Column, External, difference_error, difference_nesting, opaque};
 pub use fold::{Fold, FoldMap};
-pub use parse::{Scope, check_params, parse};
+pub use parse::{Scope, Statement, check_params, check_unknowns, parse, read_equations};
+use print::Printer;
 pub use removable::{limit_error, with_limits};
 pub use rounding::jittered;
 pub use tape::{Evaluator, Input, Kind, Output, Signature, Tape};

@@ -46,7 +46,9 @@ impl Cube {
     }
 }
 
-/// A tape whose inputs are the three real offsets y, the time and u.
-pub fn compile(outputs: &[Expr]) -> Tape {
-    Tape::compile(outputs, &Signature::of_field(3, Kind::Real, Kind::Real, Kind::Complex))
+/// A tape whose inputs are the three real offsets y, the time and the `fields`.
+pub fn compile(outputs: &[Expr], fields: &[Variable]) -> Tape {
+    let place = Variable::coordinates(3).chain([Variable::Time]);
+    let signature = Signature::default().with(place, Kind::Real);
+    Tape::compile(outputs, &signature.with(fields.iter().copied(), Kind::Complex))
 }

@@ -19,15 +19,15 @@ pub fn interpolate(
     grid: &CubeGrid,
     evaluator: &mut Evaluator,
 ) -> Result<Spectrum> {
-    let function = grid.function(equation, approximation);
+    let function = grid.function(equation, std::slice::from_ref(approximation), &[]);
     let mut spectrum = Spectrum::new(grid);
     let times = spectrum.times().to_vec();
     for (batch, times) in times.as_chunks::<STAGES>().0.iter().enumerate() {
-        let mut field = grid.zeros();
+        let mut field = [grid.zeros()];
         grid.apply(&function, times, &mut field, evaluator)?;
         let pick = |node: usize| std::array::from_fn(|stage| f64::from(stage == node % STAGES));
         spectrum.absorb(
-            &field,
+            &field[0],
             |node, _| (node / STAGES == batch).then(|| pick(node)),
             evaluator,
         )?;

@@ -6,7 +6,7 @@ use super::cube::{Cube, compile};
 use super::{chebyshev, lanes};
 use crate::Result;
 use crate::equation::Equation;
-use crate::formula::{Column, Evaluator, Expr, Input, Output, Tape};
+use crate::formula::{Column, Evaluator, Expr, Input, Output, Tape, Variable};
 use crate::simd::vectorised;
 
 /// The real and the imaginary part of a function at N times, for every node or every
@@ -31,8 +31,11 @@ pub struct CubeGrid {
     to_coefficients: Vec<[f64; 2]>,
 }
 
-/// An expression in z, t and u, ready to be sampled.
-pub struct GridFunction(Tape);
+/// Expressions in z, t and some fields, ready to be sampled.
+pub struct GridFunction {
+    tape: Tape,
+    outputs: usize,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
@@ -88,57 +91,77 @@ impl CubeGrid {
         [(); 2].map(|()| vec![[0.0; N]; self.size()])
     }
 
-    pub fn function(&self, equation: &Equation, expr: &Expr) -> GridFunction {
-        GridFunction(compile(&[equation.about(&self.cube.region.centre, expr)]))
+    pub fn function(
+        &self,
+        equation: &Equation,
+        exprs: &[Expr],
+        fields: &[Variable],
+    ) -> GridFunction {
+        let about = |expr| equation.about(&self.cube.region.centre, expr);
+        let tape = compile(&exprs.iter().map(about).collect::<Vec<_>>(), fields);
+        GridFunction { tape, outputs: exprs.len() }
     }
 
-    /// Replaces the coefficients of u at `times` by those of the function's expression.
+    /// From the coefficients of the function's `fields` at `times`, puts those of its expressions in
+    /// place of the first.
     pub fn apply<const N: usize>(
         &self,
         function: &GridFunction,
         times: &[f64; N],
-        field: &mut Field<N>,
+        fields: &mut [Field<N>],
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        self.transform(Direction::ToValues, field, evaluator)?;
-        self.sample(function, times, field, evaluator)?;
-        self.transform(Direction::ToCoefficients, field, evaluator)
+        fields
+            .iter_mut()
+            .try_for_each(|field| self.transform(Direction::ToValues, field, evaluator))?;
+        self.sample(function, times, fields, evaluator)?;
+        let mut results = fields[..function.outputs].iter_mut();
+        results.try_for_each(|field| self.transform(Direction::ToCoefficients, field, evaluator))
     }
 
     fn sample<const N: usize>(
         &self,
-        GridFunction(tape): &GridFunction,
+        function: &GridFunction,
         times: &[f64; N],
-        [re, im]: &mut Field<N>,
+        fields: &mut [Field<N>],
         evaluator: &mut Evaluator,
     ) -> Result<()> {
         let batch = self.size().min(BATCH / N);
         let half_widths = times.map(|t| self.cube.half_width(t));
         let times = vec![*times; batch];
-        let sample_batch = |evaluator: &mut Evaluator, (index, (re, im)): (usize, Parts<N>)| {
+        let sample_batch = |evaluator: &mut Evaluator, (index, parts): (usize, Vec<Parts<N>>)| {
             evaluator.cancel.check()?;
+            let count = parts[0].0.len();
             let along = |axis: usize| -> Vec<[f64; N]> {
                 let node =
                     |row: usize| self.nodes[(index * batch + row) / self.stride(axis) % self.side];
-                let rows = 0..if axis < self.cube.dim { re.len() } else { 0 };
+                let rows = 0..if axis < self.cube.dim { count } else { 0 };
                 rows.map(node).map(|node| half_widths.map(|half_width| half_width * node)).collect()
             };
             let offsets = [0, 1, 2].map(along);
             let [y1, y2, y3] = offsets.each_ref().map(|rows| Input::Real(rows.as_flattened()));
-            let t = Input::Real(times[..re.len()].as_flattened());
-            let (re, im) = (re.as_flattened_mut(), im.as_flattened_mut());
-            let u = (re.to_vec(), im.to_vec());
-            let inputs = [y1, y2, y3, t, Input::Complex(Column { re: &u.0, im: &u.1 })];
-            tape.evaluate(evaluator, &inputs, &mut [Output { re, im }])
+            let t = Input::Real(times[..count].as_flattened());
+            let flat = parts
+                .into_iter()
+                .map(|(re, im)| Output { re: re.as_flattened_mut(), im: im.as_flattened_mut() });
+            let mut outputs: Vec<Output> = flat.collect();
+            let values: Vec<_> =
+                outputs.iter().map(|own| (own.re.to_vec(), own.im.to_vec())).collect();
+            let values = values.iter().map(|(re, im)| Input::Complex(Column { re, im }));
+            let inputs: Vec<Input> = [y1, y2, y3, t].into_iter().chain(values).collect();
+            function.tape.evaluate(evaluator, &inputs, &mut outputs[..function.outputs])
         };
+        let mut batches: Vec<Vec<Parts<N>>> =
+            (0..self.size().div_ceil(batch)).map(|_| Vec::new()).collect();
+        for [re, im] in fields {
+            let parts = re.chunks_mut(batch).zip(im.chunks_mut(batch));
+            batches.iter_mut().zip(parts).for_each(|(batch, parts)| batch.push(parts));
+        }
         if batch == self.size() {
-            return sample_batch(evaluator, (0, (re, im)));
+            return sample_batch(evaluator, (0, batches.remove(0)));
         }
         let own = || Evaluator::new(evaluator.simd, evaluator.cancel.clone());
-        re.par_chunks_mut(batch)
-            .zip(im.par_chunks_mut(batch))
-            .enumerate()
-            .try_for_each_init(own, sample_batch)
+        batches.into_par_iter().enumerate().try_for_each_init(own, sample_batch)
     }
 
     fn transform<const N: usize>(

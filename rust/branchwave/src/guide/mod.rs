@@ -25,7 +25,7 @@ use serde::{Deserialize, Serialize};
 
 use self::cube::Cube;
 use self::grid::CubeGrid;
-use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::error::unless_it_always_fails;
 use crate::formula::{Evaluator, Expr};
 use crate::{Complex, Result};
@@ -50,20 +50,21 @@ impl Region {
 /// A smooth function g on a region, and the equation of the error v = u − g.
 #[derive(Debug)]
 pub struct Guide {
-    /// g, in the coordinates and the time.
+    /// g for the first unknown, in the coordinates and the time.
     pub value: Expr,
     /// The equation of v, with the same c and damping. Its f is
     /// f(g + v) − (g_tt + damping·g_t − c²Δg), for exactly the g of `value`.
-    pub remainder: Equation,
+    pub remainder: Equations,
     /// The memory that the guide holds.
     pub bytes: usize,
 }
 
 impl Guide {
     /// Solves the equation on the region by Chebyshev collocation, or fits a series to
-    /// `approximation`, an expression in the coordinates and the time. `None` if that breaks down.
+    /// `approximation`, an expression in the coordinates and the time for a single unknown. `None` if
+    /// that breaks down. Derivatives in f need d = 1.
     pub fn build(
-        equation: &Equation,
+        equations: &Equations,
         approximation: Option<&Expr>,
         region: &Region,
         degree: usize,
@@ -71,19 +72,19 @@ impl Guide {
     ) -> Result<Option<Guide>> {
         let usual = if approximation.is_some() { fit::MARGIN } else { collocate::margin(degree) };
         let mut with_margin = |margin: f64| {
-            let Some(cube) = Cube::around(equation, region, margin) else { return Ok(None) };
+            let Some(cube) = Cube::around(&equations[0], region, margin) else { return Ok(None) };
             let grid = CubeGrid::new(cube, degree);
-            let spectrum = match approximation {
+            let spectra = match approximation {
                 Some(approximation) => {
-                    Some(fit::interpolate(equation, approximation, &grid, evaluator)?)
+                    Some(vec![fit::interpolate(&equations[0], approximation, &grid, evaluator)?])
                 }
-                None => collocate::solve(equation, &grid, evaluator)?,
+                None => collocate::solve(equations, &grid, evaluator)?,
             };
-            let Some(spectrum) = spectrum else { return Ok(None) };
-            prune::best_guide(equation, &grid, &spectrum, evaluator)
+            let Some(spectra) = spectra else { return Ok(None) };
+            prune::best_guide(equations, &grid, &spectra, evaluator)
         };
         let functions =
-            [&equation.phi, &equation.psi, &equation.f].into_iter().chain(approximation);
+            equations.iter().flat_map(|own| [&own.phi, &own.psi, &own.f]).chain(approximation);
         if !functions.into_iter().any(Expr::is_opaque) {
             return with_margin(usual);
         }

@@ -6,11 +6,13 @@
 
 use super::cube::{Cube, compile};
 use super::grid::CubeGrid;
+use super::lanes::largest;
 use super::spectrum::Spectrum;
 use super::{Guide, chebyshev, remainder};
 use crate::Result;
 use crate::equation::Equation;
-use crate::formula::{Column, Evaluator, Expr, Input, Output, Variable, differentiate};
+use crate::equations::Equations;
+use crate::formula::{Evaluator, Expr, Input, Output, Variable, differentiate};
 
 /// The number of points at which the defect is measured.
 const PROBES: usize = 256;
@@ -21,32 +23,37 @@ const OTHER_WORK: usize = 500;
 /// The size of a series beyond which trees are too slow, and memory too short.
 const MOST_TERMS: usize = 3_000_000;
 
-/// The best truncation of `spectrum`, or `None` if none has a finite defect.
+/// The best truncation of the unknowns' `spectra`, or `None` if none has a finite defect.
 pub fn best_guide(
-    equation: &Equation,
+    equations: &Equations,
     grid: &CubeGrid,
-    spectrum: &Spectrum,
+    spectra: &[Spectrum],
     evaluator: &mut Evaluator,
 ) -> Result<Option<Guide>> {
-    let scale = spectrum.scale();
+    let scale = largest(spectra.iter().map(Spectrum::scale));
     if !scale.is_finite() {
         return Ok(None);
     }
-    let tail = spectrum.tail(grid);
+    let tail = largest(spectra.iter().map(|spectrum| spectrum.tail(grid)));
     let (mut best, mut least) = (None, f64::INFINITY);
     let (mut last_terms, mut last_price) = (None, f64::INFINITY);
     for threshold in thresholds(scale, tail) {
         evaluator.cancel.check()?;
-        let lengths = spectrum.lengths(threshold);
-        let terms: usize = lengths.iter().flatten().sum();
+        let lengths: Vec<_> = spectra.iter().map(|spectrum| spectrum.lengths(threshold)).collect();
+        let terms: usize = lengths.iter().flatten().flatten().sum();
         if terms > MOST_TERMS {
             break;
         }
         if last_terms.replace(terms) == Some(terms) {
             continue;
         }
-        let guide = remainder::guide(equation, &grid.cube, spectrum.truncated(grid, &lengths));
-        let defect = defect(&guide.remainder, &grid.cube, evaluator)?;
+        let series =
+            spectra.iter().zip(&lengths).map(|(own, lengths)| own.truncated(grid, lengths));
+        let guide = remainder::guide(equations, &grid.cube, series.collect());
+        let has_slopes = equations.has_slopes();
+        let defects =
+            guide.remainder.iter().map(|own| defect(own, has_slopes, &grid.cube, evaluator));
+        let defect: f64 = defects.sum::<Result<f64>>()?;
         let price = defect * ((terms + OTHER_WORK) as f64).sqrt().sqrt();
         if price < least {
             (best, least) = (Some(guide), price);
@@ -71,12 +78,17 @@ fn thresholds(scale: f64, tail: f64) -> impl Iterator<Item = f64> {
 }
 
 /// The root mean square of what the first node of a tree for the remainder contributes.
-fn defect(remainder: &Equation, cube: &Cube, evaluator: &mut Evaluator) -> Result<f64> {
+fn defect(
+    remainder: &Equation,
+    has_slopes: bool,
+    cube: &Cube,
+    evaluator: &mut Evaluator,
+) -> Result<f64> {
     let time = cube.region.time;
-    let [f, phi, psi] = [&remainder.f, &remainder.phi, &remainder.psi]
+    let [f, phi, psi] = [&remainder.f.with_fields(|_| 0.0.into()), &remainder.phi, &remainder.psi]
         .map(|e| remainder.about(&cube.region.centre, e));
     let mut at_leaves = vec![phi.clone(), psi * time];
-    if cube.dim > 1 {
+    if cube.dim > 1 || has_slopes {
         let reach = time / (time + cube.region.spread);
         let outwards = Variable::coordinates(cube.dim).map(|y| (y, Expr::from(y) * reach));
         at_leaves.extend(differentiate(&[phi], &outwards.collect::<Vec<_>>()));
@@ -91,11 +103,11 @@ fn defect(remainder: &Equation, cube: &Cube, evaluator: &mut Evaluator) -> Resul
     let weighted = branchings.iter().zip(nodes.iter().cycle()).map(|(f, &x)| f * weight(x).sqrt());
 
     let all: Vec<f64> = weighted.chain(leaves).collect();
-    let unit = super::lanes::largest(all.iter().copied().chain([f64::MIN_POSITIVE]));
+    let unit = largest(all.iter().copied().chain([f64::MIN_POSITIVE]));
     Ok(unit * (all.iter().map(|value| (value / unit).powi(2)).sum::<f64>() / PROBES as f64).sqrt())
 }
 
-/// Both parts of each output, with u = 0, at one point of the light cones for each of `times`.
+/// Both parts of each output, at one point of the light cones for each of `times`.
 fn sample(
     outputs: &[Expr],
     cube: &Cube,
@@ -105,10 +117,9 @@ fn sample(
     let points: Vec<_> = times.iter().enumerate().map(|(k, &t)| probe(cube, k, t)).collect();
     let offsets = [0, 1, 2].map(|axis| points.iter().map(|y| y[axis]).collect::<Vec<_>>());
     let [y1, y2, y3] = offsets.each_ref().map(|y| Input::Real(y));
-    let u = Input::Complex(Column { re: &[0.0; PROBES], im: &[0.0; PROBES] });
     let mut values = vec![[[0.0; PROBES]; 2]; outputs.len()];
     let mut columns: Vec<_> = values.iter_mut().map(|[re, im]| Output { re, im }).collect();
-    compile(outputs).evaluate(evaluator, &[y1, y2, y3, Input::Real(times), u], &mut columns)?;
+    compile(outputs, &[]).evaluate(evaluator, &[y1, y2, y3, Input::Real(times)], &mut columns)?;
     Ok(values.as_flattened().as_flattened().to_vec())
 }
 

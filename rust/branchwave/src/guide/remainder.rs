@@ -5,13 +5,36 @@ use super::polynomial::{AXES, Map, Polynomial, Terms, at_start};
 use super::{Guide, series};
 use crate::Complex;
 use crate::equation::Equation;
-use crate::formula::{Expr, Variable, substitute};
+use crate::equations::Equations;
+use crate::formula::{Expr, Variable};
 
 /// The last axis is x = 2t/time − 1. Those before it are ξ.
 const TIME: usize = AXES - 1;
 
-/// The guide with these real and imaginary parts. Nothing here is approximate.
-pub fn guide(equation: &Equation, cube: &Cube, g: [Polynomial; 2]) -> Guide {
+/// One unknown's g, with g_tt + γ·g_t − c²Δg, and g and g_t at t = 0.
+struct Approximation {
+    value: Expr,
+    wave: Expr,
+    start: [Expr; 2],
+    bytes: usize,
+}
+
+/// The guide with these real and imaginary parts for each unknown. Nothing here is approximate.
+pub fn guide(equations: &Equations, cube: &Cube, series: Vec<[Polynomial; 2]>) -> Guide {
+    let parts: Vec<Approximation> =
+        equations.iter().zip(series).map(|(own, g)| approximation(own, cube, g)).collect();
+    let values: Vec<Expr> = parts.iter().map(|part| part.value.clone()).collect();
+    let whole = |field| equations.field_of(field, &values, &1.0.into()) + field;
+    let remainder = equations.map(|unknown, own| Equation {
+        f: own.f.with_fields(whole) - &parts[unknown].wave,
+        phi: &own.phi - &parts[unknown].start[0],
+        psi: &own.psi - &parts[unknown].start[1],
+        ..own.clone()
+    });
+    Guide { value: values[0].clone(), remainder, bytes: parts.iter().map(|part| part.bytes).sum() }
+}
+
+fn approximation(equation: &Equation, cube: &Cube, g: [Polynomial; 2]) -> Approximation {
     let damping = equation.damping;
     let rate = for_both_parts(|part| advance(cube, &g[part]));
     let wave = for_both_parts(|part| {
@@ -33,15 +56,12 @@ pub fn guide(equation: &Equation, cube: &Cube, g: [Polynomial; 2]) -> Guide {
     let mut inside = cube.coordinates(&half_width);
     inside.push(Expr::from(Variable::Time) * (2.0 / cube.region.time) - 1.0);
     let base = cube.coordinates(&cube.apex.into());
-    let value = call(g, &inside);
-    let f = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, &value + Variable::U)]);
-    let remainder = Equation {
-        f: &f[0] - call(wave, &inside) / half_width.powi(2),
-        phi: &equation.phi - call(start, &base),
-        psi: &equation.psi - call(start_rate, &base) / cube.apex,
-        ..equation.clone()
-    };
-    Guide { value, remainder, bytes }
+    Approximation {
+        value: call(g, &inside),
+        wave: call(wave, &inside) / half_width.powi(2),
+        start: [call(start, &base), call(start_rate, &base) / cube.apex],
+        bytes,
+    }
 }
 
 /// For the real and the imaginary part, on two threads if there are.

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::*;
 use crate::cancel::Cancel;
+use crate::equation::Equation;
 use crate::formula::Signature;
 use crate::formula::{
     BatchFunction, Kind, Scope, Tape, Variable, differentiate, opaque, parse, substitute,
@@ -17,7 +18,7 @@ const CENTRE: [Complex; 3] =
 
 fn formula(text: &str, dim: usize) -> Expr {
     let variables = &[Variable::Time, Variable::U];
-    parse(text, Scope { argument: "f", dim, variables, params: &[] }).unwrap()
+    parse(text, Scope { argument: "f", dim, variables, unknowns: &[], params: &[] }).unwrap()
 }
 
 fn evaluator() -> Evaluator {
@@ -89,11 +90,12 @@ fn size(expr: Expr, equation: &Equation, region: &Region) -> f64 {
 }
 
 fn collocate(equation: &Equation, region: &Region, degree: usize) -> Option<Guide> {
-    Guide::build(equation, None, region, degree, &mut evaluator()).unwrap()
+    Guide::build(&equation.clone().into(), None, region, degree, &mut evaluator()).unwrap()
 }
 
 fn fit(equation: &Equation, approximation: &Expr, region: &Region, degree: usize) -> Option<Guide> {
-    Guide::build(equation, Some(approximation), region, degree, &mut evaluator()).unwrap()
+    Guide::build(&equation.clone().into(), Some(approximation), region, degree, &mut evaluator())
+        .unwrap()
 }
 
 fn callable(function: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Expr {
@@ -111,7 +113,7 @@ fn collocation_converges_spectrally() {
             let guide = collocate(&equation, &region, degree).unwrap();
             let error = size(&guide.value - &solution, &equation, &region);
             assert!(error < bound, "{error:e} at degree {degree} in d = {dim}");
-            let residual = size(with(&guide.remainder.f, Variable::U, 0.0), &equation, &region);
+            let residual = size(with(&guide.remainder[0].f, Variable::U, 0.0), &equation, &region);
             assert!(residual < 1e3 * bound, "{residual:e} at degree {degree} in d = {dim}");
         }
     }
@@ -125,9 +127,10 @@ fn the_remainder_is_exact_even_for_a_poor_guide() {
         for guide in [collocate(&equation, &region, 6), fit(&equation, &wrong, &region, 8)] {
             let Guide { value: g, remainder, .. } = guide.unwrap();
             let f = with(&equation.f, Variable::U, &g + Variable::U) - wave_operator(&equation, &g);
+            let own = remainder[0].clone();
             let phi = &equation.phi - with(&g, Variable::Time, 0.0);
             let psi = &equation.psi - with(&along(&g, Variable::Time, 1.0), Variable::Time, 0.0);
-            for (found, wanted) in [(remainder.f, f), (remainder.phi, phi), (remainder.psi, psi)] {
+            for (found, wanted) in [(own.f, f), (own.phi, phi), (own.psi, psi)] {
                 assert!(size(wanted.clone(), &equation, &region) > 1e-7);
                 assert!(size(found - wanted, &equation, &region) < 1e-12);
             }
@@ -140,7 +143,7 @@ fn a_real_solution_has_a_real_guide() {
     let region = Region { centre: [Complex::ONE; 3], spread: 0.0, time: 1.0 };
     let guide = collocate(&plain("-u^3", "cos(z)", "0"), &region, 16).unwrap();
     let tape = Tape::compile(
-        &[guide.value, guide.remainder.f],
+        &[guide.value, guide.remainder[0].f.clone()],
         &Signature::of_field(1, Kind::Real, Kind::Real, Kind::Real),
     );
     assert!(tape.is_real(0) && tape.is_real(1));
@@ -216,7 +219,7 @@ fn a_fit_smooths_a_table_and_stays_within_its_times() {
     for degree in [16, 128] {
         let guide = fit(&equation, &table, &region, degree).unwrap();
         assert!(size(guide.value - formula("sin(z - t)", 1), &equation, &region) < 1e-4);
-        assert!(size(guide.remainder.f, &equation, &region) < 1e-2);
+        assert!(size(guide.remainder[0].f.clone(), &equation, &region) < 1e-2);
     }
 }
 
@@ -230,7 +233,8 @@ fn cancelling_stops_the_work() {
         counter.fetch_add(1, Ordering::Relaxed) as f64
     });
     let equation = Equation { dim: 2, f, ..plain("0", "1", "0") };
-    let result = Guide::build(&equation, None, &region(0.0, 1.0), 40, &mut evaluator);
+    let result =
+        Guide::build(&equation.clone().into(), None, &region(0.0, 1.0), 40, &mut evaluator);
     assert!(matches!(result, Err(Error::Cancelled)));
     assert!((1..40 * 40 * radau::STAGES).contains(&calls.load(Ordering::Relaxed)));
 }
@@ -240,8 +244,10 @@ fn every_path_builds_the_same_bits() {
     let ((equation, _), region) = (complex_case(2), region(0.1, 1.0));
     let bits = |simd| {
         let mut evaluator = Evaluator::new(simd, Cancel::default());
-        let guide = Guide::build(&equation, None, &region, 12, &mut evaluator).unwrap().unwrap();
-        values(&guide.remainder.f, &equation, &region)
+        let guide = Guide::build(&equation.clone().into(), None, &region, 12, &mut evaluator)
+            .unwrap()
+            .unwrap();
+        values(&guide.remainder[0].f, &equation, &region)
     };
     let wanted = bits(Simd::Scalar);
     for simd in Simd::available() {

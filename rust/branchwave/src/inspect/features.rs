@@ -67,6 +67,20 @@ impl Features {
         }
         self
     }
+
+    /// Takes in those of another field, with factors for its data, its f and its ∂f/∂u.
+    pub fn include(&mut self, other: &Features, [data, force, potential]: [f64; 3]) {
+        let parts = [
+            (&mut self.phi, &other.phi, data),
+            (&mut self.psi, &other.psi, data),
+            (&mut self.f, &other.f, force),
+        ];
+        for (own, other, factor) in parts {
+            own.value.include(&other.value, factor);
+            own.derivative.include(&other.derivative, factor);
+        }
+        self.potential.include(&other.potential, potential);
+    }
 }
 
 /// φ, ψ, f and ∂f/∂u, compiled when first measured.
@@ -164,6 +178,12 @@ impl Measured {
 }
 
 impl Profile {
+    fn include(&mut self, other: &Profile, factor: f64) {
+        let own = self.heights.iter_mut().chain(&mut self.masses).chain([&mut self.step]);
+        let other = other.heights.iter().chain(&other.masses).chain([&other.step]);
+        own.zip(other).for_each(|(own, other)| *own = own.max(other * factor));
+    }
+
     /// Takes in the features of the probe's function around these places.
     fn scan(&mut self, cone: &mut Cone, probe: &Prober, places: &[Spot]) -> Result<()> {
         let shape = cone.shape;

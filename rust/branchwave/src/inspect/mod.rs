@@ -9,6 +9,7 @@
 mod chords;
 mod cone;
 mod features;
+mod holomorphy;
 mod locate;
 mod noise;
 mod probe;
@@ -25,6 +26,7 @@ use crate::formula::{Degree, Evaluator, Expr, Variable, degree, substitute, tayl
 use crate::{Complex, Derivative, Result};
 use cone::{Cone, Shape, Spot};
 pub use features::{FeatureMeter, Features, Profile, Profiles, SCALES, radius};
+pub use holomorphy::Holomorphy;
 use locate::Locator;
 pub use noise::NoiseMeter;
 use subject::{Blemishes, Flaw, Subject};
@@ -78,6 +80,11 @@ impl Places {
         of_data.chain(self.f.iter().map(move |spot| (&spot[..dim], Some(spot[dim]))))
     }
 
+    /// For a derivative of u, which starts with the features of both φ and ψ.
+    pub fn of_slope(&self) -> Places {
+        Places { phi: [&self.phi[..], &self.psi].concat(), psi: Vec::new(), f: self.f.clone() }
+    }
+
     fn of(&mut self, part: Part) -> &mut Vec<Spot> {
         match part {
             Part::Phi => &mut self.phi,
@@ -97,23 +104,28 @@ pub struct Inspector {
 
 impl Inspector {
     /// For estimating this derivative of the solution.
-    pub fn new(equation: &Equation, derivative: &[Derivative]) -> Inspector {
-        let Equation { dim, c, f, phi, psi, .. } = equation;
-        let coefficients = coefficients(f);
-        let data = [(Part::Phi, "phi", phi, *dim > 1), (Part::Psi, "psi", psi, false)];
-        let terms = coefficients.iter().map(|a| (Part::F, "a coefficient of f", a, false));
-        let subject = |(part, name, expr, gradient)| {
-            Some((part, Subject::new(name, expr, derivative, gradient, equation)?))
-        };
-        let locator = |(part, expr, solid)| {
-            Some((part, Locator::new(expr, Shape { dim: *dim, c: *c, solid })?))
-        };
-        let functions = [(Part::Phi, phi, false), (Part::Psi, psi, false), (Part::F, f, true)];
-        Inspector {
-            subjects: data.into_iter().chain(terms).filter_map(subject).collect(),
-            locators: functions.into_iter().filter_map(locator).collect(),
-            order: derivative.len(),
+    pub fn new(equations: &[Equation], derivative: &[Derivative]) -> Inspector {
+        let mut fields = equations.iter().flat_map(|equation| equation.f.fields());
+        let has_slopes = fields.any(|field| matches!(field, Variable::Slope(..)));
+        let mut all =
+            Inspector { subjects: Vec::new(), locators: Vec::new(), order: derivative.len() };
+        for equation in equations.iter().map(Equation::stand_in) {
+            let Equation { dim, c, f, phi, psi, .. } = &equation;
+            let coefficients = coefficients(f);
+            let data =
+                [(Part::Phi, "phi", phi, *dim > 1 || has_slopes), (Part::Psi, "psi", psi, false)];
+            let terms = coefficients.iter().map(|a| (Part::F, "a coefficient of f", a, false));
+            let subject = |(part, name, expr, gradient)| {
+                Some((part, Subject::new(name, expr, derivative, gradient, &equation)?))
+            };
+            let locator = |(part, expr, solid)| {
+                Some((part, Locator::new(expr, Shape { dim: *dim, c: *c, solid })?))
+            };
+            let functions = [(Part::Phi, phi, false), (Part::Psi, psi, false), (Part::F, f, true)];
+            all.subjects.extend(data.into_iter().chain(terms).filter_map(subject));
+            all.locators.extend(functions.into_iter().filter_map(locator));
         }
+        all
     }
 
     /// Finds a defect wherever the boundary data in `lift` have a jump or a kink.
@@ -215,8 +227,8 @@ impl Inspector {
                  equation; use holomorphic data (no abs, re, conj, steps or cuts), or {avoid}"
             ),
             _ => format!(
-                "{found}; in 2 and 3 dimensions the trees sample the gradient of phi and miss a \
-                 jump, so the mean is wrong; smooth the jump (with tanh, say), or {avoid}"
+                "{found}; in 2 and 3 dimensions, or with derivatives in f, the trees sample the \
+                 gradient of phi and miss a jump, so the mean is wrong; smooth the jump (with tanh, say), or {avoid}"
             ),
         })
     }
@@ -225,7 +237,7 @@ impl Inspector {
 /// Functions of z and t that are irregular wherever f is.
 fn coefficients(f: &Expr) -> Vec<Expr> {
     let expand = |order| taylor(f, Variable::U, &0.0.into(), order);
-    if let Ok(Degree::Polynomial(degree)) = degree(f) {
+    if let Ok(Some(Degree::Polynomial(degree))) = degree(f) {
         return expand(degree);
     }
     // The value at an arbitrary u stands for the rest of a series.

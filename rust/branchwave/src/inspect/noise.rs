@@ -22,7 +22,7 @@ pub struct NoiseMeter {
 
 impl NoiseMeter {
     pub fn new(equation: &Equation) -> NoiseMeter {
-        let Equation { dim, c, f, phi, psi, .. } = equation;
+        let Equation { dim, c, f, phi, psi, .. } = &equation.stand_in();
         let data = [phi, psi, f].map(Expr::clone);
         let rounded = |axis: usize| {
             (

@@ -27,7 +27,7 @@ type Case = (&'static str, &'static str, &'static str, Expected);
 
 fn read(text: &str, dim: usize) -> Expr {
     let variables = &[Variable::Time, Variable::U];
-    parse(text, Scope { argument: "test", dim, variables, params: &[] }).unwrap()
+    parse(text, Scope { argument: "test", dim, variables, unknowns: &[], params: &[] }).unwrap()
 }
 
 fn evaluator() -> Evaluator {
@@ -45,7 +45,11 @@ fn equation_and_point(data: &str, c: &str, z: &str) -> (Equation, Vec<Complex>) 
 }
 
 fn outcome(equation: &Equation, order: usize, z: &[Complex], t: f64) -> Expected {
-    match Inspector::new(equation, &vec![Derivative::Time; order]).inspect(&mut evaluator(), z, t) {
+    match Inspector::new(std::slice::from_ref(equation), &vec![Derivative::Time; order]).inspect(
+        &mut evaluator(),
+        z,
+        t,
+    ) {
         Ok(Finding { defect: Some((defect, _)), .. }) => Flagged(defect),
         Ok(Finding { rough: true, .. }) => Rough,
         Ok(_) => Smooth,
@@ -330,13 +334,15 @@ fn cones_that_overflow_or_underflow_are_survived() {
 #[test]
 fn messages_name_the_function_and_the_place() {
     let (equation, z) = equation_and_point("psi = 1/(z - 0.25 - 2i)", "i", "0.25 + 1.5i");
-    let finding = Inspector::new(&equation, &[]).inspect(&mut evaluator(), &z, 1.0).unwrap();
+    let finding = Inspector::new(std::slice::from_ref(&equation), &[])
+        .inspect(&mut evaluator(), &z, 1.0)
+        .unwrap();
     assert!(
         finding.defect.unwrap().1.starts_with("psi has a pole or is unbounded near z = 0.25+2i,")
     );
 
     let (equation, z) = equation_and_point("phi = |z - 0.5|", "1", "0");
-    let refusal = Inspector::new(&equation, &[Derivative::Time; 2])
+    let refusal = Inspector::new(std::slice::from_ref(&equation), &[Derivative::Time; 2])
         .inspect(&mut evaluator(), &z, 1.0)
         .unwrap_err();
     assert!(refusal.to_string().contains("the first derivative of phi jumps near z = 0.5,"));
@@ -345,5 +351,7 @@ fn messages_name_the_function_and_the_place() {
 #[test]
 fn entire_data_need_no_inspection() {
     let (equation, _) = equation_and_point("f = sin(x - t) exp(u) + u^2/3", "i", "0, 0");
-    assert!(Inspector::new(&equation, &[Derivative::Time; 2]).subjects.is_empty());
+    assert!(
+        Inspector::new(std::slice::from_ref(&equation), &[Derivative::Time; 2]).subjects.is_empty()
+    );
 }

@@ -17,6 +17,7 @@ use crate::checkpoint::format::State;
 use crate::equation::Equation;
 use crate::error::invalid;
 use crate::points::Points;
+use crate::text::show;
 use crate::{Estimate, Options, Problem, Result};
 
 pub trait Solver: Send {
@@ -112,6 +113,15 @@ impl Request {
         if let Some(domain) = &equation.domain {
             points.positions_mut().try_for_each(|z| domain.place(z))?;
         }
+        let off_axis = points.iter().map(|(z, _)| z).find(|z| z.iter().any(|z| z.im != 0.0));
+        if let Some(z) = off_axis.filter(|_| !problem.equations().is_holomorphic()) {
+            return Err(invalid!(
+                "f is not holomorphic in u (it has conj, abs, re, im or a switch), so z must be \
+                 real, not {}",
+                show(z)
+            ));
+        }
+        let points = points.for_unknowns(problem.unknowns().len());
         Ok(Request {
             started: Instant::now(),
             rule: StoppingRule::new(options, points.len())?,

@@ -26,7 +26,15 @@ impl Run {
             let Request { problem, points, options, .. } = &self.request;
             let (z, t) = (points.z(point), points.t(point));
             let cause = doubt.to_string();
-            let place = format!("At z = {}, t = {}", show(z), short(t));
+            let place = match problem.unknowns() {
+                [_] => format!("At z = {}, t = {}", show(z), short(t)),
+                all => format!(
+                    "For {} at z = {}, t = {}",
+                    all[points.unknown(point)],
+                    show(z),
+                    short(t)
+                ),
+            };
             let mut text = format!("{place}: {}.", cause.trim_end_matches('.'));
             if let Some(tick) = &mut tick
                 && let Some(remedy) = find_remedy(problem, (z, t), options, &doubt, tick)?

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::sobol::Address;
+use super::{Block, BranchTypes};
 use crate::Result;
 use crate::error::invalid;
 
@@ -15,7 +16,7 @@ const NODE_LIMIT: usize = 1 << 21;
 /// Points (y, time left) of the light cone. In the equation's coordinates y stands for z + c·y.
 #[derive(Debug, Default)]
 pub struct Sites {
-    /// A column for each coordinate.
+    /// A column for each coordinate, and with complex marks one more for its imaginary part.
     pub position: Vec<Vec<f64>>,
     pub time: Vec<f64>,
 }
@@ -74,6 +75,9 @@ pub struct Forest {
     /// Where the children are born.
     pub branches: Sites,
     pub branch_weights: Vec<f64>,
+    /// For the leaves and for the branches, if those have types: the weight for u_t, then the real
+    /// parts of those for the gradient, then their imaginary parts.
+    pub slope_weights: [Vec<Vec<f64>>; 2],
     /// Parents come before their children.
     pub broods: Vec<Brood>,
 
@@ -88,6 +92,7 @@ pub(super) struct Scratch {
     pub counts: Vec<u32>,
     pub uniforms: [Vec<f64>; 2],
     pub lifetimes: Vec<f64>,
+    pub types: Vec<f64>,
     /// e^(λT), for every node so far and for the new branches. Classic trees only.
     pub growths: Vec<f64>,
     pub branch_growths: Vec<f64>,
@@ -109,12 +114,18 @@ impl Forest {
     }
 
     /// Starts afresh, with roots at the apex of the cone.
-    pub(super) fn plant(&mut self, dim: usize, trees: usize, time: f64) {
+    pub(super) fn plant(&mut self, Block { dim, trees, time, .. }: Block, types: BranchTypes) {
         (self.dim, self.trees) = (dim, trees);
         let sites = [&mut self.nodes, &mut self.leaves, &mut self.branches];
         for sites in sites {
-            sites.position.resize_with(dim, Vec::new);
+            sites
+                .position
+                .resize_with(if types.are_complex(dim) { 2 * dim } else { dim }, Vec::new);
             sites.columns().for_each(Vec::clear);
+        }
+        for columns in &mut self.slope_weights {
+            columns.resize_with(if types.any() { 1 + 2 * dim } else { 0 }, Vec::new);
+            columns.iter_mut().for_each(Vec::clear);
         }
         self.leaf_marks.resize_with(dim, Vec::new);
         self.leaf_marks.iter_mut().for_each(Vec::clear);

@@ -1,7 +1,9 @@
-//! Random trees, grown a block at a time. They hold real displacements only, so one block of
+//! Random trees, grown a block at a time. They hold displacements only, so one block of
 //! trees serves every point z.
 
+mod branch_types;
 pub mod classic;
+mod complex_law;
 mod forest;
 mod marks;
 mod offspring;
@@ -11,6 +13,7 @@ mod sobol;
 
 use serde::{Deserialize, Serialize};
 
+pub use branch_types::BranchTypes;
 pub use forest::{Forest, Sites};
 pub use offspring::Offspring;
 pub use sobol::{MOST_SAMPLES, REPLICATES, Scrambles};
@@ -110,7 +113,8 @@ impl Law {
         cancel: &Cancel,
     ) -> Result<()> {
         cancel.check()?;
-        forest.plant(block.dim, block.trees, block.time);
+        let types = if let Law::Qmc(law) = self { law.types } else { BranchTypes::default() };
+        forest.plant(block, types);
         match self {
             Law::Classic(law) => vectorised!(simd, law.grow(block, forest)),
             Law::Qmc(law) => vectorised!(simd, law.grow(block, forest)),

@@ -4,14 +4,18 @@
 //! p = min(1, (T/T₀)²), after a time s that is a function of a uniform V. The branch weighs
 //! s·(ds/dV)/p, which is T²/2 on average. The leaf carries a guess of the branch, weighted by T²/2
 //! less the branch's weight: a control variate, of mean zero.
+//!
+//! Where f reads derivatives, branches have [types](super::branch_types). Those of a derivative
+//! weigh T, not T²/2, and so p falls only as T/T₀.
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::branch_types::{BranchType, direction};
 use super::forest::{Scratch, sized};
 use super::sobol::{Address, Uniforms};
-use super::{Block, Forest, Offspring, marks};
+use super::{Block, BranchTypes, Forest, Offspring, marks};
 use crate::Result;
 
 /// When a node branches.
@@ -40,6 +44,14 @@ impl Timing {
             }
         }
     }
+
+    /// s/T and its own derivative in V, for a kernel that is as large at s = 0 as later.
+    fn even_share(self, v: f64) -> (f64, f64) {
+        match self {
+            Timing::Haste(_) => (v, 1.0),
+            Timing::Ends => (self.share(v).0, (1.0 - v) * (1.0 + 3.0 * v)),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,14 +62,19 @@ pub struct QmcLaw {
     /// A branch has `certain` children, then each further one with probability `ratio`.
     pub certain: usize,
     pub offspring: Offspring,
+    pub types: BranchTypes,
     /// The expected numbers of nodes and branches.
     census: (f64, f64),
 }
 
 impl QmcLaw {
-    pub fn new(eagerness: f64, timing: Timing, certain: usize, offspring: Offspring) -> QmcLaw {
-        let census = census(eagerness, timing, offspring.mean());
-        QmcLaw { eagerness, timing, certain, offspring, census }
+    pub fn new(
+        (eagerness, timing): (f64, Timing),
+        (certain, offspring): (usize, Offspring),
+        types: BranchTypes,
+    ) -> QmcLaw {
+        let census = census(eagerness, timing, offspring.mean(), types);
+        QmcLaw { eagerness, timing, certain, offspring, types, census }
     }
 
     /// The expected number of nodes in a tree.
@@ -74,7 +91,7 @@ impl QmcLaw {
     pub(super) fn branching_density(&self, left: f64, lifetime: f64) -> f64 {
         let haste = if let Timing::Haste(haste) = self.timing { haste } else { 1.0 };
         let density = haste + (1.0 - haste) * 2.0 * lifetime / left;
-        chance(left, self.eagerness.sqrt()) * density / left
+        chance(left, self.eagerness.sqrt(), self.types.any()) * density / left
     }
 
     pub(super) fn census(&self) -> (f64, f64) {
@@ -84,7 +101,7 @@ impl QmcLaw {
     #[inline(always)]
     pub(super) fn grow(&self, block: Block, forest: &mut Forest) -> Result<()> {
         let mut points = Uniforms::new(block.scrambles, block.first);
-        let layout = UniformOrder::new(block.dim);
+        let layout = UniformOrder::new(block.dim, self.types);
         let roots = (0..block.trees as u16).map(|tree| Address { tree, dimension: 0 });
         forest.scratch.addresses.clear();
         forest.scratch.addresses.extend(roots);
@@ -98,11 +115,11 @@ impl QmcLaw {
 
             let parents = &forest.branch_nodes[branches.clone()];
             forest.scratch.keep_addresses_of(parents, generation.start);
-            self.weigh(branches.clone(), urgency, forest, &mut points, layout);
-            let Scratch { uniforms, branch_addresses, .. } = &mut forest.scratch;
-            for (k, column) in uniforms[..marks::uniforms(block.dim)].iter_mut().enumerate() {
-                let column = sized(column, branches.len());
-                points.fill(branch_addresses, layout.branch_mark + k, column);
+            if self.types.any() {
+                self.send_by_type(branches.clone(), urgency, forest, &mut points, layout);
+            } else {
+                self.weigh(branches.clone(), urgency, forest, &mut points, layout);
+                draw_branch_marks(branches.len(), forest, &mut points, layout);
             }
             forest.travel(branches.start);
             self.address_children(broods.clone(), branches.start, forest, layout);
@@ -120,7 +137,7 @@ impl QmcLaw {
         points: &mut Uniforms,
         layout: UniformOrder,
     ) {
-        let scratch = &mut forest.scratch;
+        let (scratch, has_types) = (&mut forest.scratch, self.types.any());
         let fates = sized(&mut scratch.uniforms[0], generation.len());
         points.fill(&scratch.addresses, layout.fate, fates);
         let weights = &mut sized(&mut forest.leaf_weights, generation.end)[generation.start..];
@@ -128,7 +145,7 @@ impl QmcLaw {
             fates.iter_mut().zip(weights).zip(&forest.nodes.time[generation.clone()])
         {
             // Below 1 the node branches, and the quotient is again uniform.
-            *fate /= chance(time, urgency);
+            *fate /= chance(time, urgency, has_types);
             *weight = 0.5 * time * time;
         }
         let parents = sized(&mut scratch.parents, generation.len());
@@ -165,10 +182,62 @@ impl QmcLaw {
         for ((lifetime, weight), &time) in lifetimes.iter_mut().zip(&mut *weights).zip(times) {
             let (share, density) = self.timing.share(*lifetime);
             *lifetime = time * share;
-            *weight = 0.5 * time * time * density / chance(time, urgency);
+            *weight = 0.5 * time * time * density / chance(time, urgency, false);
         }
         for (&node, weight) in forest.branch_nodes[branches].iter().zip(&*weights) {
             forest.leaf_weights[node as usize] -= weight;
+        }
+    }
+
+    /// As [`weigh`](Self::weigh) and then [`draw_branch_marks`], for branches with types.
+    fn send_by_type(
+        &self,
+        branches: Range<usize>,
+        urgency: f64,
+        forest: &mut Forest,
+        points: &mut Uniforms,
+        layout: UniformOrder,
+    ) {
+        draw_branch_marks(branches.len(), forest, points, layout);
+        let (dim, scratch, [leaves, own]) =
+            (forest.dim, &mut forest.scratch, &mut forest.slope_weights);
+        let addresses = &scratch.branch_addresses;
+        points.fill(addresses, layout.lifetime, sized(&mut scratch.lifetimes, branches.len()));
+        points.fill(addresses, layout.branch_type, sized(&mut scratch.types, branches.len()));
+        let known = leaves[0].len();
+        leaves[0].extend(&forest.nodes.time[known..]);
+        leaves.iter_mut().for_each(|column| column.resize(forest.nodes.time.len(), 0.0));
+        own.iter_mut().for_each(|column| column.resize(branches.end, 0.0));
+        for (k, branch) in branches.clone().enumerate() {
+            let (node, time) = (forest.branch_nodes[branch] as usize, forest.branches.time[branch]);
+            let odds = self.types.count() as f64 / chance(time, urgency, true);
+            let (kind, uniform) = self.types.draw(scratch.types[k]);
+            if kind == BranchType::Value {
+                let (share, density) = self.timing.share(scratch.lifetimes[k]);
+                scratch.lifetimes[k] = time * share;
+                forest.branch_weights[branch] = 0.5 * time * time * density * odds;
+                forest.leaf_weights[node] -= forest.branch_weights[branch];
+                continue;
+            }
+            // It moves here, and `travel` then finds no time to pass.
+            let (share, density) =
+                self.timing.even_share(std::mem::take(&mut scratch.lifetimes[k]));
+            let (weight, radius) = (time * density * odds, kind.radius(dim, uniform));
+            let [u, v] = [0, marks::uniforms(dim) - 1].map(|column| scratch.uniforms[column][k]);
+            forest.branches.time[branch] -= time * share;
+            for (axis, omega) in direction(dim, u, v).into_iter().enumerate().take(dim) {
+                let step = radius * (time * share * omega);
+                let columns = forest.branches.position.iter_mut().skip(axis).step_by(dim);
+                columns.zip([step.re, step.im]).for_each(|(column, part)| column[branch] += part);
+                if kind == BranchType::Gradient {
+                    let weight = radius.inv() * (weight * dim as f64 * omega);
+                    (own[1 + axis][branch], own[1 + dim + axis][branch]) = (weight.re, weight.im);
+                }
+            }
+            if kind == BranchType::Rate {
+                own[0][branch] = weight;
+            }
+            leaves.iter_mut().zip(&*own).for_each(|(leaf, own)| leaf[node] -= own[branch]);
         }
     }
 
@@ -217,10 +286,24 @@ impl Scratch {
     }
 }
 
+/// The uniforms from which [`Forest::travel`] makes the marks of the new branches.
 #[inline(always)]
-fn chance(time: f64, urgency: f64) -> f64 {
+fn draw_branch_marks(
+    count: usize,
+    forest: &mut Forest,
+    points: &mut Uniforms,
+    layout: UniformOrder,
+) {
+    let Scratch { uniforms, branch_addresses, .. } = &mut forest.scratch;
+    for (k, column) in uniforms[..marks::uniforms(forest.dim)].iter_mut().enumerate() {
+        points.fill(branch_addresses, layout.branch_mark + k, sized(column, count));
+    }
+}
+
+#[inline(always)]
+fn chance(time: f64, urgency: f64, has_types: bool) -> f64 {
     let scaled = time * urgency;
-    if scaled < 1.0 { scaled * scaled } else { 1.0 }
+    if scaled < 1.0 { scaled * if has_types { 1.0 } else { scaled } } else { 1.0 }
 }
 
 #[inline(always)]
@@ -249,24 +332,26 @@ struct UniformOrder {
     lifetime: usize,
     branch_mark: usize,
     fate: usize,
+    branch_type: usize,
     width: usize,
 }
 
 impl UniformOrder {
-    fn new(dim: usize) -> UniformOrder {
+    fn new(dim: usize, types: BranchTypes) -> UniformOrder {
         let mark = marks::uniforms(dim);
         UniformOrder {
             leaf_mark: 0,
             lifetime: mark,
             branch_mark: mark + 1,
             fate: 2 * mark + 1,
-            width: 2 * mark + 2,
+            branch_type: 2 * mark + 2,
+            width: 2 * mark + 2 + usize::from(types.any()),
         }
     }
 }
 
 /// The expected nodes and branches, roughly: b(T) = p(T)·(1 + children·E b(T − s)).
-fn census(eagerness: f64, timing: Timing, children: f64) -> (f64, f64) {
+fn census(eagerness: f64, timing: Timing, children: f64, types: BranchTypes) -> (f64, f64) {
     // On the grid T = t·2^(−j/4), each quantile of s is a fixed number of steps.
     const STEPS: usize = 40;
     let jumps = [1, 3, 5, 7, 9, 11].map(|twelfths| {
@@ -278,6 +363,7 @@ fn census(eagerness: f64, timing: Timing, children: f64) -> (f64, f64) {
     for j in (0..STEPS).rev() {
         chance *= std::f64::consts::SQRT_2;
         let below: f64 = jumps.iter().filter_map(|jump| branches.get(j + jump)).sum();
+        let chance = if types.any() { chance.sqrt() } else { chance };
         branches[j] = chance.min(1.0) * (1.0 + children * below / jumps.len() as f64);
     }
     (1.0 + children * branches[0], branches[0])

@@ -81,7 +81,7 @@ pub fn first_ends(integrand: &Expr, until: f64, evaluator: &mut Evaluator) -> Re
         psi: zero,
         domain: None,
     };
-    let finding = Inspector::new(&as_source, &[]).inspect(evaluator, &[Complex::ZERO], until)?;
+    let finding = Inspector::new(&[as_source], &[]).inspect(evaluator, &[Complex::ZERO], until)?;
     let features = finding.places.all(1).filter_map(|(_, share)| share);
     let even = (1..=FIRST_PANELS).map(|k| k as f64 / FIRST_PANELS as f64);
     let mut ends: Vec<f64> = features.filter(|&share| share > ACCURACY).chain(even).collect();

@@ -6,6 +6,7 @@
 
 use crate::domain::{Condition, Domain, Face};
 use crate::equation::Equation;
+use crate::equations::{Equations, unknown_of};
 use crate::formula::{Expr, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,8 +18,13 @@ pub enum Smoothness {
 }
 
 /// Opaque data are differenced on the scale of this `time`.
-pub fn lift(equation: &Equation, domain: &Domain, smoothness: Smoothness, time: f64) -> Expr {
-    let unit = equation.c.re * time;
+pub fn lift(
+    equations: &Equations,
+    (unknown, domain): (usize, &Domain),
+    smoothness: Smoothness,
+    time: f64,
+) -> Expr {
+    let unit = equations[0].c.re * time;
     let mut lift = Expr::constant(0.0);
     for (axis, side) in domain.sides.iter().enumerate() {
         let before = lift.clone();
@@ -27,7 +33,8 @@ pub fn lift(equation: &Equation, domain: &Domain, smoothness: Smoothness, time: 
             let lacking = &face.data - face.trace(&before, face.order(), unit);
             lift = lift + lacking * profile(&face, opposite, length);
             if smoothness == Smoothness::Curved && face.condition == Condition::Dirichlet {
-                let lacking = curvature(equation, &face, time) - face.trace(&before, 2, unit);
+                let lacking =
+                    curvature(equations, unknown, &face, time) - face.trace(&before, 2, unit);
                 lift = lift + lacking * bend(&face, opposite, length);
             }
         }
@@ -44,8 +51,14 @@ pub fn wave_operator(equation: &Equation, g: &Expr, time: f64) -> Expr {
 }
 
 /// The second derivative of u across a Dirichlet wall.
-fn curvature(equation: &Equation, face: &Face, time: f64) -> Expr {
-    let force = equation.f.with(face.coordinate(), face.position).with(Variable::U, &face.data);
+fn curvature(equations: &Equations, unknown: usize, face: &Face, time: f64) -> Expr {
+    let on_wall = |field| {
+        let mut faces = equations[unknown_of(field)].faces();
+        let same = faces.find(|own| (own.axis, own.end) == (face.axis, face.end));
+        same.expect("the unknowns share their walls").data
+    };
+    let equation = &equations[unknown];
+    let force = equation.f.with(face.coordinate(), face.position).with_fields(on_wall);
     (wave_operator(equation, &face.data, time) - force) / equation.c.powi(2)
 }
 

@@ -104,7 +104,7 @@ impl Gaps {
     pub fn new(
         lifted: &Equation,
         (smooth, has_echoes): (&Expr, bool),
-        derivative: &[Derivative],
+        (derivative, has_slopes): (&[Derivative], bool),
         time: f64,
     ) -> Gaps {
         let Equation { dim, c, f, phi, psi, domain, .. } = lifted;
@@ -124,8 +124,11 @@ impl Gaps {
             let crosses =
                 |direction: &&Derivative| direction.axis().is_none_or(|axis| axis == seam.axis());
             let across = derivative.iter().filter(crosses).count();
-            let functions =
-                [("phi", phi, 0, usize::from(*dim > 1)), ("psi", psi, 1, 0), ("f", f, 2, 0)];
+            let functions = [
+                ("phi", phi, 0, usize::from(*dim > 1 || has_slopes)),
+                ("psi", psi, 1, 0),
+                ("f", f, 2, 0),
+            ];
             for (function, expr, power, gradient) in functions {
                 for order in 0..=across + gradient {
                     let part = ["", "the slope of ", "the curvature of "][order.min(2)];

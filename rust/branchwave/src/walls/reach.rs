@@ -2,6 +2,7 @@
 
 use crate::domain::outward;
 use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::error::invalid;
 use crate::formula::hazards::may_be_rough;
 use crate::{Complex, Result};
@@ -22,7 +23,8 @@ pub struct Reach {
 
 impl Reach {
     /// `is_steep` is from [`Steepness`](super::Steepness).
-    pub fn of(equation: &Equation, (z, t): (&[Complex], f64), is_steep: [bool; 2]) -> Reach {
+    pub fn of(equations: &Equations, (z, t): (&[Complex], f64), is_steep: [bool; 2]) -> Reach {
+        let equation = &equations[0];
         let Some(domain) = equation.domain.as_ref().filter(|_| t > 0.0) else {
             return Reach::default();
         };
@@ -31,8 +33,9 @@ impl Reach {
             let radius = (1.0 + MARGIN) * equation.c.re * t + f64::EPSILON * z.re.abs();
             for end in (0..2).filter(|&end| outward(end) * (side.ends[end] - z.re) <= radius) {
                 reach.ends |= 1 << (2 * axis + end);
-                let is_rough =
-                    side.walls[end].as_ref().is_some_and(|wall| may_be_rough(&wall.data));
+                let domains = equations.iter().flat_map(|own| &own.domain);
+                let mut walls = domains.flat_map(|own| &own.sides[axis].walls[end]);
+                let is_rough = walls.any(|wall| may_be_rough(&wall.data));
                 if is_rough || (is_steep[end] && equation.c.re * t <= MOST_ECHOES * side.length()) {
                     reach.time = Some(t);
                 }
@@ -41,8 +44,8 @@ impl Reach {
         reach
     }
 
-    pub fn restricted(self, equation: &Equation) -> Equation {
-        equation.with_ends(|axis, end| self.ends >> (2 * axis + end) & 1 == 1)
+    pub fn restricted(self, equations: &Equations) -> Equations {
+        equations.with_ends(|axis, end| self.ends >> (2 * axis + end) & 1 == 1)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Model;
 use super::inputs::{NodeInputs, displacement, mark};
 use super::weigher::Columns;
-use crate::equation::coordinate;
+use crate::equation::{Equation, coordinate};
 use crate::error::invalid;
 use crate::formula::{Evaluator, Expr, Input, Kind, Tape, Variable, substitute};
 use crate::text::{short, show};
@@ -19,7 +19,18 @@ impl Model {
         t: f64,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        let equation = &self.equation;
+        // Off the real axes the inspection has found the data finite.
+        let mut equations = self.equations.iter().filter(|_| !self.has_complex_marks());
+        equations.try_for_each(|equation| self.diagnose_one(equation, forest, (z, t), evaluator))
+    }
+
+    fn diagnose_one(
+        &self,
+        equation: &Equation,
+        forest: &Forest,
+        (z, t): (&[Complex], f64),
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
         let signs: &[f64] =
             if self.estimator == Estimator::Classic { &[1.0] } else { &[1.0, -1.0] };
         let at_leaves = NodeInputs::at_leaves(forest, z, t);
@@ -43,14 +54,19 @@ impl Model {
             let marked = |k: usize| Expr::from(mark(k)) * sign;
             if equation.dim > 1 {
                 check("phi", &equation.phi, &marked, &at_leaves, leaves)?;
-                check("the gradient of phi", &self.slope(), &marked, &at_leaves, leaves)?;
+                check(
+                    "the gradient of phi",
+                    &self.along_mark(&equation.phi),
+                    &marked,
+                    &at_leaves,
+                    leaves,
+                )?;
             }
             check("psi", &equation.psi, &marked, &at_leaves, leaves)?;
         }
         let branches = forest.branch_weights.len();
         let at_branches = NodeInputs::at_branches(forest, 0..branches, z, t);
-        let source = substitute(std::slice::from_ref(&equation.f), &[(Variable::U, 1e-300.into())])
-            .remove(0);
+        let source = equation.f.with_fields(|_| 1e-300.into());
         check("f", &source, &|_| 0.0.into(), &at_branches, branches)?;
         if self.is_centred() {
             check("phi", &equation.phi, &|_| 0.0.into(), &at_branches, branches)?;
@@ -68,8 +84,8 @@ impl Model {
         rows: usize,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        let dim = self.equation.dim;
-        let place = self.equation.displaced(coordinate, |k| shift(k) + displacement(k));
+        let dim = self.equation().dim;
+        let place = self.equation().displaced(coordinate, |k| shift(k) + displacement(k));
         let mut outputs = self.jets.of(substitute(std::slice::from_ref(expr), &place).remove(0), 0);
         let width = outputs.len();
         outputs.extend(place.into_iter().map(|(_, z)| z).chain([Variable::Time.into()]));

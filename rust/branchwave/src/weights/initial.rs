@@ -2,10 +2,11 @@
 
 use super::diagnose::not_finite;
 use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::error::invalid;
 use crate::formula::{
     Evaluator, Expr, Kind, Signature, Tape, Variable, difference_error, difference_nesting,
-    differentiate, substitute,
+    differentiate,
 };
 use crate::text::show;
 use crate::{Complex, Derivative, Result};
@@ -28,8 +29,8 @@ pub struct Initial {
 }
 
 impl Initial {
-    pub fn new(equation: &Equation, derivative: &[Derivative]) -> Initial {
-        let Equation { dim, c, damping, f, phi, psi, .. } = equation;
+    pub fn new(equations: &Equations, unknown: usize, derivative: &[Derivative]) -> Initial {
+        let Equation { dim, c, damping, f, phi, psi, .. } = &equations[unknown];
         // Along c, as the trees differentiate.
         let unit = c / c.norm();
         let along = |expr: Expr, axis: usize| {
@@ -42,12 +43,10 @@ impl Initial {
             _ => {
                 let laplacian: Expr =
                     (0..*dim).map(|axis| along(along(phi.clone(), axis), axis)).sum();
-                let start = [(Variable::U, phi.clone()), (Variable::Time, 0.0.into())];
-                (
-                    "c²Δphi + f(phi)",
-                    laplacian * (c * c) + substitute(std::slice::from_ref(f), &start).remove(0)
-                        - psi * *damping,
-                )
+                let force =
+                    f.with_fields(|field| equations.initial(field, &c.norm().recip().into()));
+                let force = force.with(Variable::Time, 0.0);
+                ("c²Δphi + f(phi)", laplacian * (c * c) + force - psi * *damping)
             }
         };
         let in_space = axes.clone().count() > 0 || derivative.len() == 2;

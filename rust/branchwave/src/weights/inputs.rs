@@ -6,7 +6,7 @@
 use std::ops::{Deref, Range};
 
 use crate::Complex;
-use crate::formula::{Input, Kind, Signature, Variable};
+use crate::formula::{Column, Input, Kind, Signature, Variable};
 use crate::trees::{Forest, Sites};
 
 pub const WEIGHT: Variable = Variable::Auxiliary("weight", 0);
@@ -23,16 +23,22 @@ pub fn mark(axis: usize) -> Variable {
     Variable::Auxiliary("mark", axis)
 }
 
+/// The weight of a leaf's guess or of a branch in a derivative: along an axis of y, or else in time.
+pub fn slope_weight(axis: Option<usize>) -> Variable {
+    Variable::Auxiliary("slope weight", axis.map_or(0, |axis| axis + 1))
+}
+
 /// The parts of the children's jets, one child after another.
 pub fn child_part(index: usize) -> Variable {
     Variable::Auxiliary("child", index)
 }
 
 /// For a node with no children. [`NodeInputs`] has the same order.
-pub fn node_signature(dim: usize, real_point: bool, u: Kind) -> Signature {
+pub fn node_signature(dim: usize, real_point: bool, [u, y]: [Kind; 2]) -> Signature {
     let point = if real_point { Kind::RealScalar } else { Kind::ComplexScalar };
     Signature::of_field(dim, point, Kind::Real, u)
-        .with((0..dim).map(displacement).chain((0..dim).map(mark)).chain([WEIGHT]), Kind::Real)
+        .with((0..dim).map(displacement), y)
+        .with((0..dim).map(mark).chain([WEIGHT]), Kind::Real)
         .with([SPAN], Kind::RealScalar)
 }
 
@@ -66,7 +72,8 @@ impl<'a> NodeInputs<'a> {
     }
 
     pub fn with_sites(mut self, sites: &'a Sites, rows: Range<usize>) -> Self {
-        self.set(self.dim + 2, sites.position.iter().map(|column| &column[rows.clone()]));
+        let positions = columns(&sites.position, self.dim, rows.clone());
+        self.inputs[self.dim + 2..].iter_mut().zip(positions).for_each(|(input, y)| *input = y);
         self.set(self.dim, [&sites.time[rows]]);
         self
     }
@@ -80,6 +87,14 @@ impl<'a> NodeInputs<'a> {
         self.inputs.extend(jet);
     }
 
+    /// They follow the children, and are as complex as the marks.
+    pub fn push_slope_weights(&mut self, weights: &'a [Vec<f64>], rows: Range<usize>) {
+        let Some((rate, gradient)) = weights.split_first() else { return };
+        let parts = if self.dim == 1 { &gradient[..1] } else { gradient };
+        self.inputs.push(Input::Real(&rate[rows.clone()]));
+        self.inputs.extend(columns(parts, self.dim, rows));
+    }
+
     fn weighted(mut self, sites: &'a Sites, weights: &'a [f64], rows: Range<usize>) -> Self {
         self.set(3 * self.dim + 2, [&weights[rows.clone()]]);
         self.with_sites(sites, rows)
@@ -90,6 +105,17 @@ impl<'a> NodeInputs<'a> {
             *input = Input::Real(column);
         }
     }
+}
+
+/// From `dim` real parts, which as many imaginary ones may follow.
+fn columns(parts: &[Vec<f64>], dim: usize, rows: Range<usize>) -> impl Iterator<Item = Input<'_>> {
+    (0..dim).map(move |axis| {
+        let re = &parts[axis][rows.clone()];
+        match parts.get(dim + axis) {
+            Some(im) => Input::Complex(Column { re, im: &im[rows.clone()] }),
+            None => Input::Real(re),
+        }
+    })
 }
 
 impl<'a> Deref for NodeInputs<'a> {

@@ -28,7 +28,24 @@ pub struct Majorant {
     pub limit: f64,
 }
 
+pub(super) fn larger_of_each(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a.max(*b)).collect()
+}
+
 impl Majorant {
+    /// One for two fields.
+    pub(super) fn joined(&self, other: &Majorant) -> Majorant {
+        Majorant {
+            start: self.start.max(other.start),
+            speed: self.speed.max(other.speed),
+            terms: larger_of_each(&self.terms, &other.terms),
+            growth: self.growth.max(other.growth),
+            fastest_growth: self.fastest_growth.max(other.fastest_growth),
+            damping: self.damping,
+            limit: self.limit.max(other.limit),
+        }
+    }
+
     /// With what narrow features add, which the sites will have missed.
     pub fn with_features(mut self, features: &Features, t: f64) -> Majorant {
         let [phi, psi, source] =

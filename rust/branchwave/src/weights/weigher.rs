@@ -8,7 +8,8 @@ use super::inputs::NodeInputs;
 use super::{Model, Style};
 use crate::Complex;
 use crate::Result;
-use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape};
+use crate::equation::unrelated_share;
+use crate::formula::{Column, Evaluator, Expr, Function, Input, Kind, Output, Tape, Variable};
 use crate::trees::{Forest, Law};
 
 /// Multiply-adds that growing a node is worth.
@@ -28,7 +29,7 @@ pub struct Weigher {
     finish: Option<Tape>,
 }
 
-/// Columns of complex numbers, one for each part of a jet.
+/// Columns of complex numbers, one for each part of the jet of each field.
 #[derive(Debug, Default)]
 pub(super) struct Columns(Vec<[Vec<f64>; 2]>);
 
@@ -41,18 +42,35 @@ pub struct Values {
 
 impl Weigher {
     pub fn new(model: Arc<Model>, style: Style) -> Weigher {
-        let jets = &model.jets;
-        let signature = model.signature(style.real_point, 0, Kind::Real);
-        let leaf = Tape::compile(&jets.of(model.leaf(), 0), &signature);
-        let real = (0..jets.width()).all(|part| leaf.is_real(part)) && {
-            let f =
-                model.at_site(std::slice::from_ref(&model.equation.f), |_| 0.0.into()).remove(0);
-            let tape = Tape::compile(&jets.of(f, 0), &signature);
-            (0..jets.width()).all(|part| tape.is_real(part))
-        };
-        let finish = (jets.order() > 0 || model.decay.as_constant().is_none()).then(|| {
-            let sample = jets.highest(Expr::from(jets.child(0)) * &model.decay, 1);
-            Tape::compile(&[sample], &model.signature(style.real_point, 1, child_kind(real)))
+        let (jets, leaves) = (&model.jets, model.jets_of(model.leaf(), 0));
+        let on_real_sites = model.signature(style.real_point, 0, Kind::Real);
+        let is_real = |tape: &Tape, outputs: usize| (0..outputs).all(|part| tape.is_real(part));
+        let mut leaf = Tape::compile(&leaves, &on_real_sites);
+        let has_real_mean = is_real(&leaf, leaves.len())
+            && (!model.types.gradient || model.equation().c.im == 0.0)
+            && {
+                // Any real number will do for a field.
+                let real = |field| {
+                    Expr::from(Variable::U)
+                        * unrelated_share(model.fields.partition_point(|own| *own < field))
+                };
+                let forces: Vec<Expr> =
+                    model.equations.iter().map(|own| own.f.with_fields(real)).collect();
+                let forces = model.jets_of(model.at_site(&forces, |_| 0.0.into()), 0);
+                is_real(&Tape::compile(&forces, &on_real_sites), forces.len())
+            };
+        let real = has_real_mean && !model.has_complex_marks();
+        if model.has_complex_marks() {
+            let signature =
+                model.signature_with_marks(style.real_point, (0, Kind::Real), Kind::Complex);
+            leaf = Tape::compile(&leaves, &signature);
+        }
+        let is_changed = jets.order() > 0 || model.decay.as_constant().is_none();
+        let finish = (is_changed || real != has_real_mean).then(|| {
+            let root = Expr::from(jets.child(0));
+            let root = if real == has_real_mean { root } else { root.apply(Function::Re) };
+            let sample = jets.highest(root * &model.decay, 1);
+            Tape::compile(&[sample], &model.signature(style.real_point, 1, kind(real)))
         });
         Weigher { model, style, real, leaf, branches: RwLock::default(), finish }
     }
@@ -61,12 +79,12 @@ impl Weigher {
         if let Some(tape) = self.branches.read().expect("no panic holds the lock").get(&children) {
             return tape.clone();
         }
-        let jets = &self.model.jets;
-        let jet = jets.of(self.model.branch(children, self.style.roulette.as_ref()), children);
-        let tape = Arc::new(Tape::compile(
-            &jet,
-            &self.model.signature(self.style.real_point, children, child_kind(self.real)),
-        ));
+        let Weigher { model, style, real, .. } = self;
+        let jets = model.jets_of(model.branch(children, style.roulette.as_ref()), children);
+        let marks = kind(!model.has_complex_marks());
+        let signature =
+            model.signature_with_marks(style.real_point, (children, kind(*real)), marks);
+        let tape = Arc::new(Tape::compile(&jets, &signature));
         self.branches.write().expect("no panic holds the lock").insert(children, tape.clone());
         tape
     }
@@ -105,8 +123,9 @@ impl Weigher {
         evaluator: &mut Evaluator,
         values: &mut Values,
     ) -> Result<()> {
-        let (width, count) = (self.model.jets.width(), forest.leaf_weights.len());
-        let inputs = NodeInputs::at_leaves(forest, z, t);
+        let (width, count) = (self.model.width(), forest.leaf_weights.len());
+        let mut inputs = NodeInputs::at_leaves(forest, z, t);
+        inputs.push_slope_weights(&forest.slope_weights[0], 0..count);
         let mut nodes = values.nodes.outputs(width, forest.size());
         if forest.every_node_has_a_leaf() {
             return self.leaf.evaluate(evaluator, &inputs, &mut nodes);
@@ -131,7 +150,8 @@ impl Weigher {
             for rank in 0..brood.children {
                 inputs.push_child(values.nodes.inputs(brood.child(rank), self.real));
             }
-            let mut outputs = values.rows.outputs(self.model.jets.width(), rows.len());
+            inputs.push_slope_weights(&forest.slope_weights[1], rows.clone());
+            let mut outputs = values.rows.outputs(self.model.width(), rows.len());
             self.branch(brood.children).evaluate(evaluator, &inputs, &mut outputs)?;
             if forest.every_node_has_a_leaf() {
                 values.scatter(&forest.branch_nodes[rows], |leaf, branch| leaf + branch);
@@ -158,7 +178,7 @@ impl Weigher {
     }
 }
 
-fn child_kind(real: bool) -> Kind {
+fn kind(real: bool) -> Kind {
     if real { Kind::Real } else { Kind::Complex }
 }
 

@@ -1,13 +1,16 @@
-//! Decides from its structure whether f is a polynomial in u, a power series or neither.
+//! Decides from its structure whether f is a polynomial in its fields, a power series or neither.
+//!
+//! conj, re and im are linear over the reals, which is all that a series along real directions needs.
 
+use super::with_args;
 use crate::Result;
 use crate::error::invalid;
-use crate::formula::Function::{Cos, Cosh, Exp, Sin, Sinh};
-use crate::formula::{Expr, Function, Op, Variable, fold_graph};
+use crate::formula::Function::{Abs, Conj, Cos, Cosh, Exp, Heaviside, Im, Re, Sign, Sin, Sinh};
+use crate::formula::{Expr, Op, fold_graph};
 
 const MAX_DEGREE: usize = 64;
 
-/// How an expression grows in one variable.
+/// How an expression grows in its fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Degree {
     Polynomial(usize),
@@ -16,42 +19,80 @@ pub enum Degree {
 
 const FREE: Degree = Degree::Polynomial(0);
 
-/// The degree of f in u, or why f is not entire in u.
-pub fn degree(f: &Expr) -> Result<Degree> {
-    let mut found = fold_graph(std::slice::from_ref(f), |node, args: &[&Growth]| {
-        let args: std::result::Result<Vec<_>, _> = args.iter().copied().cloned().collect();
-        match (node.op(), node.args()) {
-            // An exponential is never zero: the other branch only stands in where it underflows.
-            (Op::Select, [test, ..]) if matches!(test.op(), Op::Function(Exp)) => {
-                Ok(args?.into_iter().max().unwrap_or(FREE))
-            }
-            (op, _) => growth(op, &args?),
-        }
-    });
-    match found.remove(0) {
+/// The total degree of f in its fields; `None` if it has no power series that converges everywhere.
+pub fn degree(f: &Expr) -> Result<Option<Degree>> {
+    match growth_of(f) {
         Ok(Degree::Polynomial(degree)) if degree > MAX_DEGREE => {
             Err(invalid!("f has degree {degree} in u; the degree can be at most {MAX_DEGREE}"))
         }
-        Ok(degree) => Ok(degree),
-        Err(reason) => Err(invalid!(
-            "f is not entire in u: {reason}. The trees need a power series in u that converges \
-             everywhere; build f from polynomials, exp, sin, cos, sinh and cosh of u"
-        )),
+        found => Ok(found.ok()),
     }
+}
+
+/// Why f has no such series, if it has none.
+pub fn obstacle_to_series(f: &Expr) -> Option<String> {
+    growth_of(f).err()
+}
+
+/// False if it takes the conjugate or the size of a field, or switches on one.
+pub fn is_holomorphic_in_fields(f: &Expr) -> bool {
+    let found = fold_graph(std::slice::from_ref(f), |node, args: &[&(bool, bool)]| {
+        let reads_field = is_field(node) || args.iter().any(|arg| arg.0);
+        let is_real_function = match node.op() {
+            Op::Function(Abs | Re | Im | Conj | Sign | Heaviside) => true,
+            op => matches!(op, Op::Min | Op::Max | Op::Less | Op::LessEqual),
+        };
+        (reads_field, args.iter().all(|arg| arg.1) && !(reads_field && is_real_function))
+    });
+    found[0].1
+}
+
+/// An entire and holomorphic function of the fields that has all of f's coefficients: each
+/// operation that is neither gives way to the sum or the product of its arguments.
+pub fn entire_stand_in(f: &Expr) -> Expr {
+    let mut found = fold_graph(std::slice::from_ref(f), |node, args: &[&(Expr, Degree)]| {
+        let degrees: Vec<Degree> = args.iter().map(|arg| arg.1).collect();
+        let is_real_part = matches!(node.op(), Op::Function(Re | Im | Conj)) && degrees != [FREE];
+        let parts = args.iter().map(|arg| &arg.0);
+        match (growth(node, &degrees), node.op(), args) {
+            (Ok(degree), ..) if !is_real_part => (with_args(node, parts), degree),
+            (_, Op::Div, [a, b]) => (&a.0 * &b.0, Degree::Entire),
+            _ => (parts.cloned().sum(), Degree::Entire),
+        }
+    });
+    found.remove(0).0
+}
+
+fn is_field(node: &Expr) -> bool {
+    matches!(node.op(), Op::Variable(variable) if variable.unknown().is_some())
+}
+
+fn growth_of(f: &Expr) -> Growth {
+    let mut found = fold_graph(std::slice::from_ref(f), |node, args: &[&Growth]| {
+        let args: std::result::Result<Vec<_>, _> = args.iter().copied().cloned().collect();
+        growth(node, &args?)
+    });
+    found.remove(0)
 }
 
 /// A degree, or the reason why there is none.
 type Growth = std::result::Result<Degree, String>;
 
-fn growth(op: &Op, args: &[Degree]) -> Growth {
+fn growth(node: &Expr, args: &[Degree]) -> Growth {
     use Degree::{Entire, Polynomial};
+    let op = node.op();
     let highest = args.iter().copied().max().unwrap_or(FREE);
     Ok(match (op, args) {
-        (Op::Variable(Variable::U), _) => Polynomial(1),
+        _ if is_field(node) => Polynomial(1),
         _ if highest == FREE => FREE,
+        // An exponential is never zero: the other branch only stands in where it underflows.
+        (Op::Select, _) if matches!(node.args()[0].op(), Op::Function(Exp)) => highest,
         (Op::Mul, [Polynomial(a), Polynomial(b)]) => Polynomial(a.saturating_add(*b)),
         (Op::Powi(n @ 0..), [Polynomial(a)]) => Polynomial(a.saturating_mul(*n as usize)),
-        (Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Powi(0..), _)
+        (
+            Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Powi(0..) | Op::Function(Re | Im | Conj),
+            _,
+        )
         | (Op::Div, [_, FREE])
         | (Op::Select, [FREE, ..]) => highest,
         (Op::Pow, [FREE, _]) | (Op::Function(Exp | Sin | Cos | Sinh | Cosh), _) => Entire,
@@ -60,17 +101,16 @@ fn growth(op: &Op, args: &[Degree]) -> Growth {
 }
 
 fn obstacle(op: &Op) -> String {
-    use Function::*;
     match op {
         Op::Div | Op::Powi(_) => "it divides by a term that depends on u".into(),
         Op::Pow => "it raises u to a power that is not a small whole number".into(),
         Op::Function(function) => {
             let fault = match function {
                 _ if function.has_poles() => "has poles",
-                Abs | Re | Im | Conj | Sign | Heaviside => "is not holomorphic",
+                Abs | Sign | Heaviside => "is not smooth",
                 _ => "has a branch point",
             };
-            format!("{} {fault}", format!("{function:?}").to_lowercase())
+            format!("{} {fault}", function.name())
         }
         Op::Call(_) => "it passes u to a function that cannot be expanded".into(),
         _ => "it switches on the value of u".into(),

@@ -6,9 +6,9 @@ mod series;
 #[cfg(test)]
 mod tests;
 
-pub use degree::{Degree, degree};
+pub use degree::{Degree, degree, entire_stand_in, is_holomorphic_in_fields, obstacle_to_series};
 pub use derivative::differentiate;
-pub use series::taylor;
+pub use series::{Expansion, multilinear_terms, taylor};
 
 use super::{Expr, Op, Variable, fold_graph};
 
@@ -35,11 +35,26 @@ fn with_args<'a>(node: &Expr, args: impl Iterator<Item = &'a Expr>) -> Expr {
 impl Expr {
     /// This, with one variable replaced.
     pub fn with(&self, variable: Variable, value: impl Into<Expr>) -> Expr {
-        substitute(std::slice::from_ref(self), &[(variable, value.into())]).remove(0)
+        self.with_all(&[(variable, value.into())])
+    }
+
+    /// This, with all the replacements made at once.
+    pub fn with_all(&self, replacements: &[(Variable, Expr)]) -> Expr {
+        substitute(std::slice::from_ref(self), replacements).remove(0)
+    }
+
+    /// This, with what `value` gives in place of each of its fields.
+    pub fn with_fields(&self, value: impl Fn(Variable) -> Expr) -> Expr {
+        self.with_all(&self.fields().map(|field| (field, value(field))).collect::<Vec<_>>())
     }
 
     /// The derivative along one variable. An opaque function is differenced on the scale of `unit`.
     pub fn partial(&self, variable: Variable, unit: f64) -> Expr {
-        differentiate(std::slice::from_ref(self), &[(variable, unit.into())]).remove(0) / unit
+        self.along(variable, &unit.into()) / unit
+    }
+
+    /// The derivative along a real multiple of `tangent`.
+    pub fn along(&self, variable: Variable, tangent: &Expr) -> Expr {
+        differentiate(std::slice::from_ref(self), &[(variable, tangent.clone())]).remove(0)
     }
 }

@@ -15,7 +15,11 @@ use crate::{Complex, Result};
 const Z: Variable = Variable::Coordinate(0);
 
 fn read(text: &str) -> Expr {
-    parse(text, Scope { argument: "f", dim: 1, variables: &[Variable::U], params: &[] }).unwrap()
+    parse(
+        text,
+        Scope { argument: "f", dim: 1, variables: &[Variable::U], unknowns: &[], params: &[] },
+    )
+    .unwrap()
 }
 
 /// With u = 0.7.
@@ -125,26 +129,31 @@ fn series_sum_to_the_function() {
 
 #[test]
 fn degrees_follow_the_structure() {
-    for (text, expected) in
-        [("abs(z)", 0), ("u^2.0/tan(z)", 2), ("(u^8 + 1)^8", 64), ("where(z > 0, u, u u)", 2)]
-    {
-        assert_eq!(degree(&read(text)).unwrap(), Degree::Polynomial(expected), "{text}");
+    for (text, expected) in [
+        ("abs(z)", 0),
+        ("u^2.0/tan(z)", 2),
+        ("(u^8 + 1)^8", 64),
+        ("where(z > 0, u, u u)", 2),
+        ("abs(u)^2 u_x", 3),
+    ] {
+        assert_eq!(degree(&read(text)).unwrap(), Some(Degree::Polynomial(expected)), "{text}");
     }
     for text in ["2^u", "u sin(u^100)", "exp(cosh(u))/z"] {
-        assert_eq!(degree(&read(text)).unwrap(), Degree::Entire, "{text}");
+        assert_eq!(degree(&read(text)).unwrap(), Some(Degree::Entire), "{text}");
     }
     for (text, reason) in [
         ("sqrt(u)", "branch point"),
         ("u^-1", "divides"),
         ("exp(1/u)", "divides"),
         ("u^1.5", "whole number"),
-        ("conj(u)", "not holomorphic"),
+        ("abs(u)", "not smooth"),
         ("tanh(u)", "poles"),
         ("where(u > 0, u, 0)", "switches"),
-        ("u^65", "at most 64"),
-        ("((u^999999999)^999999999)^999999999 u", "at most 64"),
     ] {
-        assert!(degree(&read(text)).unwrap_err().to_string().contains(reason), "{text}");
+        assert!(obstacle_to_series(&read(text)).unwrap().contains(reason), "{text}");
+    }
+    for text in ["u^65", "((u^999999999)^999999999)^999999999 u"] {
+        assert!(degree(&read(text)).unwrap_err().to_string().contains("at most 64"), "{text}");
     }
 }
 

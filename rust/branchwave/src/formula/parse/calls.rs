@@ -5,6 +5,7 @@ use super::grammar::{Nesting, Parser, Term};
 use super::lexer::{Token, TokenKind};
 use super::mistake::{Parsed, mistake};
 use super::names;
+use super::partial::Partial;
 use crate::formula::{Expr, Function};
 
 impl Parser<'_> {
@@ -18,6 +19,10 @@ impl Parser<'_> {
                 self.ambiguous(&format!("{name}(...)"), &choices)
             }
             (Some(expr), _) => {
+                let is_unknown = expr.variables().into_iter().any(|v| Partial::of(v).is_some());
+                if self.names.is_equation && is_unknown {
+                    self.arguments_of_unknown()?;
+                }
                 Ok(Term { expr, is_condition: ["True", "False", "true", "false"].contains(&name) })
             }
             (None, Some(rule)) => self.call(token.at, name, rule),
@@ -142,7 +147,7 @@ impl Parser<'_> {
         Ok(pieces.into_iter().rfold(otherwise, |rest, (value, test)| test.select(value, rest)))
     }
 
-    fn list<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub fn list<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(",") && !self.sees(")") {
             items.push(item(self)?);

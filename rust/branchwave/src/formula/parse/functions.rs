@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, LN_2, LN_10};
 use super::spelling::canonical;
 use crate::Complex;
 use crate::formula::Function::{self, *};
-use crate::formula::{Expr, Op, Variable};
+use crate::formula::{Expr, Op};
 use Rule::{Binary, Chain, Logic, OfReciprocal, Optional, Plain, Ternary, Unary};
 
 /// How a function turns its arguments into a graph.
@@ -150,7 +150,7 @@ fn exp_minus_one(z: &Expr) -> Expr {
     let (exp, half) = (z.apply(Exp), z * 0.5);
     let product = half.apply(Exp) * (half.apply(Sinh) * 2.0);
     // f may not compare u with anything, so there the product serves until eᶻ underflows.
-    let near = if z.depends_on(Variable::U) { exp.clone() } else { compare(">", z, &-one()) };
+    let near = if z.fields().next().is_some() { exp.clone() } else { compare(">", z, &-one()) };
     near.select(product, exp - 1.0)
 }
 

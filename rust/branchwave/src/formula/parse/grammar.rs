@@ -56,7 +56,7 @@ pub enum Nesting {
 pub struct Parser<'a> {
     tokens: &'a [Token],
     pub names: &'a Names<'a>,
-    next: usize,
+    pub next: usize,
     depths: [usize; 2],
     /// Whether the innermost bracket is a bar.
     in_bars: bool,
@@ -167,7 +167,9 @@ impl<'a> Parser<'a> {
                     self.ahead().kind == TokenKind::Symbol("|") && !self.ahead().after_space;
                 !(self.in_bars || left.is_condition || doubled)
             }
-            TokenKind::Symbol(symbol) => ["(", "[", "{", "frac"].contains(&symbol),
+            TokenKind::Symbol(symbol) => {
+                ["(", "[", "{", "frac", "∂", "Δ", "∇", "D", "'", "dots"].contains(&symbol)
+            }
             TokenKind::End => false,
             _ => true,
         }
@@ -222,6 +224,14 @@ impl<'a> Parser<'a> {
     }
 
     pub fn atom(&mut self) -> Parsed<Term> {
+        if !self.names.is_equation {
+            return self.plain_atom();
+        }
+        let term = self.derivative()?.map_or_else(|| self.plain_atom(), |expr| Ok(expr.into()))?;
+        Ok(Term { expr: self.with_subscript(term.expr)?, ..term })
+    }
+
+    fn plain_atom(&mut self) -> Parsed<Term> {
         let token = self.peek();
         match &token.kind {
             TokenKind::Number(value) => {
@@ -292,7 +302,11 @@ impl<'a> Parser<'a> {
 
     /// The token after the next.
     pub fn ahead(&self) -> &'a Token {
-        self.tokens.get(self.next + 1).unwrap_or(self.peek())
+        self.look(1)
+    }
+
+    pub fn look(&self, ahead: usize) -> &'a Token {
+        &self.tokens[(self.next + ahead).min(self.tokens.len() - 1)]
     }
 
     fn previous(&self) -> &'a Token {

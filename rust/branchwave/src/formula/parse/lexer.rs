@@ -108,10 +108,21 @@ impl Lexer<'_> {
                 '√' => TokenKind::Qualified("sqrt".into()),
                 '∛' => TokenKind::Qualified("cbrt".into()),
                 '½' => TokenKind::Number(0.5.into()),
+                '=' if self.names.is_equation => TokenKind::Symbol("=="),
+                '∂' if self.names.is_equation => TokenKind::Symbol("∂"),
+                '∇' if self.names.is_equation => TokenKind::Symbol("∇"),
+                '∆' if self.names.is_equation => TokenKind::Symbol("Δ"),
+                '□' | '◻' | '☐' => {
+                    return mistake(at, "authors differ on the sign of □; write u_tt - Δu");
+                }
+                '\'' | '′' | '″' if self.names.is_equation => {
+                    return mistake(at, "a prime may mean space or time; write u_x or u_t");
+                }
                 '=' => {
                     return mistake(
                         at,
-                        "unexpected '='; give only the right-hand side, or compare with ==",
+                        "unexpected '='; give only the right-hand side, or compare with ==. A whole \
+                         equation goes in the argument equation",
                     );
                 }
                 _ => return mistake(at, format!("unexpected character {first:?}; remove it")),
@@ -161,6 +172,10 @@ impl Lexer<'_> {
     fn word(&mut self) {
         let at = self.next;
         let word = self.take_while(continues_name);
+        if self.names.is_equation && word.starts_with('Δ') && self.names.value(&word).is_none() {
+            self.next = at + 1;
+            return self.push(TokenKind::Symbol("Δ"), at);
+        }
         if MODULES.contains(&&*word) && self.peek(1).is_some_and(starts_name) && self.eat(".") {
             let name = self.take_while(continues_name);
             return self.push(TokenKind::Qualified(name), at);
@@ -199,7 +214,16 @@ impl Lexer<'_> {
         if self.eat("_") {
             name = format!("{name}_{}", self.take_while(|c| c.is_ascii_digit()));
         }
-        let name = self.with_braced_subscript(name);
+        if let Some(letter @ ('t' | 'x' | 'y' | 'z')) = self.peek(0).filter(|_| name.ends_with('_'))
+        {
+            // LaTeX lowers one letter, but whoever writes \phi_tt means both.
+            name += &self.take_while(|next| next == letter);
+        }
+        let mut name = self.with_braced_subscript(name);
+        if name.ends_with(|c: char| c.is_ascii_digit()) && self.peek(0) == Some('_') {
+            name += &self.take_while(continues_name);
+            name = self.with_braced_subscript(name);
+        }
         self.push(TokenKind::Name(name), at);
         Ok(())
     }
@@ -207,9 +231,9 @@ impl Lexer<'_> {
     fn with_braced_subscript(&mut self, name: String) -> String {
         let start = self.next;
         if name.ends_with('_') && self.eat("{") {
-            let subscript = self.take_while(continues_name);
+            let subscript = self.take_while(|c| continues_name(c) || c == ' ');
             if self.eat("}") {
-                return name + &subscript;
+                return name + &subscript.replace(' ', "");
             }
         }
         self.next = start;

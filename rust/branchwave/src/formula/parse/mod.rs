@@ -1,21 +1,30 @@
 //! Reads a formula as Python, SymPy, Mathematica or a paper would spell it.
 
 mod calls;
+mod equations;
 mod functions;
 mod grammar;
 mod lexer;
 mod mistake;
 mod names;
+mod notation;
+mod operators;
+mod partial;
 mod spelling;
+mod statement;
 #[cfg(test)]
 mod tests;
 
-pub use names::{Scope, check_params};
+pub use equations::read_equations;
+pub use names::{Scope, check_params, check_unknowns};
+pub use statement::Statement;
 
 use super::Expr;
 use crate::Result;
 use crate::error::invalid;
+use lexer::Token;
 use mistake::Mistake;
+use names::Names;
 
 const MAX_LENGTH: usize = 100_000;
 
@@ -25,7 +34,13 @@ const OWN_STACK_BYTES: usize = 16 << 20;
 
 /// The graph of a formula, or an error that marks the position and gives the remedy.
 pub fn parse(text: &str, scope: Scope) -> Result<Expr> {
-    let argument = scope.argument;
+    let (chars, names) = (characters(text, scope.argument)?, Names::new(scope));
+    let tokens =
+        lexer::tokens(&chars, &names).map_err(|fault| fault.explain(scope.argument, &chars))?;
+    graph(&chars, &tokens, &names)
+}
+
+fn characters(text: &str, argument: &str) -> Result<Vec<char>> {
     let chars: Vec<char> = text.chars().take(MAX_LENGTH + 1).collect();
     if chars.len() > MAX_LENGTH {
         return Err(invalid!(
@@ -33,10 +48,13 @@ pub fn parse(text: &str, scope: Scope) -> Result<Expr> {
              shorten it, or give a function instead"
         ));
     }
-    let explain = |mistake: Mistake| mistake.explain(argument, &chars);
-    let names = names::Names::new(scope);
-    let tokens = lexer::tokens(&chars, &names).map_err(explain)?;
-    let read = || grammar::read(&tokens, &names).map_err(explain);
+    Ok(chars)
+}
+
+fn graph(chars: &[char], tokens: &[Token], names: &Names) -> Result<Expr> {
+    let argument = names.scope.argument;
+    let explain = |mistake: Mistake| mistake.explain(argument, chars);
+    let read = || grammar::read(tokens, names).map_err(explain);
     if tokens.len() <= TOKENS_ON_ANY_STACK {
         return read();
     }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
 use super::functions;
+use super::partial::{Partial, coordinate, direction, letters};
 use super::spelling::{GREEK, KEYWORDS, canonical, continues_name, starts_name};
 use crate::error::invalid;
 use crate::formula::{Expr, Variable};
@@ -19,8 +20,10 @@ pub struct Scope<'a> {
     pub argument: &'a str,
     /// The number of coordinates; 0 for a constant.
     pub dim: usize,
-    /// Which of [`Variable::Time`] and [`Variable::U`] may appear.
+    /// Which of [`Variable::Time`] and [`Variable::U`] may appear. The latter stands for all fields.
     pub variables: &'a [Variable],
+    /// The names of the unknowns. With none, the one unknown is u.
+    pub unknowns: &'a [String],
     pub params: &'a [(String, Complex)],
 }
 
@@ -49,6 +52,38 @@ pub fn check_params(params: &[(String, Complex)], dim: usize) -> Result<()> {
     Ok(())
 }
 
+/// Checks that formulas can tell the unknowns from each other, and from all else.
+pub fn check_unknowns(unknowns: &[String], params: &[(String, Complex)], dim: usize) -> Result<()> {
+    for (index, name) in unknowns.iter().enumerate() {
+        let plain = canonical(name);
+        let is_same = |other: &String| canonical(other) == plain;
+        let is_its_base = |other: &String| base_of(&plain) == Some(&canonical(other));
+        let role = match &*plain {
+            _ if !name.starts_with(starts_name) || !name.chars().all(continues_name) => {
+                "not a name"
+            }
+            word if direction(word, dim).is_some() => "a coordinate or the time",
+            word if KEYWORDS.contains(&word) || functions::find(word).is_some() => "a function",
+            _ if params.iter().map(|param| &param.0).any(is_same) => "also in params",
+            _ if unknowns[..index].iter().any(is_same) => "named twice",
+            _ if unknowns.iter().any(is_its_base) => "a derivative of another",
+            _ => continue,
+        };
+        return Err(invalid!("the unknown '{name}' is {role}; give it another name"));
+    }
+    Ok(())
+}
+
+/// The u of u_xt.
+pub fn base_of(name: &str) -> Option<&str> {
+    let (base, subscript) = name.rsplit_once('_')?;
+    letters(subscript).filter(|_| !base.is_empty()).map(|_| base)
+}
+
+pub fn param_variable(index: usize) -> Variable {
+    Variable::Auxiliary("param", index)
+}
+
 pub fn constant(name: &str) -> Option<Complex> {
     Some(match name {
         "pi" | "Pi" | "PI" | "π" => PI.into(),
@@ -62,40 +97,67 @@ pub fn constant(name: &str) -> Option<Complex> {
     })
 }
 
-fn coordinate(name: &str, dim: usize) -> Option<Variable> {
-    let axis = match name {
-        "z" if dim == 1 => 0,
-        "x" | "x1" | "z1" => 0,
-        "y" | "x2" | "z2" => 1,
-        "z" | "x3" | "z3" => 2,
-        _ => return None,
-    };
-    (axis < dim).then_some(Variable::Coordinate(axis))
-}
-
 /// The values in a [`Scope`], by name.
 pub struct Names<'a> {
-    scope: Scope<'a>,
-    params: HashMap<String, Complex>,
+    pub scope: Scope<'a>,
+    /// A whole equation has derivatives of any order, and keeps its parameters as variables.
+    pub is_equation: bool,
+    /// The index of each parameter.
+    params: HashMap<String, usize>,
+    unknowns: Vec<String>,
 }
 
 impl<'a> Names<'a> {
     pub fn new(scope: Scope<'a>) -> Names<'a> {
+        let exact = scope.params.iter().map(|(name, _)| name.clone()).zip(0..);
+        let plain = exact.clone().map(|(name, index)| (canonical(&name), index));
+        let mut unknowns: Vec<String> = scope.unknowns.iter().map(|name| canonical(name)).collect();
+        if unknowns.is_empty() {
+            unknowns.push("u".into());
+        }
         // An exact spelling comes last, so that it wins.
-        let plain = scope.params.iter().map(|(name, value)| (canonical(name), *value));
-        Names { scope, params: plain.chain(scope.params.iter().cloned()).collect() }
+        Names { scope, is_equation: false, params: plain.chain(exact).collect(), unknowns }
+    }
+
+    pub fn for_equation(scope: Scope<'a>) -> Names<'a> {
+        let mut names = Names { is_equation: true, ..Names::new(scope) };
+        names.unknowns.truncate(scope.unknowns.len());
+        names
     }
 
     pub fn value(&self, name: &str) -> Option<Expr> {
         let plain = canonical(name);
-        let allowed = |variable| self.scope.variables.contains(&variable).then_some(variable);
+        let allows = |variable| self.scope.variables.contains(&variable);
         let variable = match &*plain {
-            "t" => allowed(Variable::Time),
-            "u" => allowed(Variable::U),
-            _ => coordinate(&plain, self.scope.dim),
+            "t" => allows(Variable::Time).then_some(Variable::Time),
+            _ => coordinate(&plain, self.scope.dim).map(Variable::Coordinate),
         };
-        let param = self.params.get(name).or_else(|| self.params.get(&plain)).copied();
-        variable.map(Expr::variable).or_else(|| param.or(constant(name)).map(Expr::constant))
+        let is_allowed =
+            |partial: &Partial| allows(Variable::U) && (self.is_equation || partial.order() < 2);
+        let other = || match self.partial(&plain) {
+            Some(partial) => Some(partial).filter(is_allowed).map(|found| found.variable().into()),
+            None => constant(name).map(Expr::constant),
+        };
+        variable.map(Expr::variable).or_else(|| self.param(name)).or_else(other)
+    }
+
+    pub fn param(&self, name: &str) -> Option<Expr> {
+        let index = *self.params.get(name).or_else(|| self.params.get(&canonical(name)))?;
+        let value = self.scope.params[index].1;
+        Some(if self.is_equation { param_variable(index).into() } else { value.into() })
+    }
+
+    /// The unknown, or the derivative of one, that has this canonical name.
+    fn partial(&self, plain: &str) -> Option<Partial> {
+        let find = |name: &str| {
+            let unknown = self.unknowns.iter().position(|known| known == name)?;
+            Some(Partial { unknown, orders: [0; 4] })
+        };
+        find(plain).or_else(|| {
+            let (base, subscript) = plain.rsplit_once('_')?;
+            let along = |partial: Partial, name| partial.along(direction(name, self.scope.dim)?);
+            letters(subscript)?.into_iter().try_fold(find(base)?, along)
+        })
     }
 
     /// An unknown word as known names side by side: πiz as π, i and z.
@@ -130,7 +192,16 @@ impl<'a> Names<'a> {
                 format!("{argument} must be a constant")
             }
             "t" => format!("{argument} cannot depend on the time; the data are taken at t = 0"),
-            "u" => format!("{argument} cannot depend on u; only f can"),
+            _ if self.partial(&plain).is_some() && !self.scope.variables.contains(&Variable::U) => {
+                format!("{argument} cannot depend on {name}; only f can")
+            }
+            _ if self.partial(&plain).is_some() => {
+                "f may hold first derivatives only; to write u_tt and u_xx out, give the whole equation"
+                    .into()
+            }
+            _ if base_of(&plain).is_some_and(|base| self.partial(base).is_some()) => {
+                format!("there is no such derivative with dim={dim}")
+            }
             "z" => "with dim=2 the coordinates are z1, z2 or x, y; z is the third of x, y, z".into(),
             _ if is_coordinate && dim == 1 => {
                 "with dim=1 the only coordinate is z (or x); set dim for more, or write a power with ^"
@@ -141,6 +212,8 @@ impl<'a> Names<'a> {
             _ => {
                 let otherwise = if called {
                     "for a function that formulas lack, give a callable instead"
+                } else if self.is_equation || self.unknowns.len() > 1 {
+                    "for an unknown, add its equation; for a constant, give its value in params"
                 } else {
                     "for a constant, give its value in params"
                 };
@@ -171,7 +244,8 @@ impl<'a> Names<'a> {
         if product.is_some() && !called {
             return product;
         }
-        let params = self.scope.params.iter().map(|param| &*param.0);
+        let params = self.scope.params.iter().map(|param| &param.0);
+        let params = params.chain(self.scope.unknowns).map(String::as_str);
         let variables = ["z", "x", "y", "z1", "z2", "z3", "t", "u", "pi"];
         let values = params.chain(variables).filter(|known| self.value(known).is_some());
         let lower = name.to_lowercase();

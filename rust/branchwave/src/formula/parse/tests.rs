@@ -13,7 +13,7 @@ use crate::formula::{Kind, Tape, degree, differentiate, substitute};
 fn read(text: &str, dim: usize) -> Result<Expr> {
     let params = [("alpha", 3.0), ("ω_0", 5.0), ("m", 2.0), ("sign", -1.0)]
         .map(|(name, value)| (name.to_string(), value.into()));
-    parse(text, Scope { argument: "phi", dim, variables: &[], params: &params })
+    parse(text, Scope { argument: "phi", dim, variables: &[], unknowns: &[], params: &params })
 }
 
 /// At z = 2 in one dimension, and at (2, 3, 5) in three.

@@ -71,9 +71,10 @@ impl Effort {
 /// Whether no later stage could do anything for a point with this answer.
 pub fn is_final(estimate: &Estimate, Request { rule, problem, .. }: &Request) -> bool {
     match estimate.doubt {
-        // Walls can give the trees a defect that a march does not have.
+        // Walls and derivatives in f can give the trees a defect that a march does not have.
         Some(Doubt::Data(_)) => {
-            estimate.estimator != Estimator::Spectral && problem.equation().domain.is_none()
+            let is_plain = problem.equation().domain.is_none() && !problem.equations().has_slopes();
+            estimate.estimator != Estimator::Spectral && is_plain
         }
         _ if rule.until_time_limit => {
             estimate.reliable() && estimate.stderr() <= NEAR_ROUNDING * estimate.value.norm()

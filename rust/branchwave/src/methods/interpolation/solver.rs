@@ -80,6 +80,7 @@ impl Interpolation {
         let Equation { c, f, phi, psi, .. } = request.equation();
         let are_real = || request.points.iter().flat_map(|(z, _)| z).all(|z| z.im == 0.0);
         c.im != 0.0
+            && request.problem.equations().len() == 1
             && request.points.len() > DEGREES[1]
             && ![f, phi, psi].into_iter().any(Expr::is_opaque)
             && are_real()
@@ -100,7 +101,7 @@ impl Interpolation {
             self.grid.sides.iter().fold(0.0, |sum: f64, (low, high)| sum.hypot(0.5 * (high - low)));
         let mut evaluator = Evaluator::new(Simd::chosen()?, Cancel::default());
         let found =
-            Inspector::new(&along_real_axes, &[]).inspect(&mut evaluator, &centre, radius)?;
+            Inspector::new(&[along_real_axes], &[]).inspect(&mut evaluator, &centre, radius)?;
         Ok(found.defect.is_none() && !found.rough && found.places.is_empty())
     }
 

@@ -3,16 +3,28 @@
 use super::job::GuideKey;
 use super::regions::Shared;
 use super::tuning::guided::{GAIN, MOST_MISSES, MOST_MISSES_FITTED, MOST_MISSES_SHARED};
+use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::guide::{Guide, Region};
 
 /// The regions on which a point may have guides.
 #[derive(Clone, Copy, Debug)]
 pub struct GuideRegions {
     pub dim: usize,
+    /// From [`relative_cost`].
+    pub relative_cost: f64,
     pub own: Region,
     pub shared: Option<Shared>,
     /// Whether guides are fitted to the user's approximation, whose error no degree can cure.
     pub fitted: bool,
+}
+
+/// How much more a guide costs than one of a single unknown on all of space. Above one dimension,
+/// the data of each wall add terms to f that are about as long as the rest.
+pub fn relative_cost(equations: &Equations) -> f64 {
+    let walls =
+        |own: &Equation| own.faces().filter(|face| own.dim > 1 && !face.data.is_zero()).count();
+    equations.iter().map(|own| 1 + walls(own)).sum::<usize>() as f64
 }
 
 /// A guide to try, and this point's share of the work of building it.
@@ -61,7 +73,8 @@ impl GuideSearch {
         let degree = *Guide::degrees(regions.dim).get(self.degrees_tried).filter(|_| !stalled)?;
         Some(Candidate {
             key: GuideKey { region, degree },
-            cost: Guide::building_cost(regions.dim, degree) / members as f64,
+            cost: regions.relative_cost * Guide::building_cost(regions.dim, degree)
+                / members as f64,
         })
     }
 

@@ -3,12 +3,12 @@
 use std::sync::{Arc, Mutex};
 
 use super::job::Proposal;
-use crate::formula::Evaluator;
+use crate::formula::{Evaluator, Variable};
 use crate::guide::Guide;
-use crate::inspect::FeatureMeter;
+use crate::inspect::{FeatureMeter, Features, Places};
 use crate::trees::Law;
 use crate::walls::Unfolding;
-use crate::weights::{Model, PointValue, Probe, Style, Weigher};
+use crate::weights::{Model, PointValue, Probe, Sizes, Style, Weigher};
 use crate::{Complex, Derivative, Estimator, Result};
 
 pub struct Integrand {
@@ -16,7 +16,8 @@ pub struct Integrand {
     pub unfolding: Arc<Unfolding>,
     pub model: Arc<Model>,
     pub probe: Probe,
-    pub features: FeatureMeter,
+    /// For each field.
+    features: Vec<FeatureMeter>,
     /// The sum of the guide and the lift, if there is either.
     guide: Option<PointValue>,
     /// The memory that the guide holds.
@@ -31,12 +32,14 @@ impl Integrand {
         estimator: Estimator,
         derivative: &[Derivative],
     ) -> Result<Integrand> {
-        let equation = guide.map_or(&unfolding.equation, |guide| &guide.remainder);
-        let model = Arc::new(Model::new(equation, estimator, derivative)?);
+        let equations = guide.map_or(&unfolding.equations, |guide| &guide.remainder);
+        let model = Arc::new(Model::new(equations, estimator, derivative)?);
         let known = guide.iter().fold(unfolding.lift.clone(), |lift, guide| lift + &guide.value);
+        let meter =
+            |&field| FeatureMeter::new(&equations.stand_in_for(field, &1.0.into()), derivative);
         Ok(Integrand {
             probe: Probe::new(&model),
-            features: FeatureMeter::new(equation, derivative),
+            features: model.fields.iter().map(meter).collect(),
             guide: (!known.is_zero()).then(|| PointValue::new(&known, &model)),
             bytes: guide.map_or(0, |guide| guide.bytes),
             weighers: Mutex::default(),
@@ -48,6 +51,23 @@ impl Integrand {
     /// The value that the trees correct: 0 without a guide or a lift.
     pub fn guide_value(&self, z: &[Complex], t: f64, evaluator: &mut Evaluator) -> Result<Complex> {
         self.guide.as_ref().map_or(Ok(Complex::ZERO), |guide| guide.at(z, t, evaluator))
+    }
+
+    /// Those of all fields, in the units of the first.
+    pub fn features(
+        &self,
+        (z, places): (&[Complex], &Places),
+        Sizes { time, solution, scales, .. }: &Sizes,
+        evaluator: &mut Evaluator,
+    ) -> Result<Features> {
+        let (mut all, of_slope) = (Features::default(), places.of_slope());
+        for (index, (meter, field)) in self.features.iter().zip(&self.model.fields).enumerate() {
+            let places = if matches!(field, Variable::Slope(..)) { &of_slope } else { places };
+            let own = meter.measure(evaluator, (z, *time), places, solution * scales.largest())?;
+            let force = scales.of_force(index);
+            all.include(&own, [scales.of_data(index), force, force * scales.largest()]);
+        }
+        Ok(all)
     }
 
     pub fn weigher(&self, proposal: &Proposal) -> Arc<Weigher> {

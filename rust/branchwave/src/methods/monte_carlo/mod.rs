@@ -11,6 +11,7 @@ mod planner;
 mod point_run;
 mod queue;
 mod recording;
+mod refusals;
 mod regions;
 mod resume;
 mod sample_set;
@@ -22,4 +23,5 @@ mod worker;
 
 pub use point_run::Guiding;
 pub use recording::{classic_law, guide_value, lifted, placed, record_trees};
+pub use refusals::check_kind;
 pub use schedule::MonteCarlo;

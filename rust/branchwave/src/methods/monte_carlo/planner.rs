@@ -4,38 +4,42 @@ use std::sync::{Arc, OnceLock};
 
 use super::integrand::Integrand;
 use super::job::{GuideKey, Plan, Planned, Proposal};
+use super::refusals::checked_offspring;
 use super::tuning;
 use super::tuning::guided::{LINEAR_REMAINDER, RESIDUAL_ROUNDING, USELESS_REMAINDER, WILD_FORCE};
-use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
 use crate::formula::{Evaluator, Expr, difference_error, limit_error};
-use crate::inspect::{Defect, Finding, Inspector, NoiseMeter, Places};
+use crate::inspect::{Defect, Finding, Holomorphy, Inspector, NoiseMeter, Places};
 use crate::trees::{Law, Offspring};
-use crate::walls::{Mismatch, Reach, Smoothness, Unfolding, check_reflections};
+use crate::walls::{Mismatch, Reach, Smoothness, Unfolding};
 use crate::weights::{Initial, PointValue, Sizes};
 use crate::{Complex, Derivative, Error, Estimate, Estimator, Method, Options, Result};
 
-/// The largest damping·t for which e^(damping·t/2) is far from overflow.
-const MOST_DAMPING: f64 = 1000.0;
 /// A value that needs no sampling counts as exact while its noise is below this many ulps.
 const ORDINARY_NOISE: f64 = 128.0;
 /// A bias from the walls widens the error bar up to this share of the answer, and is a defect beyond.
 const MOST_BIAS: f64 = 1e-2;
 
-/// For the points of one [`Reach`].
+/// Data that are this many times larger off the real axes leave the mean to trees that are never drawn.
+const MOST_GROWTH_OFF_AXES: f64 = 1e4;
+
+/// For one unknown, the first of its equations, at the points of one [`Reach`].
 pub struct Planner {
     /// For the equation itself, without a guide.
     pub integrand: Arc<Integrand>,
     with_limits: OnceLock<Arc<Integrand>>,
     /// With the walls in reach, and how they are lifted.
-    equation: Equation,
+    equations: Equations,
     lifting: (Option<f64>, Smoothness),
     derivative: Vec<Derivative>,
     rate: Option<f64>,
     offspring: Option<Offspring>,
     inspector: Inspector,
-    noise: NoiseMeter,
+    /// For each unknown. The second is empty unless the marks are complex.
+    noise: Vec<NoiseMeter>,
+    holomorphy: Vec<Holomorphy>,
     /// For a derivative in time that needs no sampling: the two terms of d'Alembert's may cancel.
     noise_of_terms: Option<NoiseMeter>,
     initial: OnceLock<Initial>,
@@ -46,17 +50,17 @@ pub struct Planner {
 
 impl Planner {
     pub fn new(
-        (equation, reach): (&Equation, Reach),
+        (equations, reach): (&Equations, Reach),
         options: &Options,
         approximation: Option<&Expr>,
         evaluator: &mut Evaluator,
     ) -> Result<Planner> {
-        let (derivative, has_domain) = (&options.derivative, equation.domain.is_some());
+        let (derivative, has_domain) = (&options.derivative, equations[0].domain.is_some());
         let is_guided = matches!(options.method, Method::Guided | Method::GuidedBy(_));
         let is_plain = derivative.is_empty() && !is_guided;
         let lifting = (reach.time, if is_plain { Smoothness::Plain } else { Smoothness::Curved });
-        let equation = &reach.restricted(equation);
-        let unfolding = Arc::new(Unfolding::new(equation, lifting, derivative, evaluator)?);
+        let equations = &reach.restricted(equations);
+        let unfolding = Arc::new(Unfolding::new(equations, lifting, derivative, evaluator)?);
         let (estimator, classic) = match &options.method {
             Method::Classic(classic) => (Estimator::Classic, classic.clone()),
             _ => (Estimator::Qmc, Default::default()),
@@ -67,21 +71,23 @@ impl Planner {
         let integrand = Arc::new(Integrand::new(unfolding.clone(), None, estimator, derivative)?);
         let offspring = classic
             .offspring
-            .map(|law| checked_offspring(&law, &integrand, equation.damping, has_domain))
+            .map(|law| checked_offspring(&law, &integrand, equations[0].damping, has_domain))
             .transpose()?;
         let nesting = integrand.model.difference_nesting();
         let may_cancel =
             integrand.model.is_deterministic() && derivative.contains(&Derivative::Time);
+        let off_axes = unfolding.equations.iter().filter(|_| integrand.model.has_complex_marks());
         Ok(Planner {
             noise_of_terms: may_cancel
-                .then(|| NoiseMeter::of_terms(&unfolding.equation, derivative)),
-            equation: equation.clone(),
+                .then(|| NoiseMeter::of_terms(&unfolding.equations[0], derivative)),
+            equations: equations.clone(),
             lifting,
             derivative: derivative.clone(),
             rate: classic.rate,
             offspring,
-            inspector: Inspector::new(&unfolding.equation, derivative),
-            noise: NoiseMeter::new(&unfolding.equation),
+            inspector: Inspector::new(&unfolding.equations, derivative),
+            noise: unfolding.equations.iter().map(NoiseMeter::new).collect(),
+            holomorphy: off_axes.map(Holomorphy::new).collect(),
             with_limits: OnceLock::new(),
             initial: OnceLock::new(),
             approximation: approximation
@@ -101,7 +107,7 @@ impl Planner {
             return Ok(integrand.clone());
         }
         let unfolding =
-            Unfolding::new(&self.equation.with_limits(), self.lifting, derivative, evaluator)?;
+            Unfolding::new(&self.equations.with_limits(), self.lifting, derivative, evaluator)?;
         let integrand = Integrand::new(Arc::new(unfolding), None, estimator, derivative)?;
         Ok(self.with_limits.get_or_init(|| Arc::new(integrand)).clone())
     }
@@ -121,7 +127,12 @@ impl Planner {
                 self.rate,
                 self.offspring.as_ref(),
             )),
-            _ => Law::Qmc(tuning::qmc::law(&sizes, &probe.present, false)),
+            _ => Law::Qmc(tuning::qmc::law(
+                &sizes,
+                &probe.present,
+                self.integrand.model.types,
+                false,
+            )),
         };
         let real_point = z.iter().all(|coordinate| coordinate.im == 0.0);
         Ok((Proposal { time: t, guide: None, law, real_point, limits }, sizes))
@@ -146,13 +157,57 @@ impl Planner {
                 "trees cannot differentiate these boundary data; {remedy}"
             )));
         }
+        if let Some(explanation) = self.fault_for_slopes((z, t)) {
+            return Ok(defective(explanation));
+        }
         match self.inspector.inspect(evaluator, z, t) {
             // Walls can make smooth data rough, and then another method may still serve.
-            Err(Error::Invalid(explanation)) if self.equation.domain.is_some() => {
+            Err(Error::Invalid(explanation)) if self.equations[0].domain.is_some() => {
                 Ok(defective(explanation))
             }
             finding => finding,
         }
+    }
+
+    /// Why the trees cannot give f its derivatives on this cone, if they cannot.
+    fn fault_for_slopes(&self, (z, t): (&[Complex], f64)) -> Option<String> {
+        let (model, remedy) = (&self.integrand.model, "use the method \"spectral\"");
+        let needs_smooth_walls = model.has_complex_marks() || !self.derivative.is_empty();
+        if model.types.any() && needs_smooth_walls && self.equations[0].domain.is_some() {
+            return Some(format!(
+                "the light cone meets a wall, and with derivatives in f trees serve that only for u \
+                 itself in one dimension; {remedy}"
+            ));
+        }
+        let reach = model.types.reach(self.equations[0].dim);
+        let function = self.holomorphy.iter().find_map(|own| own.fault((z, t), reach))?;
+        Some(format!(
+            "with derivatives in f, trees in 2 and 3 dimensions read the data at complex points, up to \
+             {:.1}*c*t off the real axes, and {function} may not be holomorphic that far; {remedy}",
+            reach.im
+        ))
+    }
+
+    /// Complex marks seldom meet the largest values that the data have off the real axes.
+    fn add_growth_off_axes(
+        &self,
+        evidence: &mut Evidence,
+        (z, sizes): (&[Complex], &Sizes),
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
+        let (model, t) = (&self.integrand.model, sizes.time);
+        let (reach, u) = (model.types.reach(z.len()), sizes.solution * sizes.scales.largest());
+        for (unknown, own) in self.holomorphy.iter().enumerate() {
+            let [real, complex] = own.sizes((z, t), (reach, u), evaluator)?;
+            let excess = (complex - real) * sizes.scales.of_data(unknown);
+            evidence.unseen.step = evidence.unseen.step.max(excess * model.jets.magnification(t));
+            if excess > MOST_GROWTH_OFF_AXES * sizes.solution {
+                let explanation = "with derivatives in f, trees in 2 and 3 dimensions read the data \
+                                   at complex points, where these are huge; use the method \"spectral\"";
+                evidence.defect.get_or_insert(explanation.to_owned());
+            }
+        }
+        Ok(())
     }
 
     /// The plan without a guide. The law is tuned unless it is given.
@@ -202,11 +257,15 @@ impl Planner {
             tails: Tails::expected(&sizes, model.estimator),
             defect: finding.defect.as_ref().map(|(_, explanation)| explanation.clone()),
         };
-        if self.equation.domain.is_some() {
-            let mismatch =
-                integrand.unfolding.mismatch((z, t), (finding, sizes.solution), evaluator)?;
+        let largest = sizes.solution * sizes.scales.largest();
+        let mismatches = integrand.unfolding.mismatches((z, t), (finding, largest), evaluator)?;
+        for (unknown, mismatch) in mismatches.into_iter().enumerate() {
             let gain = sizes.majorant.amplification() * model.jets.magnification(t);
+            let gain = gain * sizes.scales.of_data(unknown);
             add_mismatch(&mut evidence, mismatch, (gain, integrand.unfolding.images(t)));
+        }
+        if evidence.defect.is_none() {
+            self.add_growth_off_axes(&mut evidence, (z, &sizes), evaluator)?;
         }
         let cost = integrand.weigher(&proposal).cost(&proposal.law);
         let estimator = model.estimator;
@@ -230,8 +289,12 @@ impl Planner {
         if finding.removable {
             error += limit_error(self.derivative.len()) * sizes.answer;
         } else {
-            let may_jump = finding.rough || self.equation.domain.is_some();
-            let noise = self.noise.measure(evaluator, (z, sizes.time), sizes.answer, may_jump)?;
+            let may_jump = finding.rough || self.equations[0].domain.is_some();
+            let (mut noise, u) = (0.0, sizes.answer * sizes.scales.largest());
+            for (unknown, meter) in self.noise.iter().enumerate() {
+                let own = meter.measure(evaluator, (z, sizes.time), u, may_jump)?;
+                noise += own * sizes.scales.of_data(unknown);
+            }
             let is_exact = self.integrand.model.is_deterministic()
                 && noise <= ORDINARY_NOISE * f64::EPSILON * sizes.answer;
             if !is_exact {
@@ -252,13 +315,12 @@ impl Planner {
         (z, places): (&[Complex], &Places),
         evaluator: &mut Evaluator,
     ) -> Result<Unseen> {
-        let measure =
-            || integrand.features.measure(evaluator, (z, sizes.time), places, sizes.solution);
+        let measure = || integrand.features((z, places), sizes, evaluator);
         let images = integrand.unfolding.images(sizes.time);
         let features = (!places.is_empty()).then(measure).transpose()?;
         let features = features.map(|features| features.repeated(images));
         let magnification = integrand.model.jets.magnification(sizes.time);
-        Ok(Unseen::new(sizes, features.as_ref(), law, self.equation.dim, magnification))
+        Ok(Unseen::new(sizes, features.as_ref(), law, self.equations[0].dim, magnification))
     }
 
     /// The plan with a guide, from the one without.
@@ -280,15 +342,28 @@ impl Planner {
         let built = self.approximation.is_none();
         let useful = rounding <= USELESS_REMAINDER * size
             && (remainder <= USELESS_REMAINDER || !built)
-            && t * t * integrand.probe.largest_on_circle(z, t, 0.5 * size, evaluator)?
+            && t * t
+                * integrand.probe.largest_on_circle(
+                    (z, t),
+                    0.5 * size,
+                    &sizes.scales,
+                    evaluator,
+                )?
                 <= WILD_FORCE * size.max(1.0);
         if !(useful && offset.is_finite() && left.is_finite()) {
             return Ok(Planned::NoGuide);
         }
-        let tuned = || Law::Qmc(tuning::qmc::law(&sizes, &integrand.probe.present, true));
+        let tuned = || {
+            Law::Qmc(tuning::qmc::law(
+                &sizes,
+                &integrand.probe.present,
+                integrand.model.types,
+                true,
+            ))
+        };
         let law = law.cloned().unwrap_or_else(tuned);
         let mut unseen = self.unseen(integrand, &sizes, &law, (z, places), evaluator)?;
-        if self.equation.domain.is_some() {
+        if self.equations[0].domain.is_some() {
             unseen.step = unseen.step.max(unguided.unseen.step);
         }
         if unguided.rough {
@@ -318,7 +393,7 @@ impl Planner {
     /// difference of terms as large as f, and the equation amplifies its error.
     fn residual_rounding(&self, sizes: &Sizes, size: f64, size_of_data: f64) -> f64 {
         let (stiffness, rate) = (sizes.growth.powi(2), sizes.amplification);
-        let net_rate = rate - 0.5 * sizes.time * self.equation.damping.re;
+        let net_rate = rate - 0.5 * sizes.time * self.equations[0].damping.re;
         // Only the earliest errors of a source grow in full: ∫₀¹ e^(−ds)·sinh(as)/a ds is less
         // than e^(a − d)/(a·(a − d)).
         let early_share = 1.0 / (rate * net_rate).max(1.0);
@@ -335,7 +410,7 @@ impl Planner {
     ) -> Result<Estimate> {
         let initial = self
             .initial
-            .get_or_init(|| Initial::new(&self.equation.with_limits(), &self.derivative));
+            .get_or_init(|| Initial::new(&self.equations.with_limits(), 0, &self.derivative));
         let (value, error) = initial.at(z, evaluator)?;
         Ok(Estimate {
             value,
@@ -365,56 +440,4 @@ fn add_mismatch(evidence: &mut Evidence, mismatch: Mismatch, (gain, images): (f6
         let remedy = "change the data so that they fit, or use the method \"spectral\"";
         evidence.defect.get_or_insert(format!("{cause}; {remedy}"));
     }
-}
-
-/// Refuses what trees cannot serve, up to time t.
-pub fn check_reach(equation: &Equation, t: f64) -> Result<()> {
-    check_reflections(equation, t)?;
-    let damping = equation.damping.re.abs() * t;
-    if damping > MOST_DAMPING {
-        return Err(invalid!(
-            "damping*t is {damping:.1e}, and for trees may be at most {MOST_DAMPING}: they carry \
-             e^(damping*t/2), which would overflow; use the method \"spectral\", or a shorter time"
-        ));
-    }
-    Ok(())
-}
-
-/// The paper's condition: q is a law, and q_k > 0 exactly where a_k ≠ 0. In a domain the terms
-/// depend on the walls in reach, so there may be more.
-fn checked_offspring(
-    law: &[(usize, f64)],
-    integrand: &Integrand,
-    damping: Complex,
-    has_domain: bool,
-) -> Result<Offspring> {
-    let Some(degree) = integrand.model.degree else {
-        return Err(invalid!(
-            "offspring cannot be set when f is a power series, which needs every number of children; leave it out"
-        ));
-    };
-    if let Some((k, q)) = law.iter().find(|(_, q)| !(0.0..=1.0).contains(q)) {
-        return Err(invalid!("offspring[{k}] must be a probability, not {q}"));
-    }
-    let total: f64 = law.iter().map(|(_, q)| q).sum();
-    if (total - 1.0).abs() > 1e-9 {
-        return Err(invalid!("the probabilities in offspring must add up to 1, not {total}"));
-    }
-    let mut given: Vec<usize> = law.iter().filter(|(_, q)| *q > 0.0).map(|&(k, _)| k).collect();
-    given.sort_unstable();
-    let needed: Vec<usize> = (0..=degree).filter(|&k| integrand.probe.present[k]).collect();
-    let is_enough = needed.iter().all(|k| given.contains(k)) && given.iter().all(|&k| k <= degree);
-    if given != needed && !(has_domain && is_enough) {
-        let note = match damping {
-            _ if !integrand.unfolding.lift.is_zero() => " (boundary data add lower ones)",
-            Complex::ZERO => "",
-            _ => " (damping adds one of degree 1)",
-        };
-        return Err(invalid!(
-            "offspring does not match f: it gives probability to {given:?} children, but f has \
-             terms of degree {needed:?}{note}. Give exactly those, or leave offspring out"
-        ));
-    }
-    let weight = |k: usize| law.iter().filter(|(count, _)| *count == k).map(|(_, q)| q).sum();
-    Ok(Offspring::new(&(0..=degree).map(weight).collect::<Vec<f64>>(), 0.0, degree))
 }

@@ -74,7 +74,7 @@ pub fn guide_value(
 pub fn lifted(problem: &Problem, (z, t): (&[Complex], f64)) -> Result<Problem> {
     let worker =
         TreeWorker::new(problem, &Options::new().method(Method::Classic(Default::default())))?;
-    Ok(problem.with_equation(worker.lifted(&placed(problem, z, t)?, t)?))
+    Ok(problem.with_equations(worker.lifted(&placed(problem, z, t)?, t)?))
 }
 
 /// A point as a run takes it: checked, and in the box if there is one.

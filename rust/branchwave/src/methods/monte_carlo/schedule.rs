@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::guide_search::GuideRegions;
+use super::guide_search::{GuideRegions, relative_cost};
 use super::job::{Planned, TreeOutcome};
-use super::planner::check_reach;
 use super::point_run::{Guiding, PointRun, Step};
 use super::queue::{Batch, Queue, Work};
+use super::refusals::check_reach;
 use super::regions::Regions;
 use super::resume::{self, Resumed};
 use super::shortfall::Misses;
@@ -43,6 +43,7 @@ pub struct MonteCarlo {
     waiting: Vec<u32>,
     pub(super) queue: Queue,
     regions: Regions,
+    guide_cost: f64,
 
     done: usize,
     /// The points that have no answer of any kind yet.
@@ -195,7 +196,8 @@ impl Solver for MonteCarlo {
 impl MonteCarlo {
     pub fn new(request: Request, guiding: Guiding) -> Result<MonteCarlo> {
         let Request { problem, options, points, rule, .. } = &request;
-        check_reach(problem.equation(), points.latest_time())?;
+        let latest = points.latest_time();
+        problem.equations().iter().try_for_each(|equation| check_reach(equation, latest))?;
         let is_classic = matches!(options.method, Method::Classic(_));
         let most = if is_classic { classic::MOST_SAMPLES } else { MOST_SAMPLES };
         if let Some(samples) = rule.samples.filter(|samples| !(1..=most).contains(samples)) {
@@ -215,6 +217,7 @@ impl MonteCarlo {
             } else {
                 Regions::default()
             },
+            guide_cost: relative_cost(problem.equations()),
             done: 0,
             unanswered: points.len(),
             shortfall: Misses::default(),
@@ -269,6 +272,7 @@ impl MonteCarlo {
         let Request { points, problem, options, .. } = &self.request;
         let regions = GuideRegions {
             dim: problem.dim(),
+            relative_cost: self.guide_cost,
             own: Region::cone(points.z(point), points.t(point)),
             shared: self.regions.of(point),
             fitted: matches!(options.method, Method::GuidedBy(_)),
@@ -332,7 +336,7 @@ impl MonteCarlo {
     fn usual_estimator(&self) -> Estimator {
         match self.guiding {
             Guiding::WherePossible => Estimator::Guided,
-            _ => self.worker.planner.integrand.model.estimator,
+            _ => self.worker.estimator(),
         }
     }
 }

@@ -7,8 +7,9 @@ use std::sync::{Arc, Mutex};
 use super::integrand::Integrand;
 use super::job::{GuideKey, Planned, Proposal, TreeJob, TreeOutcome};
 use super::planner::Planner;
+use super::refusals::check_kind;
 use crate::cancel::Cancel;
-use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::error::invalid;
 use crate::formula::{Evaluator, Expr};
 use crate::guide::{Guide, Region};
@@ -34,10 +35,9 @@ pub struct TreeWorker {
     options: Options,
     /// The user's approximation, fitted in place of collocation.
     approximation: Option<Expr>,
-    /// For cones that meet no wall, and for the latest that did.
-    pub(super) planner: Arc<Planner>,
-    near_walls: Mutex<VecDeque<(Reach, Arc<Planner>)>>,
-    steepness: Steepness,
+    unknowns: Vec<Served>,
+    /// For the latest cones that met a wall.
+    near_walls: Mutex<VecDeque<(Case, Arc<Planner>)>>,
     scrambles: Scrambles,
     simd: Simd,
     /// Most recently used first. `None` records a breakdown.
@@ -45,8 +45,19 @@ pub struct TreeWorker {
     workspaces: Mutex<Vec<Workspace>>,
 }
 
-/// A guide's key, whether its formulas have limits, its walls, and what was built.
-type KeptGuide = ((GuideKey, bool, Reach), Option<Arc<Integrand>>);
+/// One unknown, with the equations that it needs.
+struct Served {
+    equations: Equations,
+    /// For cones that meet no wall.
+    planner: Arc<Planner>,
+    steepness: Vec<Steepness>,
+}
+
+/// An unknown, and the walls that a cone meets.
+type Case = (usize, Reach);
+
+/// A guide's key, whether its formulas have limits, its case, and what was built.
+type KeptGuide = ((GuideKey, bool, Case), Option<Arc<Integrand>>);
 
 struct Workspace {
     evaluator: Evaluator,
@@ -58,15 +69,13 @@ impl Worker for TreeWorker {
     fn execute(&self, job: &[u8], cancel: &Cancel) -> Result<Vec<u8>> {
         let outcome = self.with_workspace(cancel, |workspace| match from_bytes(job)? {
             TreeJob::Plan { guide, law, points, findings } => {
-                let plan = |(point, finding)| {
-                    self.plan(point, finding, guide, law.as_ref(), &mut workspace.evaluator)
+                let evaluator = &mut workspace.evaluator;
+                let plan = |(index, finding)| {
+                    let point = (points.unknown(index), points.z(index), points.t(index));
+                    self.plan(point, finding, guide, law.as_ref(), evaluator)
                 };
-                points
-                    .iter()
-                    .zip(findings)
-                    .map(plan)
-                    .collect::<Result<_>>()
-                    .map(TreeOutcome::Planned)
+                let plans = findings.into_iter().enumerate().map(plan);
+                plans.collect::<Result<_>>().map(TreeOutcome::Planned)
             }
             TreeJob::Sample { proposal, points, first, end } => {
                 let tallies = self.sample(&proposal, &points, first..end, workspace)?;
@@ -79,20 +88,26 @@ impl Worker for TreeWorker {
 
 impl TreeWorker {
     pub fn new(problem: &Problem, options: &Options) -> Result<TreeWorker> {
+        check_kind(problem, &options.method)?;
         let approximation = match &options.method {
             Method::GuidedBy(guide) => Some(problem.compile_guide(guide)?),
             _ => None,
         };
         let evaluator = &mut Evaluator::new(Simd::chosen()?, Cancel::default());
-        let free = (problem.equation(), Reach::default());
         // `horizon` needs the classic trees' equation to last, and echoes are hard to differentiate.
         let may_echo =
             options.derivative.is_empty() && !matches!(options.method, Method::Classic(_));
+        let serve = |unknown: usize| {
+            let equations = problem.equations().needed_for(unknown);
+            let free = (&equations, Reach::default());
+            let planner = Arc::new(Planner::new(free, options, approximation.as_ref(), evaluator)?);
+            let echoing = equations.iter().filter(|_| may_echo && !equations.has_slopes());
+            Ok(Served { steepness: echoing.map(Steepness::new).collect(), planner, equations })
+        };
         Ok(TreeWorker {
-            steepness: if may_echo { Steepness::new(free.0) } else { Steepness::default() },
+            unknowns: (0..problem.unknowns().len()).map(serve).collect::<Result<_>>()?,
             problem: problem.clone(),
             options: options.clone(),
-            planner: Arc::new(Planner::new(free, options, approximation.as_ref(), evaluator)?),
             near_walls: Mutex::default(),
             approximation,
             scrambles: Scrambles::new(options.seed),
@@ -102,25 +117,40 @@ impl TreeWorker {
         })
     }
 
-    fn planner(&self, reach: Reach, evaluator: &mut Evaluator) -> Result<Arc<Planner>> {
+    /// That of the trees without a guide.
+    pub(super) fn estimator(&self) -> Estimator {
+        self.unknowns[0].planner.integrand.model.estimator
+    }
+
+    fn planner(&self, case: Case, evaluator: &mut Evaluator) -> Result<Arc<Planner>> {
+        let (Served { equations, planner, .. }, reach) = (&self.unknowns[case.0], case.1);
         if reach == Reach::default() {
-            return Ok(self.planner.clone());
-        }
-        let planners = || self.near_walls.lock().expect("no panic holds the lock");
-        if let Some((_, planner)) = planners().iter().find(|(kept, _)| *kept == reach) {
             return Ok(planner.clone());
         }
-        let (equation, approximation) = (self.problem.equation(), self.approximation.as_ref());
+        let planners = || self.near_walls.lock().expect("no panic holds the lock");
+        if let Some((_, planner)) = planners().iter().find(|(kept, _)| *kept == case) {
+            return Ok(planner.clone());
+        }
+        let approximation = self.approximation.as_ref();
         let planner =
-            Arc::new(Planner::new((equation, reach), &self.options, approximation, evaluator)?);
+            Arc::new(Planner::new((equations, reach), &self.options, approximation, evaluator)?);
         let mut planners = planners();
-        planners.push_front((reach, planner.clone()));
-        planners.truncate(KEPT_PLANNERS);
+        planners.push_front((case, planner.clone()));
+        planners.truncate(KEPT_PLANNERS * self.unknowns.len());
         Ok(planner)
     }
 
-    fn reach(&self, z: &[Complex], t: f64, evaluator: &mut Evaluator) -> Result<Reach> {
-        Ok(Reach::of(self.problem.equation(), (z, t), self.steepness.until(t, evaluator)?))
+    fn case(
+        &self,
+        (unknown, z, t): (usize, &[Complex], f64),
+        evaluator: &mut Evaluator,
+    ) -> Result<Case> {
+        let (served, mut is_steep) = (&self.unknowns[unknown], [false; 2]);
+        for steepness in &served.steepness {
+            let [low, high] = steepness.until(t, evaluator)?;
+            is_steep = [is_steep[0] || low, is_steep[1] || high];
+        }
+        Ok((unknown, Reach::of(&served.equations, (z, t), is_steep)))
     }
 
     fn with_workspace<R>(&self, cancel: &Cancel, work: impl FnOnce(&mut Workspace) -> R) -> R {
@@ -139,21 +169,20 @@ impl TreeWorker {
 
     fn plan(
         &self,
-        (z, t): (&[Complex], f64),
+        (unknown, z, t): (usize, &[Complex], f64),
         finding: Option<Finding>,
         guide: Option<GuideKey>,
         law: Option<&Law>,
         evaluator: &mut Evaluator,
     ) -> Result<(Planned, Finding)> {
         evaluator.cancel.check()?;
-        let reach = self.reach(z, t, evaluator)?;
-        let planner = self.planner(reach, evaluator)?;
+        let case = self.case((unknown, z, t), evaluator)?;
+        let planner = self.planner(case, evaluator)?;
         let finding = finding.map_or_else(|| planner.inspect((z, t), evaluator), Ok)?;
         let plain = planner.plain((z, t), &finding, law.filter(|_| guide.is_none()), evaluator)?;
         let planned = match (guide, plain) {
             (Some(key), Planned::Ready(plain)) if plain.evidence.defect.is_none() => {
-                let Some(integrand) =
-                    self.guided((key, plain.proposal.limits, reach), evaluator)?
+                let Some(integrand) = self.guided((key, plain.proposal.limits, case), evaluator)?
                 else {
                     return Ok((Planned::NoGuide, finding));
                 };
@@ -172,16 +201,17 @@ impl TreeWorker {
         workspace: &mut Workspace,
     ) -> Result<Vec<Tally>> {
         let Workspace { evaluator, forest, values } = workspace;
-        let mut weighers: Vec<(Reach, Arc<Integrand>, Arc<Weigher>)> = Vec::new();
-        for (z, _) in points.iter() {
-            let reach = self.reach(z, proposal.time, evaluator)?;
-            let entry = match weighers.last().filter(|last| last.0 == reach) {
-                Some(last) => last.clone(),
-                None => {
-                    let integrand = self.integrand(proposal, reach, evaluator)?;
-                    (reach, integrand.clone(), integrand.weigher(proposal))
-                }
-            };
+        let mut weighers: Vec<(Case, Arc<Integrand>, Arc<Weigher>)> = Vec::new();
+        for (index, (z, _)) in points.iter().enumerate() {
+            let case = self.case((points.unknown(index), z, proposal.time), evaluator)?;
+            let entry =
+                match weighers.iter().rev().take(self.unknowns.len()).find(|last| last.0 == case) {
+                    Some(last) => last.clone(),
+                    None => {
+                        let integrand = self.integrand(proposal, case, evaluator)?;
+                        (case, integrand.clone(), integrand.weigher(proposal))
+                    }
+                };
             weighers.push(entry);
         }
         let mut tallies = vec![Tally::default(); points.len()];
@@ -225,13 +255,13 @@ impl TreeWorker {
     fn integrand(
         &self,
         proposal: &Proposal,
-        reach: Reach,
+        case: Case,
         evaluator: &mut Evaluator,
     ) -> Result<Arc<Integrand>> {
         let Some(key) = proposal.guide else {
-            return self.planner(reach, evaluator)?.unguided(proposal.limits, evaluator);
+            return self.planner(case, evaluator)?.unguided(proposal.limits, evaluator);
         };
-        self.guided((key, proposal.limits, reach), evaluator)?.ok_or_else(|| {
+        self.guided((key, proposal.limits, case), evaluator)?.ok_or_else(|| {
             invalid!(
                 "the guide could not be built again; the data must give the same values on every call"
             )
@@ -240,7 +270,7 @@ impl TreeWorker {
 
     fn guided(
         &self,
-        key: (GuideKey, bool, Reach),
+        key: (GuideKey, bool, Case),
         evaluator: &mut Evaluator,
     ) -> Result<Option<Arc<Integrand>>> {
         let guides = || self.guides.lock().expect("no panic holds the lock");
@@ -266,17 +296,17 @@ impl TreeWorker {
 
     fn build(
         &self,
-        (key, limits, reach): (GuideKey, bool, Reach),
+        (key, limits, case): (GuideKey, bool, Case),
         evaluator: &mut Evaluator,
     ) -> Result<Option<Integrand>> {
-        let unfolding =
-            self.planner(reach, evaluator)?.unguided(limits, evaluator)?.unfolding.clone();
-        if !unfolding.suits_a_guide {
+        let unguided = self.planner(case, evaluator)?.unguided(limits, evaluator)?;
+        let unfolding = unguided.unfolding.clone();
+        if !unfolding.suits_a_guide || unguided.model.has_complex_marks() {
             return Ok(None);
         }
         let approximation = self.approximation.as_ref().map(|guide| unfolding.extended(guide));
         let guide = Guide::build(
-            &unfolding.equation,
+            &unfolding.equations,
             approximation.as_ref(),
             &key.region,
             key.degree,
@@ -292,17 +322,17 @@ impl TreeWorker {
     pub fn proposal(&self, z: &[Complex], t: f64) -> Result<Proposal> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
             Ok(self
-                .planner(self.reach(z, t, evaluator)?, evaluator)?
+                .planner(self.case((0, z, t), evaluator)?, evaluator)?
                 .proposal((z, t), t == 0.0, evaluator)?
                 .0)
         })
     }
 
     /// The equation in the box that the trees of one point solve.
-    pub(super) fn lifted(&self, z: &[Complex], t: f64) -> Result<Equation> {
+    pub(super) fn lifted(&self, z: &[Complex], t: f64) -> Result<Equations> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
             Ok(self
-                .planner(self.reach(z, t, evaluator)?, evaluator)?
+                .planner(self.case((0, z, t), evaluator)?, evaluator)?
                 .integrand
                 .unfolding
                 .lifted
@@ -316,7 +346,7 @@ impl TreeWorker {
         crate::pool::pool(Some(1))?.install(|| {
             self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
                 let integrand =
-                    self.guided((key, false, self.reach(z, t, evaluator)?), evaluator)?;
+                    self.guided((key, false, self.case((0, z, t), evaluator)?), evaluator)?;
                 integrand.map(|integrand| integrand.guide_value(z, t, evaluator)).transpose()
             })
         })
@@ -326,7 +356,7 @@ impl TreeWorker {
     pub(super) fn record(&self, proposal: &Proposal, z: &[Complex], count: u64) -> Result<Record> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, forest, .. }| {
             let integrand =
-                self.integrand(proposal, self.reach(z, proposal.time, evaluator)?, evaluator)?;
+                self.integrand(proposal, self.case((0, z, proposal.time), evaluator)?, evaluator)?;
             let weigher = integrand.weigher(proposal);
             let mut record = Record::default();
             for block in self.blocks(proposal, 0..count) {

@@ -1,8 +1,8 @@
 //! Where to look around a narrow feature. The inspection finds its middle, where it may well vanish,
 //! as x·e^(−x²) does, and says nothing of its width.
 
+use super::compiled::Compiled;
 use super::grid::AXES;
-use super::system::Compiled;
 use crate::formula::Evaluator;
 use crate::{Complex, Result};
 

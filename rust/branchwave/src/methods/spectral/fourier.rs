@@ -121,10 +121,11 @@ impl Fourier {
     }
 
     /// `work` gets the index of a piece's first row, and the values there of each of the `fields`.
+    /// The first `results` of them are then taken back, with what it left there.
     pub fn on_nodes<R: Send>(
         &self,
         fields: &mut [Vec<Complex>],
-        transform: Transform,
+        (reads_fields, results): (bool, usize),
         work: impl Fn(usize, &mut [Vec<f64>], &mut Evaluator) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         let (length, modes, rows) = (self.grid.nodes[0], self.grid.shape()[0], self.rows());
@@ -146,7 +147,7 @@ impl Fourier {
                 values.resize_with(piece.len() / modes, Vec::new);
                 for (values, planes) in values.iter_mut().zip(piece.chunks(modes)) {
                     values.resize(count * length, 0.0);
-                    if transform.before {
+                    if reads_fields {
                         for (mode, plane) in planes.iter().enumerate() {
                             lines
                                 .chunks_exact_mut(modes)
@@ -162,8 +163,7 @@ impl Fourier {
                     }
                 }
                 let result = work(index * at_a_time, values, evaluator)?;
-                for (values, planes) in
-                    values.iter_mut().zip(piece.chunks_mut(modes)).filter(|_| transform.after)
+                for (values, planes) in values.iter_mut().zip(piece.chunks_mut(modes)).take(results)
                 {
                     for (line, row) in lines.chunks_mut(modes).zip(values.chunks_mut(length)) {
                         self.to_modes

@@ -156,7 +156,7 @@ impl Grid {
         resampled
     }
 
-    fn each_mode<T>(&self, of: impl Fn(Option<[isize; AXES]>) -> T) -> Vec<T> {
+    pub fn each_mode<T>(&self, of: impl Fn(Option<[isize; AXES]>) -> T) -> Vec<T> {
         let [first, second, third] = [0, 1, 2].map(|axis| self.waves(axis));
         let mut all = Vec::with_capacity(self.modes());
         for a in &first {

@@ -12,6 +12,7 @@ use super::tuning::{FAR_WALL, PROBES, RECENT};
 use crate::Complex;
 use crate::domain::Side;
 use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::points::Points;
 
 /// Points whose Im(z/c) differ by less than this share of the time lie on one slice.
@@ -21,6 +22,7 @@ const SLICE: f64 = 1e-14;
 pub struct Geometry<'a> {
     points: &'a Points,
     equation: &'a Equation,
+    unknowns: usize,
     coordinates: Vec<usize>,
     /// 1/c.
     inverse: Complex,
@@ -54,12 +56,13 @@ impl Group {
 }
 
 impl<'a> Geometry<'a> {
-    pub fn new(points: &'a Points, equation: &'a Equation) -> Geometry<'a> {
+    pub fn new(points: &'a Points, equations: &'a Equations) -> Geometry<'a> {
         Geometry {
             points,
-            equation,
-            coordinates: coordinates_in_use(equation),
-            inverse: equation.c.inv(),
+            equation: &equations[0],
+            unknowns: equations.len(),
+            coordinates: coordinates_in_use(equations),
+            inverse: equations[0].c.inv(),
         }
     }
 
@@ -181,6 +184,7 @@ impl<'a> Geometry<'a> {
             rough_work: group.rough_work.min(group.stake),
             most_work: group.budget,
             narrowing: group.narrowing,
+            is_retry: group.splits > 0,
         }
     }
 
@@ -190,14 +194,24 @@ impl<'a> Geometry<'a> {
         let origin = self.origin(members);
         let mut all: Vec<_> = members
             .iter()
-            .map(|&point| (self.t(point), self.place(&origin, point), Some(point)))
+            .map(|&point| {
+                (
+                    self.t(point),
+                    self.place(&origin, point),
+                    Some(point),
+                    self.points.unknown(point as usize),
+                )
+            })
             .collect();
-        let key = |(t, y, _): &(f64, [f64; AXES], Option<u32>)| (t.to_bits(), y.map(f64::to_bits));
+        let key = |(t, y, ..): &(f64, [f64; AXES], Option<u32>, usize)| {
+            (t.to_bits(), y.map(f64::to_bits))
+        };
         all.sort_by_key(key);
         let (mut probes, mut latest) = (Vec::new(), f64::INFINITY);
         for group in all.chunk_by(|a, b| a.0 == b.0).rev() {
-            let (t, y, _) = group[group.len() / 2];
-            let is_lonely = group.len() < PROBES.0 && t < 0.5 * (1.0 + RECENT) * latest;
+            let (t, y, ..) = group[group.len() / 2];
+            let is_lonely =
+                group.len() < PROBES.0 * self.unknowns && t < 0.5 * (1.0 + RECENT) * latest;
             let recent = (1..=PROBES.1)
                 .map(|k| 1.0 - (1.0 - RECENT) * 0.5 * k as f64 / PROBES.1 as f64)
                 .filter(|_| is_lonely);
@@ -214,7 +228,8 @@ impl<'a> Geometry<'a> {
                         0.0
                     }
                 };
-                probes.push((share * t, self.folded(from_fn(|axis| y[axis] + offset(axis))), None));
+                let place = self.folded(from_fn(|axis| y[axis] + offset(axis)));
+                probes.extend((0..self.unknowns).map(|unknown| (share * t, place, None, unknown)));
             }
             latest = if is_lonely { t } else { latest };
         }
@@ -225,6 +240,7 @@ impl<'a> Geometry<'a> {
         let samples = Samples {
             times: all.iter().map(|sample| sample.0).collect(),
             places: all.iter().map(|sample| sample.1).collect(),
+            unknowns: all.iter().map(|sample| sample.3).collect(),
         };
         (samples, all.into_iter().map(|sample| sample.2).collect())
     }

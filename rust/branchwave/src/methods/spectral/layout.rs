@@ -6,11 +6,12 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::grid::{AXES, Ends, Grid, fast_size};
-use super::system::{Frame, Window};
+use super::system::Frame;
 use super::tuning::{
     BASIS_COST, BYTES_A_POINT, BYTES_A_WALLED_POINT, EVALUATION_COST, EVALUATIONS, MEMORY_LIMIT,
     MOST_WALLED_NODES,
 };
+use super::window::Window;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Layout {
@@ -47,7 +48,7 @@ pub struct Layout {
     pub noise: f64,
     /// Whether they have a feature between the nodes that those give no sign of.
     pub hides_feature: bool,
-    /// The real parts of w, and the counted work of the force at one point.
+    /// The real parts of all unknowns, and the counted work of the force at one point.
     pub parts: usize,
     pub force_cost: f64,
     /// The most points that the grid may grow to.
@@ -118,8 +119,9 @@ impl Layout {
     }
 
     fn bytes_of(&self, nodes: [usize; AXES], parts: usize) -> f64 {
+        let of_parts = parts as f64 * BYTES_A_POINT;
         points(nodes)
-            * if self.has_walls() { BYTES_A_WALLED_POINT } else { parts as f64 * BYTES_A_POINT }
+            * if self.has_walls() { BYTES_A_WALLED_POINT.max(2.0 * of_parts) } else { of_parts }
     }
 
     /// Lets a rough solution have about this much work, and at least twice the first coarse grid.

@@ -5,11 +5,12 @@
 
 use std::f64::consts::TAU;
 
+use super::compiled::Compiled;
 use super::features::offsets;
 use super::fourier::Planners;
 use super::grid::{AXES, Decay, fast_size};
-use super::system::{Compiled, Window};
 use super::tuning::{ALIASED, ROUNDING_ULPS, TAILS_LEFT_OUT};
+use super::window::Window;
 use crate::formula::Evaluator;
 use crate::{Complex, Result};
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::emphasis::Peaks;
 use super::grid::{AXES, Decay, Grid};
 use super::layout::Layout;
 use super::lobatto::NODES;
@@ -19,7 +20,7 @@ use super::tuning::{
     SHORTEST_STEP, STEP_CHANGE, STEP_FLOORS, STEP_REJECTED, STEP_SAFETY, STEPS_A_DOUBLING,
     TAIL_REJECTED, WARY_STEPS,
 };
-use crate::formula::Evaluator;
+use crate::formula::{Evaluator, Variable};
 use crate::{Complex, Derivative, Error, Result};
 
 /// A march between two steps. Where it was paused makes no difference to the bits.
@@ -27,6 +28,7 @@ use crate::{Complex, Derivative, Error, Result};
 pub struct MarchState {
     grid: Grid,
     spectra: Vec<Spectra>,
+    sizes: Peaks,
     pace: Pace,
 }
 
@@ -36,7 +38,7 @@ struct Pace {
     steps: usize,
     /// The next step, unless something cuts it short.
     length: f64,
-    /// How much a sweep shrinks the iteration's error, over the step's length squared.
+    /// How much a sweep shrinks the iteration's error, over a power of the step's length.
     contraction: f64,
     /// The first sweep's error over the force's size, and over a power of the length.
     misprediction: f64,
@@ -50,8 +52,8 @@ struct Pace {
     is_capped: bool,
 }
 
-/// What the field was like at one of the times asked for.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+/// What the field was like at one of the times asked for. Sizes and errors have emphasis.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Moment {
     /// The root mean square of the derivative asked for.
     pub size: f64,
@@ -59,6 +61,7 @@ pub struct Moment {
     pub error: f64,
     pub rounding: f64,
     pub is_capped: bool,
+    pub sizes: Peaks,
 }
 
 /// Why a march could not go on.
@@ -109,11 +112,13 @@ impl<'a> March<'a> {
         samples: &Samples,
     ) -> Result<Leg> {
         let (mut stepper, mut pace) = match state {
-            Some(MarchState { grid, spectra, pace }) => (self.loaded(*grid, spectra), *pace),
+            Some(state) => (self.loaded(state), state.pace),
             None => self.start(twin)?,
         };
         let (mut leg, mut kept) = (Leg::default(), Vec::<StepWeights>::new());
         let first_step = pace.steps;
+        let with_rates =
+            self.system.slopes.iter().any(|slope| matches!(slope, Variable::Slope(_, None)));
         let mut outputs = Outputs::new(
             samples,
             self.layout,
@@ -130,7 +135,10 @@ impl<'a> March<'a> {
                     Some(place) => kept[..=place].rotate_right(1),
                     None => {
                         kept.truncate((KEPT_WEIGHTS / stepper.propagator.squares.len()).max(1));
-                        kept.insert(0, stepper.propagator.step(length, &self.evaluator.cancel)?);
+                        kept.insert(
+                            0,
+                            stepper.propagator.step(length, with_rates, &self.evaluator.cancel)?,
+                        );
                     }
                 }
                 self.step(&mut stepper, &kept[0], &mut pace)
@@ -151,6 +159,7 @@ impl<'a> March<'a> {
                         error: pace.own_error * size + rounding,
                         rounding,
                         is_capped: pace.is_capped,
+                        sizes: stepper.sizes.clone(),
                     };
                     let times =
                         outputs.read(&mut stepper, (pace.time, length, end), &mut leg.values);
@@ -203,14 +212,12 @@ impl<'a> March<'a> {
             let measures = stepper.measure(&values, &rates, f64::INFINITY);
             let wanted = self.nodes_wanted(&stepper, &measures);
             let finer = [0, 1, 2].map(|axis| wanted[axis].max(grid.nodes[axis]));
-            if finer != grid.nodes && self.layout.fits(finer, parts) {
+            if finer != grid.nodes && self.layout.fits(finer, stepper.parts()) {
                 grid.nodes = finer;
                 continue;
             }
             if twin == 0 {
-                let background = self.layout.frame.background.norm();
-                let share = PERTURBATION_ULPS * f64::EPSILON;
-                stepper.perturb(share * (stepper.sum_of_data() + background), share);
+                stepper.perturb(PERTURBATION_ULPS * f64::EPSILON);
             }
             stepper.refresh_force(0.0)?;
             let waves =
@@ -263,9 +270,8 @@ impl<'a> March<'a> {
         pace: &mut Pace,
     ) -> Result<StepResult> {
         let length = weights.length;
-        let measure = |stepper: &Stepper| {
-            stepper.measure(&weights.correcting[NODES - 2], &weights.final_rate, length)
-        };
+        let measure =
+            |stepper: &Stepper| stepper.measure(weights.final_value(), &weights.final_rate, length);
         let force = length * stepper.sweep(weights, pace.time, true)?;
         let mut measures = measure(stepper);
         let allowed = self.allowed(&measures, stepper);
@@ -280,7 +286,9 @@ impl<'a> March<'a> {
             ..WARY_STEPS => 1.0,
             _ => (ratio * worsening * length.powi(power)).min(1.0),
         };
-        let mut contraction = foreseen(pace.contraction, 2);
+        // A force is integrated twice to give w, but only once to give a slope.
+        let power = if self.system.slopes.is_empty() { 2 } else { 1 };
+        let mut contraction = foreseen(pace.contraction, power);
         let mut misprediction = foreseen(pace.misprediction, PREDICTION_ORDER);
         let (mut sweeps, mut last_change) = (1, f64::NAN);
         let is_predicted = force * misprediction <= PREDICTION_SHARE * limit;
@@ -316,7 +324,7 @@ impl<'a> March<'a> {
         let change = STEP_SAFETY * (limit / error).powf(1.0 / (NODES + 3) as f64);
         let change = if error == 0.0 { longest } else { change.clamp(STEP_CHANGE.0, longest) };
         // A jump of the force is placed no better than this. A blow-up stops the iteration instead.
-        let is_instant = length <= INSTANT * pace.time;
+        let is_instant = length <= INSTANT * pace.time && !self.system.force.is_singular;
         let change = if is_instant { change.max(1.0) } else { change };
         if error > STEP_REJECTED * limit && !is_instant {
             return Ok(StepResult::TooLong(change));
@@ -336,7 +344,7 @@ impl<'a> March<'a> {
         };
         pace.force = force;
         pace.is_capped |= self.layout.axes().any(|axis| self.is_capped(stepper, &measures, axis));
-        pace.contraction = contraction / (length * length);
+        pace.contraction = contraction / length.powi(power);
         pace.misprediction = misprediction / length.powi(PREDICTION_ORDER);
         let size = self.size(&measures);
         if size > 0.0 {
@@ -347,8 +355,7 @@ impl<'a> March<'a> {
     }
 
     fn size(&self, measures: &Measures) -> f64 {
-        let background =
-            if self.derivative.is_empty() { self.layout.frame.background.norm() } else { 0.0 };
+        let background = if self.derivative.is_empty() { measures.background } else { 0.0 };
         let faint = (FAINT * self.layout.size).max(DRIVEN_SIZE * self.layout.wall_size)
             / self.layout.duration.powi(self.derivative.len() as i32);
         (measures.squares.sqrt() * self.layout.unit() + background).max(faint)
@@ -361,10 +368,9 @@ impl<'a> March<'a> {
             .layout
             .size
             .min(measures.total * self.layout.duration.powi(self.derivative.len() as i32));
-        let level = measures.total.max(
-            (field + self.layout.frame.background.norm())
-                * highest.powi(self.derivative.len() as i32),
-        );
+        let level = measures
+            .total
+            .max((field + measures.background) * highest.powi(self.derivative.len() as i32));
         // Each coefficient has its own noise, and the tail sums many.
         f64::EPSILON
             * (ROUNDING_ULPS * level
@@ -452,14 +458,15 @@ impl<'a> March<'a> {
         Stepper::new((self.system, self.layout), grid, shape, self.plans, self.evaluator)
     }
 
-    fn loaded(&self, grid: Grid, spectra: &[Spectra]) -> Stepper<'a> {
-        let mut stepper = self.stepper(grid, spectra.len());
+    fn loaded(&self, MarchState { grid, spectra, sizes, .. }: &MarchState) -> Stepper<'a> {
+        let mut stepper = self.stepper(*grid, spectra.len() / sizes.0.len());
         stepper.load(spectra);
+        stepper.sizes = sizes.clone();
         stepper
     }
 
     fn regridded(&self, old: Stepper, nodes: [usize; AXES], time: f64) -> Result<Stepper<'a>> {
-        let mut stepper = self.stepper(Grid { nodes, ..old.grid }, old.parts());
+        let mut stepper = self.stepper(Grid { nodes, ..old.grid }, old.parts_of_one());
         stepper.take_over(old);
         stepper.refresh_force(time)?;
         Ok(stepper)
@@ -467,7 +474,12 @@ impl<'a> March<'a> {
 }
 
 fn paused(leg: Leg, stepper: &Stepper, pace: Pace) -> Leg {
-    let state = MarchState { grid: stepper.grid, spectra: stepper.spectra(), pace };
+    let state = MarchState {
+        grid: stepper.grid,
+        spectra: stepper.spectra(),
+        sizes: stepper.sizes.clone(),
+        pace,
+    };
     Leg { state: Some(state), work: leg.work + stepper.work, ..leg }
 }
 

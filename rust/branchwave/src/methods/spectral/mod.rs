@@ -8,6 +8,8 @@
 //! tolerances, the *twins*, give the error bar ([`twins`]).
 
 mod basis;
+mod compiled;
+mod emphasis;
 mod features;
 mod fourier;
 mod grid;
@@ -25,6 +27,7 @@ mod rounds;
 mod solver;
 mod space;
 mod stepper;
+mod symmetry;
 mod system;
 mod tensor;
 mod tolerance;
@@ -32,6 +35,7 @@ mod tuning;
 mod twins;
 mod wall_nodes;
 mod walled;
+mod window;
 mod worker;
 
 pub use solver::Spectral;

@@ -6,7 +6,7 @@ use super::grid::AXES;
 use super::tolerance::Tolerance;
 use crate::Complex;
 use crate::domain::{Condition, Face};
-use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::formula::Variable;
 
 /// (low, high) along each axis.
@@ -33,17 +33,19 @@ pub struct Outline {
     pub most_work: f64,
     /// Rises with each breakdown outside the cones: from 1 on windows move, and then they narrow.
     pub narrowing: i32,
+    /// Whether a box for these points has met a breakdown, which the next should keep clear of.
+    pub is_retry: bool,
 }
 
 /// The coordinates that anything depends on. The field is constant along the others.
-pub fn coordinates_in_use(equation: &Equation) -> Vec<usize> {
-    let faces: Vec<Face> = equation.faces().collect();
+pub fn coordinates_in_use(equations: &Equations) -> Vec<usize> {
+    let faces: Vec<Face> = equations.iter().flat_map(|own| own.faces()).collect();
     let is_used = |&k: &usize| {
-        let functions = [&equation.phi, &equation.psi, &equation.f];
+        let functions = equations.iter().flat_map(|own| [&own.phi, &own.psi, &own.f]);
         let is_mirror = |face: &Face| face.condition == Condition::Neumann && face.data.is_zero();
-        let mut functions = functions.into_iter().chain(faces.iter().map(|face| &face.data));
+        let mut functions = functions.chain(faces.iter().map(|face| &face.data));
         functions.any(|expr| expr.depends_on(Variable::Coordinate(k)))
             || faces.iter().any(|face| face.axis == k && !is_mirror(face))
     };
-    (0..equation.dim).filter(is_used).collect()
+    (0..equations[0].dim).filter(is_used).collect()
 }

@@ -23,6 +23,7 @@ const KEPT_WAVES: usize = 1 << 21;
 pub struct Samples {
     pub places: Vec<[f64; AXES]>,
     pub times: Vec<f64>,
+    pub unknowns: Vec<usize>,
 }
 
 impl Samples {
@@ -31,7 +32,11 @@ impl Samples {
     }
 
     pub fn from(&self, first: usize) -> Samples {
-        Samples { places: self.places[first..].to_vec(), times: self.times[first..].to_vec() }
+        Samples {
+            places: self.places[first..].to_vec(),
+            times: self.times[first..].to_vec(),
+            unknowns: self.unknowns[first..].to_vec(),
+        }
     }
 }
 
@@ -60,9 +65,7 @@ impl<'a> Outputs<'a> {
     ) -> Outputs<'a> {
         let (mut orders, mut factor) = (([0; AXES], 0), Complex::ONE);
         for direction in derivative {
-            let axis =
-                |coordinate| layout.frame.coordinates.iter().position(|&own| own == coordinate);
-            match direction.axis().map(axis) {
+            match direction.axis().map(|coordinate| layout.frame.axis(coordinate)) {
                 None => orders.1 += 1,
                 Some(None) => factor = Complex::ZERO,
                 Some(Some(axis)) => (orders.0[axis], factor) = (orders.0[axis] + 1, factor / speed),
@@ -78,7 +81,7 @@ impl<'a> Outputs<'a> {
         (start, length, end): (f64, f64, f64),
         values: &mut Vec<Complex>,
     ) -> usize {
-        let mut times = 0;
+        let (mut times, unknowns, parts) = (0, &self.samples.unknowns, stepper.parts_of_one());
         while let Some(&time) = self.samples.times.get(values.len()).filter(|&&time| time <= end) {
             let first = values.len();
             values
@@ -90,17 +93,22 @@ impl<'a> Outputs<'a> {
                 let factor =
                     self.factor * ways * turn.powi((in_time - order) as i32) * (turn * time).exp();
                 if order == 0 && self.orders.0 == [0; AXES] {
-                    values[first..]
-                        .iter_mut()
-                        .for_each(|value| *value += factor * self.layout.frame.background);
+                    for (value, &unknown) in values.iter_mut().zip(unknowns).skip(first) {
+                        *value += factor * self.layout.frame.backgrounds[unknown];
+                    }
                 }
                 let rows =
                     stepper.propagator.weights(length, ((time - start) / length).min(1.0), order);
-                for (part, unit) in stepper.terms(&rows).into_iter().zip([Complex::ONE, Complex::I])
-                {
+                for (index, part) in stepper.terms(&rows).into_iter().enumerate() {
+                    let (unknown, unit) =
+                        (index / parts, [Complex::ONE, Complex::I][index % parts]);
                     let split =
                         [part.iter().map(|z| z.re).collect(), part.iter().map(|z| z.im).collect()];
-                    let mut add = |sample: usize, sum: f64| values[sample] += factor * unit * sum;
+                    let mut add = |sample: usize, sum: f64| {
+                        if unknowns[sample] == unknown {
+                            values[sample] += factor * unit * sum
+                        }
+                    };
                     let end = self.samples.times.partition_point(|&other| other <= time);
                     stepper.work +=
                         self.sum((&stepper.grid, stepper.simd), 0, &split, first..end, &mut add);

@@ -40,11 +40,24 @@ pub struct Propagator {
 /// For each node after the first and each ω.
 pub struct StepWeights {
     pub length: f64,
-    /// For x at the node from the nodes before it, and from all nodes.
-    pub predicting: Vec<Vec<Lanes>>,
-    pub correcting: Vec<Vec<Lanes>>,
+    pub values: NodeWeights,
+    /// For x′ at every node, if the force reads it; else empty.
+    pub rates: NodeWeights,
     /// For x′ at the end.
     pub final_rate: Vec<Lanes>,
+}
+
+/// From the nodes before each, and from all nodes.
+#[derive(Default)]
+pub struct NodeWeights {
+    pub predicting: Vec<Vec<Lanes>>,
+    pub correcting: Vec<Vec<Lanes>>,
+}
+
+impl StepWeights {
+    pub fn final_value(&self) -> &[Lanes] {
+        &self.values.correcting[NODES - 2]
+    }
 }
 
 impl Propagator {
@@ -63,8 +76,21 @@ impl Propagator {
         self.squares.last().map_or(0.0, |square| square.sqrt())
     }
 
-    pub fn step(&self, length: f64, cancel: &Cancel) -> Result<StepWeights> {
-        let at = |&node: &f64| cancel.check().map(|()| self.weights(length, node, 0));
+    pub fn step(&self, length: f64, with_rates: bool, cancel: &Cancel) -> Result<StepWeights> {
+        Ok(StepWeights {
+            length,
+            values: self.at_nodes(length, 0, cancel)?,
+            rates: if with_rates {
+                self.at_nodes(length, 1, cancel)?
+            } else {
+                NodeWeights::default()
+            },
+            final_rate: self.weights(length, 1.0, 1),
+        })
+    }
+
+    fn at_nodes(&self, length: f64, order: usize, cancel: &Cancel) -> Result<NodeWeights> {
+        let at = |&node: &f64| cancel.check().map(|()| self.weights(length, node, order));
         let correcting: Vec<_> = LOBATTO.nodes[1..].par_iter().map(at).collect::<Result<_>>()?;
         let predict = |(row, weights): (usize, &Vec<Lanes>)| {
             let extrapolation = &LOBATTO.extrapolation[row + 1];
@@ -79,7 +105,7 @@ impl Propagator {
             weights.iter().map(predicted).collect()
         };
         let predicting = correcting.par_iter().enumerate().map(predict).collect();
-        Ok(StepWeights { length, predicting, correcting, final_rate: self.weights(length, 1.0, 1) })
+        Ok(NodeWeights { predicting, correcting })
     }
 
     /// For the derivative of x of this `order`, at this `share` of a step. Two more rows serve the

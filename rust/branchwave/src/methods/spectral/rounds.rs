@@ -46,13 +46,13 @@ impl Round {
         mut answer: impl FnMut(u32, Estimate, &ErrorBar, f64),
     ) {
         let mut first = 0;
-        for bar in error_bars(&self.twins, &self.samples, &self.layout) {
-            for (point, &value) in
-                self.points[first..bar.end].iter().zip(&self.twins[1].values[first..])
-            {
-                let Some(point) = *point else { continue };
+        for (bar, sizes) in error_bars(&self.twins, &self.samples, &self.layout) {
+            for sample in first..bar.end {
+                let Some(point) = self.points[sample] else { continue };
+                let value = self.twins[1].values[sample];
+                let bar = bar.without(sizes.emphasis(self.samples.unknowns[sample]));
                 let allowed =
-                    rule.allowed(value.norm(), bar.size, (2.0 * bar.rounding, self.layout.size));
+                    rule.allowed(value.norm(), bar.size, (2.0 * bar.rounding, bar.expected_size));
                 let doubt = (!bar.is_measured).then_some(Doubt::Unresolved);
                 answer(
                     point,

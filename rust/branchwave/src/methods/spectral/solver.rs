@@ -24,7 +24,7 @@ use crate::methods::{
 use crate::{Doubt, Error, Estimate, Result};
 
 /// Names the way that a saved march is laid out and continued. Raise it when that changes.
-const SPECTRAL_REVISION: u32 = 2;
+const SPECTRAL_REVISION: u32 = 3;
 /// The most points at t = 0 in one job.
 const AT_START: usize = 4096;
 /// The counted work of a plan, and of a value at t = 0.
@@ -244,10 +244,13 @@ impl Spectral {
                 "the spectral method draws no samples; give atol or rtol instead, or use the method \"qmc\""
             ));
         }
-        let (request, line) = along_its_line(&request)?.unwrap_or((request, Vec::new()));
+        let (request, line) = along_its_line(&request).unwrap_or((request, Vec::new()));
         let mut solver = Spectral {
             line,
-            worker: Arc::new(SpectralWorker::new(request.equation(), &request.options.derivative)?),
+            worker: Arc::new(SpectralWorker::new(
+                request.problem.equations(),
+                &request.options.derivative,
+            )?),
             answers: vec![None; request.points.len()],
             tasks: BTreeMap::new(),
             next_number: 0,
@@ -325,7 +328,7 @@ impl Spectral {
 
     fn conclude(&mut self, group: &Group, round: &Round) {
         let Spectral { request, answers, .. } = self;
-        let geometry = Geometry::new(&request.points, request.equation());
+        let geometry = Geometry::new(&request.points, request.problem.equations());
         let next = round.conclude(group, (&request.rule, &geometry), |point, estimate| {
             keep_best(answers, point, estimate)
         });
@@ -353,7 +356,7 @@ impl Spectral {
     }
 
     fn geometry(&self) -> Geometry<'_> {
-        Geometry::new(&self.request.points, self.request.equation())
+        Geometry::new(&self.request.points, self.request.problem.equations())
     }
 }
 

@@ -85,12 +85,12 @@ impl Space {
     pub fn on_nodes<R: Send>(
         &self,
         fields: &mut [Vec<Complex>],
-        transform: Transform,
+        (reads_fields, results): (bool, usize),
         work: impl Fn(usize, &mut [Vec<f64>], &mut Evaluator) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         match self {
-            Space::Fourier(fourier) => fourier.on_nodes(fields, transform, work),
-            Space::Walled(walled) => walled.on_nodes(fields, transform, work),
+            Space::Fourier(fourier) => fourier.on_nodes(fields, (reads_fields, results), work),
+            Space::Walled(walled) => walled.on_nodes(fields, results, work),
         }
     }
 }

@@ -5,17 +5,19 @@
 //!   w_tt + α·w_t − Δ_y w + mass·w = force(y, t, w),
 //!
 //! whose linear part is real. Taking out the background and the mass leaves a small force wherever
-//! the solution is near an equilibrium.
+//! the solution is near an equilibrium. The unknowns of a system share γ and the mass.
 
 use serde::{Deserialize, Serialize};
 
-use super::grid::AXES;
+use super::compiled::Compiled;
+use super::emphasis::Peaks;
+use super::tuning::CUT_ANGLE;
+use crate::Complex;
 use crate::domain::{Condition, Face};
-use crate::equation::Equation;
-use crate::formula::{
-    Column, Evaluator, Expr, Function, Input, Kind, Output, Signature, Tape, Variable, substitute,
-};
-use crate::{Complex, Result};
+use crate::equation::{Equation, coordinate, unrelated_share};
+use crate::equations::{Equations, unknown_of};
+use crate::formula::hazards::cut_arguments;
+use crate::formula::{Expr, Function, Kind, Op, Variable, post_order, substitute};
 
 /// Where the box lies in the space of z.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,17 +28,25 @@ pub struct Frame {
     pub coordinates: Vec<usize>,
     /// Whether formulas are replaced by their limits at removable singularities.
     pub limits: bool,
-    pub background: Complex,
+    pub backgrounds: Vec<Complex>,
+    pub sizes: Peaks,
+    /// If the force is to be NaN past a cut of f: by how much errors may put w on the wrong side.
+    pub cut_margin: Option<f64>,
     pub mass: f64,
     /// For each coordinate, the ends of the domain that the box reaches to.
     pub kept_ends: Vec<[bool; 2]>,
 }
 
-/// A function of y along the axes of the grid, of t, and of w.
-pub struct Compiled {
-    tape: Tape,
-    pub reads_position: bool,
-    pub reads_time: bool,
+impl Frame {
+    /// The size of the backgrounds, with emphasis.
+    pub fn background(&self) -> f64 {
+        self.sizes.level(&self.backgrounds)
+    }
+
+    /// The axis of the grid along a coordinate, unless nothing varies along that.
+    pub fn axis(&self, coordinate: usize) -> Option<usize> {
+        self.coordinates.iter().position(|&own| own == coordinate)
+    }
 }
 
 pub struct System {
@@ -46,6 +56,8 @@ pub struct System {
     pub force: Compiled,
     pub real_force: Option<Compiled>,
     pub damping: Complex,
+    /// The derivatives of w that the force reads after the unknowns, in t or along axes of the grid.
+    pub slopes: Vec<Variable>,
     /// Whether the force depends on w. If not, one sweep is exact.
     pub reads_field: bool,
     /// Dirichlet walls come last, since they have the nodes that walls share.
@@ -62,53 +74,80 @@ pub struct WallData {
 }
 
 impl System {
-    pub fn new(equation: &Equation, frame: &Frame) -> System {
-        let equation = equation.with_ends(|axis, end| frame.kept_ends[axis][end]);
-        let equation = if frame.limits { equation.with_limits() } else { equation };
-        let turning = Complex::new(0.0, 0.5 * equation.damping.im);
+    pub fn new(equations: &Equations, frame: &Frame) -> System {
+        let equations =
+            equations.with_one_damping().with_ends(|axis, end| frame.kept_ends[axis][end]);
+        let equations = if frame.limits { equations.with_limits() } else { equations };
+        let shared = &equations[0];
+        let turning = Complex::new(0.0, 0.5 * shared.damping.im);
         let turn = |sign: f64| (Expr::from(Variable::Time) * (turning * sign)).apply(Function::Exp);
-        let unturned = Expr::from(Variable::U) + frame.background;
-        let f =
-            substitute(std::slice::from_ref(&equation.f), &[(Variable::U, turn(-1.0) * &unturned)]);
-        let force = turn(1.0) * &f[0]
-            + unturned * (turning * (turning + equation.damping.re))
-            + Expr::from(Variable::U) * frame.mass;
-        let data = [&equation.phi - frame.background, &equation.psi + &equation.phi * turning];
-
-        let along = |coordinate: usize| {
-            let axis = frame.coordinates.iter().position(|&own| own == coordinate);
-            axis.map_or(0.0.into(), |axis| Variable::Coordinate(axis).into())
+        let unturned = |k: usize| Expr::from(Variable::Unknown(k)) + frame.backgrounds[k];
+        let of_u = |field: Variable| {
+            turn(-1.0)
+                * match field {
+                    Variable::Slope(k, None) => Expr::from(field) - unturned(k) * turning,
+                    Variable::Slope(k, Some(coordinate)) => {
+                        frame.axis(coordinate).map_or(0.0.into(), |axis| {
+                            Expr::from(Variable::Slope(k, Some(axis))) / shared.c
+                        })
+                    }
+                    _ => unturned(unknown_of(field)),
+                }
         };
-        let places = equation.displaced(|k| frame.origin[k].into(), along);
-        let compile = |expr: &Expr, w: Kind| {
-            let expr = substitute(std::slice::from_ref(expr), &places);
-            Compiled {
-                tape: Tape::compile(
-                    &expr,
-                    &Signature::of_field(AXES, Kind::Real, Kind::RealScalar, w),
-                ),
-                reads_position: Variable::coordinates(AXES).any(|y| expr[0].depends_on(y)),
-                reads_time: expr[0].depends_on(Variable::Time),
+        let marched = equations.map(|k, own| {
+            let f = turn(1.0) * own.f.with_fields(of_u)
+                + unturned(k) * (turning * (turning + shared.damping.re))
+                + Expr::from(Variable::Unknown(k)) * frame.mass;
+            Equation {
+                f,
+                phi: &own.phi - frame.backgrounds[k],
+                psi: &own.psi + &own.phi * turning,
+                ..own.clone()
             }
+        });
+        let each = |part: &dyn Fn(&Equation) -> Expr| marched.iter().map(part).collect::<Vec<_>>();
+
+        let along = |k: usize| frame.axis(k).map_or(0.0.into(), coordinate);
+        let places = shared.displaced(|k| frame.origin[k].into(), along);
+        let compile = |values: &[Expr], fields: &[Variable], kind: Kind| {
+            Compiled::new(&substitute(values, &places), (fields, kind), &frame.sizes)
         };
-        let wall = |Face { axis, end, condition, data, .. }| {
-            let data = match condition {
-                Condition::Dirichlet => turn(1.0) * data - frame.background,
-                Condition::Neumann => turn(1.0) * data * equation.c,
+        let wall = |(index, Face { axis, end, condition, .. })| {
+            let own = |(own, background): (&Equation, &Complex)| {
+                let data = turn(1.0) * own.faces().nth(index)?.data;
+                Some(if condition == Condition::Dirichlet {
+                    data - *background
+                } else {
+                    data * shared.c
+                })
             };
-            let axis = frame.coordinates.iter().position(|&own| own == axis)?;
-            Some(WallData { axis, end, condition, data: compile(&data, Kind::Real) })
+            let data: Vec<Expr> = marched.iter().zip(&frame.backgrounds).filter_map(own).collect();
+            Some(WallData {
+                axis: frame.axis(axis)?,
+                end,
+                condition,
+                data: compile(&data, &[], Kind::Real),
+            })
         };
-        let mut walls: Vec<WallData> = equation.faces().filter_map(wall).collect();
+        let mut walls: Vec<WallData> = shared.faces().enumerate().filter_map(wall).collect();
         walls.sort_by_key(|wall| wall.condition == Condition::Dirichlet);
-        let are_real = walls.iter().all(|wall| wall.data.tape.is_real(0));
+        let are_real = walls.iter().all(|wall| wall.data.is_real());
+        let (force, fields) = (each(&|own| own.f.clone()), marched.fields());
+        let given = [force.clone(), each(&|own| own.phi.clone()), each(&|own| own.psi.clone())];
+        let starts_real = are_real && !has_complex_constant(&substitute(&given.concat(), &places));
         System {
-            data: data.each_ref().map(|data| compile(data, Kind::Real)),
-            force: compile(&force, Kind::Complex),
-            real_force: Some(compile(&force, Kind::Real))
-                .filter(|force| are_real && force.tape.is_real(0)),
-            damping: equation.damping,
-            reads_field: force.depends_on(Variable::U),
+            data: [each(&|own| own.phi.clone()), each(&|own| own.psi.clone())]
+                .map(|data| compile(&data, &[], Kind::Real)),
+            force: compile(
+                &each(&|own| stopping_at_cuts(&own.f, frame, starts_real)),
+                &fields,
+                Kind::Complex,
+            ),
+            real_force: Some(compile(&force, &fields, Kind::Real))
+                .filter(|force| are_real && force.is_real()),
+            damping: shared.damping,
+            slopes: marched.slopes(),
+            reads_field: force.iter().any(|force| force.fields().next().is_some()),
             walls,
         }
     }
@@ -119,67 +158,27 @@ impl System {
     }
 }
 
-impl Compiled {
-    pub fn cost(&self) -> f64 {
-        self.tape.cost()
-    }
-
-    /// `y` may be empty unless it `reads_position`. `w` has one part, or the real and the imaginary.
-    pub fn evaluate(
-        &self,
-        (y, t): (&[Vec<f64>; AXES], f64),
-        w: &[Vec<f64>],
-        [re, im]: [&mut [f64]; 2],
-        evaluator: &mut Evaluator,
-    ) -> Result<()> {
-        let w = match w {
-            [re, im] => Input::Complex(Column { re, im }),
-            _ => Input::Real(w.first().map_or(&[], Vec::as_slice)),
-        };
-        let [a, b, c] = y.each_ref().map(|y| Input::Real(y));
-        self.tape.evaluate(
-            evaluator,
-            &[a, b, c, Input::Scalar(t.into()), w],
-            &mut [Output { re, im }],
-        )
-    }
-
-    /// At scattered places, for one complex w.
-    pub fn at(
-        &self,
-        places: &[[f64; AXES]],
-        (t, w): (f64, Complex),
-        evaluator: &mut Evaluator,
-    ) -> Result<Vec<Complex>> {
-        let y = [0, 1, 2].map(|axis| places.iter().map(|y| y[axis]).collect());
-        let w = [w.re, w.im].map(|part| vec![part; places.len()]);
-        let [mut re, mut im] = w.clone();
-        self.evaluate((&y, t), &w, [&mut re, &mut im], evaluator)?;
-        Ok(re.into_iter().zip(im).map(|(re, im)| Complex::new(re, im)).collect())
-    }
+/// The force, but NaN on a cut, where rounding would choose the branch. A march cannot step there.
+/// A field that `starts_real` can only get round the end of a cut by such a choice.
+fn stopping_at_cuts(force: &Expr, frame: &Frame, starts_real: bool) -> Expr {
+    let Some(margin) = frame.cut_margin else { return force.clone() };
+    let is_on_cut = |a: Expr| {
+        let aside =
+            if starts_real { 0.0.into() } else { a.apply(Function::Im).apply(Function::Abs) };
+        Expr::new(Op::Less, vec![aside, a.apply(Function::Re) * -CUT_ANGLE])
+    };
+    let moved = |a: &Expr, shift: f64| {
+        a.with_fields(|field| {
+            let unknown = unknown_of(field);
+            Expr::from(field) + shift * unrelated_share(unknown) / frame.sizes.emphasis(unknown)
+        })
+    };
+    let guarded = |force: Expr, a: &Expr| {
+        (is_on_cut(moved(a, -margin)) * is_on_cut(moved(a, margin))).select(f64::NAN, force)
+    };
+    cut_arguments(force).iter().fold(force.clone(), guarded)
 }
 
-/// A smooth step from 1, on the region that can still reach a point, to 0 at `width` beyond it.
-/// That region shrinks as fast as the waves travel, so nothing outside it matters.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Window {
-    /// The region at t = 0. It is infinite on the side of a wall.
-    pub inner: (f64, f64),
-    pub width: f64,
-    /// 1 if it follows that region. At 0 it stands still, and does not pile up the waves that travel
-    /// with it, but leaves the equation as it is outside the cones too.
-    pub speed: f64,
-    /// The step is within e^(−steepness²) of 1 and of 0 at its ends.
-    pub steepness: f64,
-}
-
-impl Window {
-    pub fn at(&self, y: f64, t: f64) -> f64 {
-        let step = |beyond: f64| match beyond / self.width {
-            ..=0.0 => 1.0,
-            1.0.. => 0.0,
-            share => 0.5 * libm::erfc(self.steepness * (2.0 * share - 1.0)),
-        };
-        step(self.inner.0 + self.speed * t - y) * step(y - (self.inner.1 - self.speed * t))
-    }
+fn has_complex_constant(exprs: &[Expr]) -> bool {
+    post_order(exprs).iter().any(|node| node.as_constant().is_some_and(|value| value.im != 0.0))
 }

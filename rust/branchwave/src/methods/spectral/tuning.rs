@@ -20,6 +20,12 @@ pub const FAINT: f64 = 1e-6;
 pub const ROUNDING_ULPS: f64 = 16.0;
 /// That of a step is this many times as much, for each twin: with equal tolerances they would err alike.
 pub const STEP_FLOORS: [f64; 2] = [4.0, 1.0];
+/// An unknown is followed to its own size, down to this many times below the largest. Past that the
+/// squares of its modes could underflow.
+pub const MOST_EMPHASIS: f64 = 1e100;
+/// A value is on a cut of f within this angle of it, and if it is this many tolerances past its end.
+pub const CUT_ANGLE: f64 = 1e-2;
+pub const CUT_MARGIN: f64 = 10.0;
 
 // Steps
 
@@ -130,6 +136,9 @@ pub const QUIET: f64 = 0.1;
 /// The places at which that is tested, and the share by which the box is widened beyond them.
 pub const SCATTERED: usize = 4096;
 pub const SUPPORT_MARGIN: f64 = 0.03;
+/// A period of the data may be the box up to this many widths of the cones. In a longer one the
+/// solution could do much that the points never see.
+pub const LONGEST_PERIOD: f64 = 4.0;
 /// Windows are tried from half the width of the cones down to 2^−this of it.
 pub const NARROWEST_WINDOW: i32 = 8;
 /// The narrowest window is taken that needs at most this many times the fewest nodes.

@@ -3,12 +3,13 @@
 //! The twins differ in tolerance, in their steps and in where their nodes lie, so their errors are
 //! unrelated, and the equation amplifies both alike. Their distance is thus about the error of the
 //! coarse one, and bounds that of the fine one, whose value is reported. Since it may vanish by
-//! chance at one place, the largest over all places at about that time is taken.
+//! chance at one place, the largest over all places and unknowns at about that time is taken.
 
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
+use super::emphasis::Peaks;
 use super::layout::Layout;
 use super::march::{Breakdown, Leg, MarchState, Moment};
 use super::outputs::Samples;
@@ -49,11 +50,13 @@ impl Twin {
     }
 }
 
-/// What holds for all the samples at one time.
+/// What holds for all the samples at one time, once the emphasis of their unknown is taken off.
 #[derive(Clone, Copy, Debug)]
 pub struct ErrorBar {
     /// One past the last of them.
     pub end: usize,
+    /// The size that the data suggest.
+    pub expected_size: f64,
     pub error: f64,
     pub rounding: f64,
     /// That of the field around them.
@@ -62,22 +65,46 @@ pub struct ErrorBar {
     pub is_measured: bool,
 }
 
-/// For each time that both twins have passed.
-pub fn error_bars([coarse, fine]: &[Twin; 2], samples: &Samples, layout: &Layout) -> Vec<ErrorBar> {
+impl ErrorBar {
+    pub fn without(self, emphasis: f64) -> ErrorBar {
+        let [error, rounding, size, expected_size] =
+            [self.error, self.rounding, self.size, self.expected_size].map(|x| x / emphasis);
+        ErrorBar { error, rounding, size, expected_size, ..self }
+    }
+}
+
+/// For each time that both twins have passed, with the sizes of the unknowns then.
+pub fn error_bars<'a>(
+    [coarse, fine]: &'a [Twin; 2],
+    samples: &Samples,
+    layout: &Layout,
+) -> Vec<(ErrorBar, &'a Peaks)> {
     let (mut distance, mut height) = (RecentLargest::default(), RecentLargest::default());
     let (mut end, mut is_measured) = (0, !layout.hides_feature);
     let times = samples.times.chunk_by(|a, b| a == b).zip(fine.moments.iter().zip(&coarse.moments));
-    let bar = |(times, (moment, other)): (&[f64], (&Moment, &Moment))| {
+    let bar = |(times, (moment, other)): (&[f64], (&'a Moment, &Moment))| {
         let range = end..end + times.len();
         end = range.end;
-        let distance =
-            distance.with(times[0], range.clone().map(|k| fine.values[k] - coarse.values[k]));
-        let size = height.with(times[0], fine.values[range].iter().copied()).max(moment.size);
+        let emphasis: Vec<f64> =
+            (0..moment.sizes.0.len()).map(|k| moment.sizes.emphasis(k)).collect();
+        let of = |twin: &Twin, k: usize| twin.values[k] * emphasis[samples.unknowns[k]];
+        let distance = distance.with(times[0], range.clone().map(|k| of(fine, k) - of(coarse, k)));
+        let size = height.with(times[0], range.map(|k| of(fine, k))).max(moment.size);
         let is_capped = moment.is_capped || other.is_capped;
         let slowness = if layout.is_fixed || is_capped { SLOW_CONVERGENCE } else { 1.0 };
         let error = slowness * distance + moment.error + layout.between_nodes_at(times[0]);
         is_measured &= distance <= (SEPARATED * size).max(moment.rounding) && error.is_finite();
-        ErrorBar { end, error, rounding: moment.rounding, size, is_measured }
+        (
+            ErrorBar {
+                end,
+                expected_size: layout.size,
+                error,
+                rounding: moment.rounding,
+                size,
+                is_measured,
+            },
+            &moment.sizes,
+        )
     };
     times.map(bar).collect()
 }

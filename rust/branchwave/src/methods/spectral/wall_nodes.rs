@@ -4,8 +4,9 @@
 //! there are prescribed, and pull on the others. Neither needs a derivative of the data.
 
 use super::grid::{AXES, Grid};
-use super::system::{WallData, Window};
+use super::system::WallData;
 use super::walled::Walled;
+use super::window::Window;
 use crate::domain::Condition;
 use crate::{Complex, Result};
 
@@ -30,17 +31,19 @@ impl<'a> WallNodes<'a> {
         WallNodes { wall, indices, y }
     }
 
-    /// `force` has the values at all nodes, for each real part.
+    /// `force` has the values at all nodes, for each real part of each unknown.
     pub fn impose(
         &self,
         force: &mut [Vec<Complex>],
         (t, windows): (f64, &[Option<Window>; AXES]),
         walled: &Walled,
     ) -> Result<()> {
-        let [mut re, mut im] = [(); 2].map(|()| vec![0.0; self.indices.len()]);
-        walled.with_evaluator(|evaluator| {
-            self.wall.data.evaluate((&self.y, t), &[], [&mut re, &mut im], evaluator)
+        let count = self.indices.len();
+        let found = walled.with_evaluator(|evaluator| {
+            self.wall.data.evaluate((&self.y, t), (&[], count), evaluator)
         })?;
+        // A real field has no use for the imaginary parts.
+        let stride = found.len() / force.len();
         let density = walled.flux_density(self.wall.axis);
         for (k, &index) in self.indices.iter().enumerate() {
             let fading = windows
@@ -48,7 +51,7 @@ impl<'a> WallNodes<'a> {
                 .zip(&self.y)
                 .filter_map(|(window, y)| Some(window.as_ref()?.at(y[k], t)));
             let window: f64 = fading.product();
-            for (force, data) in force.iter_mut().zip([re[k], im[k]]) {
+            for (force, data) in force.iter_mut().zip(found[k..].iter().step_by(stride)) {
                 let data = if window == 0.0 { 0.0 } else { data * window };
                 match self.wall.condition {
                     Condition::Dirichlet => force[index].re = data,

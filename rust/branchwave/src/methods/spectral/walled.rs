@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::basis::{Eigenbasis, terms_at};
+use super::basis::{Eigenbasis, terms, terms_at};
 use super::fourier::Transform;
 use super::grid::{AXES, Ends, Grid};
 use super::tensor::Tensor;
@@ -123,7 +123,7 @@ impl Walled {
     pub fn on_nodes<R: Send>(
         &self,
         fields: &mut [Vec<Complex>],
-        transform: Transform,
+        results: usize,
         work: impl Fn(usize, &mut [Vec<f64>], &mut Evaluator) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         let [length, second, third] = self.grid.nodes;
@@ -146,8 +146,8 @@ impl Walled {
         };
         let pieces: Vec<_> =
             (0..rows).into_par_iter().step_by(at_a_time).map(each).collect::<Result<_>>()?;
-        for (first, values, _) in pieces.iter().filter(|_| transform.after) {
-            for (field, values) in fields.iter_mut().zip(values) {
+        for (first, values, _) in &pieces {
+            for (field, values) in fields.iter_mut().zip(values).take(results) {
                 for (row, values) in places(*first).zip(values.chunks(length)) {
                     row.zip(values).for_each(|(place, value)| field[place] = value.into());
                 }
@@ -172,6 +172,20 @@ impl Walled {
             *value *= first[a] * second[b] * third[c];
         }
         self.transform(modes, |basis| Some(&basis.to_modes));
+    }
+
+    /// Takes values at the nodes along an axis to the derivative there.
+    pub fn differentiation(&self, axis: usize) -> DMatrix<f64> {
+        let (basis, count) = (&self.bases[axis], self.grid.nodes[axis]);
+        let slopes = basis.nodes.iter().flat_map(|&x| terms(self.grid.ends[axis], count, x, 1));
+        let of_terms = DMatrix::from_row_iterator(count, count, slopes) / self.half(axis);
+        basis.to_terms.iter().fold(of_terms, |matrix, to_terms| matrix * to_terms) * &basis.to_modes
+    }
+
+    /// Applies a matrix along one axis of a field.
+    pub fn along(&self, axis: usize, matrix: &DMatrix<f64>, field: &mut [Complex]) {
+        let tensor = self.tensor(field).along(axis, matrix);
+        field.iter_mut().zip(&tensor.entries).for_each(|(entry, value)| *entry = value.into());
     }
 
     /// Replaces the coefficients of modes by those of polynomials and sines.

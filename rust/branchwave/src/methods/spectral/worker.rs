@@ -14,8 +14,9 @@ use super::system::System;
 use super::tolerance::Tolerance;
 use crate::cancel::Cancel;
 use crate::equation::Equation;
+use crate::equations::{Equations, unknown_of};
 use crate::error::unless_it_always_fails;
-use crate::formula::{Evaluator, limit_error};
+use crate::formula::{Evaluator, Expr, limit_error};
 use crate::inspect::{Inspector, NoiseMeter};
 use crate::methods::{Worker, from_bytes, to_bytes};
 use crate::points::Points;
@@ -53,13 +54,13 @@ pub enum SpectralOutcome {
 }
 
 pub struct SpectralWorker {
-    equation: Equation,
+    equations: Equations,
     derivative: Vec<Derivative>,
     simd: Simd,
     plans: Plans,
     /// For cones that meet no end of a domain.
     inspector: OnceLock<Inspector>,
-    initial: OnceLock<Initial>,
+    initial: OnceLock<Vec<Initial>>,
 }
 
 impl Worker for SpectralWorker {
@@ -67,11 +68,14 @@ impl Worker for SpectralWorker {
         let evaluator = &mut Evaluator::new(self.simd, cancel.clone());
         let outcome = match from_bytes(job)? {
             SpectralJob::Start(points) => {
-                let initial = self
-                    .initial
-                    .get_or_init(|| Initial::new(&self.equation.with_limits(), &self.derivative));
-                let value = |(z, _)| initial.at(z, evaluator);
-                Some(SpectralOutcome::Started(points.iter().map(value).collect::<Result<_>>()?))
+                let initial = self.initial.get_or_init(|| {
+                    let equations = self.equations.with_limits();
+                    (0..equations.len())
+                        .map(|k| Initial::new(&equations, k, &self.derivative))
+                        .collect()
+                });
+                let value = |k: usize| initial[points.unknown(k)].at(points.z(k), evaluator);
+                Some(SpectralOutcome::Started((0..points.len()).map(value).collect::<Result<_>>()?))
             }
             SpectralJob::Plan(outlines) => {
                 let plans = outlines.iter().map(|outline| self.plan(outline, evaluator));
@@ -86,10 +90,10 @@ impl Worker for SpectralWorker {
             }
             SpectralJob::March { layout, tolerance, twin, work, state, samples } => {
                 let march = March {
-                    system: &System::new(&self.equation, &layout.frame),
+                    system: &System::new(&self.equations, &layout.frame),
                     layout: &layout,
                     derivative: &self.derivative,
-                    speed: self.equation.c,
+                    speed: self.equations[0].c,
                     tolerance,
                     plans: &self.plans,
                     evaluator,
@@ -105,9 +109,9 @@ impl Worker for SpectralWorker {
 }
 
 impl SpectralWorker {
-    pub fn new(equation: &Equation, derivative: &[Derivative]) -> Result<SpectralWorker> {
+    pub fn new(equations: &Equations, derivative: &[Derivative]) -> Result<SpectralWorker> {
         Ok(SpectralWorker {
-            equation: equation.clone(),
+            equations: equations.clone(),
             derivative: derivative.to_vec(),
             simd: Simd::chosen()?,
             plans: Plans::default(),
@@ -122,17 +126,17 @@ impl SpectralWorker {
         evaluator: &mut Evaluator,
     ) -> Result<Option<SpectralOutcome>> {
         let (mut centre, height) = (outline.origin.clone(), outline.cover.1);
-        for (k, y) in coordinates_in_use(&self.equation).into_iter().zip(outline.cover.0) {
-            centre[k] += self.equation.c * y;
+        for (k, y) in coordinates_in_use(&self.equations).into_iter().zip(outline.cover.0) {
+            centre[k] += self.equations[0].c * y;
         }
-        let equation = self.equation.with_ends(|axis, end| outline.kept_ends[axis][end]);
-        let found = if equation.domain.is_some() {
+        let equations = self.equations.with_ends(|axis, end| outline.kept_ends[axis][end]);
+        let found = if equations[0].domain.is_some() {
             // Within a domain, a defect shows as data that no grid resolves.
-            let inspector = Inspector::new(&all_data(&equation), &[]);
+            let inspector = Inspector::new(&equations.map(|_, own| all_data(own)), &[]);
             unless_it_always_fails(|| inspector.features(evaluator, &centre, height))?
         } else {
             let inspector =
-                self.inspector.get_or_init(|| Inspector::new(&equation, &self.derivative));
+                self.inspector.get_or_init(|| Inspector::new(&equations, &self.derivative));
             if height <= outline.duration * (1.0 + f64::EPSILON) {
                 Some(inspector.inspect(evaluator, &centre, height)?)
             } else {
@@ -154,7 +158,7 @@ impl SpectralWorker {
         let layout = unless_it_always_fails(|| {
             let order = self.derivative.len();
             let mut layout = BoxPlanner::new(
-                &self.equation,
+                &self.equations,
                 (outline, &finding),
                 order,
                 &self.plans.fourier,
@@ -165,10 +169,24 @@ impl SpectralWorker {
                 layout.noise = limit_error(order);
             } else {
                 // Both twins may round a formula that cancels in the same way.
-                let meter = NoiseMeter::new(&all_data(&equation));
-                let typical = layout.size.min(1.0 + layout.frame.background.norm());
-                let noise = meter.measure(evaluator, (&centre, outline.duration), typical, true)?;
-                layout.noise = noise / layout.size.max(f64::MIN_POSITIVE);
+                let typical = layout.size.min(1.0 + layout.frame.background());
+                for (unknown, own) in equations.iter().enumerate() {
+                    let (sizes, emphasis) =
+                        (&layout.frame.sizes, layout.frame.sizes.emphasis(unknown));
+                    // The meter gives all fields one size.
+                    let f = own.f.with_fields(|field| {
+                        Expr::from(field) * (emphasis / sizes.emphasis(unknown_of(field)))
+                    });
+                    let meter = NoiseMeter::new(&all_data(&Equation { f, ..own.clone() }));
+                    let noise = meter.measure(
+                        evaluator,
+                        (&centre, outline.duration),
+                        typical / emphasis,
+                        true,
+                    )?;
+                    layout.noise =
+                        layout.noise.max(noise * emphasis / layout.size.max(f64::MIN_POSITIVE));
+                }
             }
             Ok(layout)
         })?;

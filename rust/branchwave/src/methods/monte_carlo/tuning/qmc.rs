@@ -1,8 +1,8 @@
 //! The law of qmc and guided trees. It depends on the problem only through ratios free of units.
 
 use super::rounded;
-use crate::trees::Offspring;
 use crate::trees::qmc::{QmcLaw, Timing};
+use crate::trees::{BranchTypes, Offspring};
 use crate::weights::Sizes;
 
 /// Terms of f are left to roulette once they are below this share of the whole.
@@ -10,12 +10,16 @@ const NEGLIGIBLE: f64 = 0.003;
 /// The least eagerness. It makes deep branches common however short the time, for if no replicate
 /// met one they would all agree, and the error bar would be too small.
 const LEAST_EAGERNESS: f64 = 4.0;
+/// With types of branch, deep ones are far more common at the same eagerness.
+const LEAST_EAGERNESS_WITH_TYPES: f64 = 1.0;
 /// The largest expected tree.
 const MOST_NODES: f64 = 256.0;
 /// Up to this degree, roulette draws every term often.
 const LOW_DEGREE: usize = 4;
 /// The most children that every branch has.
 const MOST_CERTAIN: usize = 8;
+/// With types of branch, a tree with J children at each has about e^J nodes at the least eagerness.
+const MOST_CERTAIN_WITH_TYPES: usize = 4;
 /// Past this the trees are capped by `MOST_NODES` anyway.
 const MOST_EAGERNESS: f64 = 4096.0;
 /// The eagerness for each unit of stiffness. At ½, a branch won by roulette weighs as much as its
@@ -39,24 +43,26 @@ const HASTE_STEP: (f64, f64) = (0.25, 1.5);
 const HASTE_STEPS: (f64, f64) = (3.0, 2.0);
 
 /// `present[k]` says whether f has a term of degree k.
-pub fn law(sizes: &Sizes, present: &[bool], guided: bool) -> QmcLaw {
-    let (certain, offspring) = children(sizes, guided);
+pub fn law(sizes: &Sizes, present: &[bool], types: BranchTypes, guided: bool) -> QmcLaw {
+    let most_certain = if types.any() { MOST_CERTAIN_WITH_TYPES } else { MOST_CERTAIN };
+    let (certain, offspring) = children(sizes, most_certain, guided);
     let steps = (HASTE_STEP.1 * sizes.amplification).round().min(HASTE_STEPS.0);
     let haste = HASTE_STEP.0 * steps.max(if sizes.driven { HASTE_STEPS.1 } else { 0.0 });
     let timing = if guided { Timing::Ends } else { Timing::Haste(haste) };
     let caution = if guided { GUIDED_CAUTION } else { CAUTION };
-    let wanted = (caution * sizes.stiffness()).max(LEAST_EAGERNESS);
+    let least = if types.any() { LEAST_EAGERNESS_WITH_TYPES } else { LEAST_EAGERNESS };
+    let wanted = (caution * sizes.stiffness()).max(least);
     let eagerness =
         if present.contains(&true) { rounded(wanted.min(MOST_EAGERNESS), 1.0) } else { 0.0 };
-    let mut law = QmcLaw::new(eagerness, timing, certain, offspring);
+    let mut law = QmcLaw::new((eagerness, timing), (certain, offspring), types);
     while law.nodes() > MOST_NODES && law.eagerness > 1.0 {
-        law = QmcLaw::new(law.eagerness / 2.0, timing, certain, law.offspring);
+        law = QmcLaw::new((law.eagerness / 2.0, timing), (certain, law.offspring), types);
     }
     law
 }
 
 /// The children that every branch has, and the law of all of them.
-fn children(sizes: &Sizes, guided: bool) -> (usize, Offspring) {
+fn children(sizes: &Sizes, most_certain: usize, guided: bool) -> (usize, Offspring) {
     let most = sizes.degree.unwrap_or(usize::MAX);
     let series = sizes.degree.is_none() && !guided;
     let typical = sizes.deviation * if series { SERIES_REACH } else { 1.0 };
@@ -66,7 +72,7 @@ fn children(sizes: &Sizes, guided: bool) -> (usize, Offspring) {
     let from = |k: usize| terms.iter().skip(k).sum::<f64>();
     let enough = |&children: &usize| from(children + 1) <= NEGLIGIBLE * from(1);
     let fewest = if sizes.stiffness() > STIFF { 2 } else { 1 };
-    let needed = (1..MOST_CERTAIN).find(enough).unwrap_or(MOST_CERTAIN).min(most);
+    let needed = (1..most_certain).find(enough).unwrap_or(most_certain).min(most);
     let (certain, most) = if most == 0 { (0, 0) } else { (needed.max(fewest), most.max(fewest)) };
     let is_slight = from(certain + 1) / from(1) < SLIGHT && !series;
     let ratio = match (is_slight, guided) {

@@ -1,4 +1,4 @@
-//! Where the box ends along an open axis: where the data have died out, or behind a window.
+//! Where the box ends along an open axis: where the data have died out or repeat, or behind a window.
 
 use std::array::from_fn;
 
@@ -9,11 +9,11 @@ use crate::methods::spectral::features::offsets;
 use crate::methods::spectral::grid::AXES;
 use crate::methods::spectral::lines::{Lines, Resolution};
 use crate::methods::spectral::outline::{Extent, Outline, Position};
-use crate::methods::spectral::system::Window;
 use crate::methods::spectral::tuning::{
-    LINE_NODES, NARROWEST_WINDOW, QUIET, SCATTERED, SUPPORT_MARGIN, WILD_DATA, WINDOW_DIGITS,
-    WINDOW_SLACK,
+    LINE_NODES, LONGEST_PERIOD, NARROWEST_WINDOW, QUIET, SCATTERED, SUPPORT_MARGIN, WILD_DATA,
+    WINDOW_DIGITS, WINDOW_SLACK,
 };
+use crate::methods::spectral::window::Window;
 
 impl BoxPlanner<'_> {
     /// A box without windows, if the data die out so soon that it is no larger than one with them.
@@ -95,7 +95,7 @@ impl BoxPlanner<'_> {
             let weight = self.outline.duration.powi(source.integrations - self.order);
             for (place, value) in places.iter().zip(&values) {
                 let threshold = (QUIET * self.tolerance() / weight)
-                    .max(4.0 * f64::EPSILON * (values[0] + self.frame.background).norm());
+                    .max(4.0 * f64::EPSILON * (values[0].norm() + self.frame.background()));
                 let is_quiet = (value - values[0]).l1_norm() <= threshold;
                 if !is_quiet {
                     let known = support.unwrap_or(place.map(|y| (y, y)));
@@ -108,8 +108,27 @@ impl BoxPlanner<'_> {
         Ok(Some(support.unwrap_or(self.outline.points.map(|(low, _)| (low, low)))))
     }
 
-    /// A narrow window needs many nodes, and a wide one a large box.
-    pub(super) fn window(&self, axis: usize, evaluator: &mut Evaluator) -> Result<Window> {
+    /// The ends of one period of the data, if they have one that needs fewer nodes than these.
+    pub(super) fn one_period(
+        &self,
+        axis: usize,
+        most: usize,
+        evaluator: &mut Evaluator,
+    ) -> Result<Option<(f64, f64)>> {
+        let Some(period) = self.periods[axis] else { return Ok(None) };
+        let (middle, (low, high)) = (self.outline.cover.0[axis], self.outline.cones[axis]);
+        let ends = (middle - 0.5 * period, middle + 0.5 * period);
+        let found = self.on_lines(axis, ends, None, |lines| {
+            lines.resolve(self.tolerance(), (0, most), evaluator)
+        })?;
+        let is_cheaper = found.nodes_for(self.tolerance()).is_some_and(|nodes| nodes <= most);
+        let is_near =
+            period <= LONGEST_PERIOD * (high - low) && found.largest <= WILD_DATA * self.size;
+        Ok((is_cheaper && is_near).then_some(ends))
+    }
+
+    /// With the nodes that it needs. A narrow one needs many, and a wide one a large box.
+    pub(super) fn window(&self, axis: usize, evaluator: &mut Evaluator) -> Result<(Window, usize)> {
         let ((low, high), kept) = (self.outline.cones[axis], self.kept(axis));
         let inner = (
             if kept[0] { f64::NEG_INFINITY } else { low },
@@ -154,6 +173,7 @@ impl BoxPlanner<'_> {
         }
         // Data that no window resolves get fine grids, or rough ones: this width suits either.
         let fallback = [6, 3, 2][self.axes().len() - 1];
-        Ok(best.map_or(window(fallback.max(widest)), |(_, window)| window))
+        let (nodes, window) = best.unwrap_or((LINE_NODES.0, window(fallback.max(widest))));
+        Ok((window, nodes))
     }
 }

@@ -1,8 +1,8 @@
 //! Chooses the box for a group of points, such that they cannot tell it from all of space.
 //!
 //! If the data are the same everywhere outside some region, a box serves in which no wave from a
-//! periodic image of that region reaches a point in time. Otherwise the box holds the points'
-//! cones, and the data and the force are faded out beyond them by a [`Window`]. Where a domain ends
+//! periodic image of that region reaches a point in time. If they are periodic, one period may serve.
+//! Otherwise the box holds the points' cones, and the data and the force are faded out beyond them by a [`Window`]. Where a domain ends
 //! near the cones, the box ends with it.
 
 mod equilibrium;
@@ -12,16 +12,19 @@ mod wall_pulses;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
+use super::emphasis::Peaks;
 use super::features::flanks;
 use super::fourier::Planners;
 use super::grid::{AXES, Ends, fast_size};
 use super::layout::Layout;
 use super::lines::{LineFunction, Lines};
 use super::outline::{Extent, Outline, Position, coordinates_in_use};
-use super::system::{Frame, System, Window};
-use super::tuning::{FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, POINT_LIKE};
+use super::symmetry::period;
+use super::system::{Frame, System};
+use super::tuning::{CUT_MARGIN, FINE_SHARE, LINE_NODES, LINES, MOST_FEATURES, POINT_LIKE};
+use super::window::Window;
 use crate::domain::{Condition, Side};
-use crate::equation::Equation;
+use crate::equations::Equations;
 use crate::formula::Evaluator;
 use crate::inspect::Finding;
 use crate::{Complex, Result};
@@ -36,6 +39,8 @@ pub struct BoxPlanner<'a> {
     frame: Frame,
     system: System,
     ends: [Ends; AXES],
+    /// That which the formulas have along each axis, on all of space.
+    periods: [Option<f64>; AXES],
     /// Where the data may have narrow features, and when f may.
     features: Vec<Position>,
     stops: Vec<f64>,
@@ -48,13 +53,13 @@ pub struct BoxPlanner<'a> {
 impl<'a> BoxPlanner<'a> {
     /// `finding` is that of the outline's cover.
     pub fn new(
-        equation: &Equation,
+        equations: &Equations,
         (outline, finding): (&'a Outline, &Finding),
         order: usize,
         planners: &'a Planners,
         evaluator: &mut Evaluator,
     ) -> Result<BoxPlanner<'a>> {
-        let coordinates = coordinates_in_use(equation);
+        let (equation, coordinates) = (&equations[0], coordinates_in_use(equations));
         let (centre, height) = outline.cover;
         let domain = equation.with_ends(|axis, end| outline.kept_ends[axis][end]).domain;
         let ends = from_fn(|axis| {
@@ -77,20 +82,33 @@ impl<'a> BoxPlanner<'a> {
             features.push(from_fn(|axis| coordinates.get(axis).map_or(0.0, |&k| along(axis, k))));
             pulses.extend(time.map(|time| (features[features.len() - 1], time * height)));
         }
+        let may_repeat = equation.domain.is_none() && !outline.is_retry;
+        let periods =
+            from_fn(|axis| period(equations, *coordinates.get(axis).filter(|_| may_repeat)?));
+        for (axis, period) in
+            periods.iter().enumerate().filter_map(|(axis, one)| Some((axis, (*one)?)))
+        {
+            for place in &mut features {
+                place[axis] -= period * ((place[axis] - centre[axis]) / period).round();
+            }
+        }
         let origin = outline.origin.clone();
         let frame = Frame {
             origin,
             coordinates,
             limits: finding.removable,
-            background: Complex::ZERO,
+            backgrounds: vec![Complex::ZERO; equations.len()],
+            sizes: Peaks(vec![0.0; equations.len()]),
+            cut_margin: None,
             mass: 0.0,
             kept_ends: outline.kept_ends.clone(),
         };
         let mut planner = BoxPlanner {
             outline,
-            system: System::new(equation, &frame),
+            system: System::new(equations, &frame),
             frame,
             ends,
+            periods,
             features,
             stops: Vec::new(),
             size: 0.0,
@@ -108,7 +126,7 @@ impl<'a> BoxPlanner<'a> {
             }
         }
         planner.stops.retain(|time| (EARLIEST_STOP * duration..duration).contains(time));
-        planner.take_out_equilibrium(equation, evaluator)?;
+        planner.take_out_equilibrium(equations, evaluator)?;
         Ok(planner)
     }
 
@@ -118,7 +136,11 @@ impl<'a> BoxPlanner<'a> {
         let (mut extent, mut windows) = (quiet.unwrap_or(self.outline.cones), [None; AXES]);
         let mut inner_windows = [None; AXES];
         for axis in self.axes().filter(|&axis| quiet.is_none() && self.kept(axis) != [true; 2]) {
-            let mut window = self.window(axis, evaluator)?;
+            let (mut window, nodes) = self.window(axis, evaluator)?;
+            if let Some(period) = self.one_period(axis, nodes, evaluator)? {
+                extent[axis] = period;
+                continue;
+            }
             if self
                 .system
                 .walls
@@ -130,10 +152,13 @@ impl<'a> BoxPlanner<'a> {
             }
             (extent[axis], windows[axis]) = (self.outer(axis, &window), Some(window));
         }
-        let parts =
-            if self.system.real_force.is_some() && self.frame.background.im == 0.0 { 1 } else { 2 };
+        let backgrounds = &self.frame.backgrounds;
+        let is_real = self.system.real_force.is_some() && backgrounds.iter().all(|z| z.im == 0.0);
+        let parts = backgrounds.len() * if is_real { 1 } else { 2 };
+        let cut_margin =
+            Some(CUT_MARGIN * self.outline.tolerance.of(self.size).max(f64::EPSILON * self.size));
         let mut layout = Layout {
-            frame: self.frame.clone(),
+            frame: Frame { cut_margin, ..self.frame.clone() },
             low: extent.map(|(low, _)| low),
             period: from_fn(|axis| {
                 if self.axes().contains(&axis) { extent[axis].1 - extent[axis].0 } else { 1.0 }
@@ -302,7 +327,7 @@ impl<'a> BoxPlanner<'a> {
             .collect();
         // A coefficient of w shows only where w is not 0.
         let typical =
-            (*reads_field).then(|| TYPICAL_U * self.size.min(1.0 + self.frame.background.norm()));
+            (*reads_field).then(|| TYPICAL_U * self.size.min(1.0 + self.frame.background()));
         for time in self.times().filter(|_| force.reads_position) {
             let at =
                 |w: f64| LineFunction { function: force, at: (time, w.into()), integrations: 2 };

@@ -12,7 +12,8 @@ use crate::methods::spectral::tuning::{INTERIOR_GAIN, RESONANCE};
 use crate::methods::spectral::walled::{Amplitudes, Walled};
 use crate::simd::vectorised;
 
-/// Sums over the modes at the end of a step. Each mode is weighted as the derivative asked for is.
+/// Sums over the modes at the end of a step. Each mode is weighted as the derivative asked for is,
+/// and each unknown by its emphasis.
 #[derive(Clone, Debug, Default)]
 pub struct Measures {
     /// The modes' amplitudes: along each axis by their number of waves, all, and all squared in the
@@ -20,6 +21,7 @@ pub struct Measures {
     pub along: [Vec<f64>; AXES],
     pub total: f64,
     pub squares: f64,
+    pub background: f64,
     /// The last two Legendre terms of the force, the two before them, and the last two again, each
     /// times how long a mode takes to turn back.
     pub last_terms: f64,
@@ -31,10 +33,16 @@ impl Stepper<'_> {
     /// Of the field whose value and rate these weights give. A rate adds to an amplitude what it
     /// would add before the mode turns back, or within `reach`.
     pub fn measure(&self, values: &[Lanes], rates: &[Lanes], reach: f64) -> Measures {
-        match &self.space {
+        let found = match &self.space {
             Space::Fourier(_) => self.measure_waves(values, rates, reach),
             Space::Walled(walled) => self.measure_between_walls(walled, values, rates, reach),
-        }
+        };
+        Measures { background: self.sizes.level(&self.layout.frame.backgrounds), ..found }
+    }
+
+    /// That of each part.
+    fn emphases(&self) -> impl Iterator<Item = f64> {
+        (0..self.parts()).map(|part| self.sizes.emphasis(part / self.parts_of_one()))
     }
 
     fn measure_between_walls(
@@ -59,18 +67,23 @@ impl Stepper<'_> {
             windows.iter().for_each(|windows| walled.multiply(&mut part, windows));
             part
         };
-        for part in self.coefficients(values) {
-            walled.add_amplitudes(seen(part), gain, &mut sums);
+        for (part, emphasis) in self.coefficients(values).into_iter().zip(self.emphases()) {
+            walled.add_amplitudes(seen(part), |square| emphasis * gain(square), &mut sums);
         }
         // After the start, the rates of stiff modes would drown the rest.
-        for part in reach.is_infinite().then(|| self.coefficients(rates)).into_iter().flatten() {
-            walled.add_amplitudes(seen(part), |square| gain(square) / frequency(square), &mut sums);
+        let rates = reach.is_infinite().then(|| self.coefficients(rates));
+        for (part, emphasis) in rates.into_iter().flatten().zip(self.emphases()) {
+            walled.add_amplitudes(
+                seen(part),
+                |square| emphasis * gain(square) / frequency(square),
+                &mut sums,
+            );
         }
         let Amplitudes { along, squares, .. } = sums;
         let mut found =
             Measures { total: along[0].iter().sum(), along, squares, ..Measures::default() };
         let terms = LOBATTO.last_terms.map(padded);
-        for modes in &self.modes {
+        for (modes, emphasis) in self.modes.iter().zip(self.emphases()) {
             vectorised!(self.simd, {
                 for (mode, &shell) in modes.iter().zip(&self.shells) {
                     let (gain, lasting) = self.gains[shell as usize];
@@ -78,7 +91,8 @@ impl Stepper<'_> {
                     // A stiff mode moves by its force over ω², however long the step.
                     let phase_squared = square * reach * reach;
                     let resonance = (phase_squared / RESONANCE.0.powi(2)).clamp(1.0, RESONANCE.1);
-                    let weight = 2.0 * gain * resonance.min(INTERIOR_GAIN / phase_squared);
+                    let weight =
+                        2.0 * emphasis * gain * resonance.min(INTERIOR_GAIN / phase_squared);
                     let last = mode.sum(&terms[0]).re.abs() + mode.sum(&terms[1]).re.abs();
                     let earlier = mode.sum(&terms[2]).re.abs() + mode.sum(&terms[3]).re.abs();
                     found.last_terms += weight * last;
@@ -135,20 +149,20 @@ impl Stepper<'_> {
             along: self.grid.nodes.map(|n| vec![0.0; n / 2 + 1]),
             ..Measures::default()
         };
-        for modes in &self.modes {
+        for (modes, emphasis) in self.modes.iter().zip(self.emphases()) {
             for (first, found) in
                 modes.par_chunks(piece).enumerate().map(of_piece).collect::<Vec<_>>()
             {
                 for (axis, amplitudes) in found.along.iter().enumerate() {
                     let start = if axis == 0 { first } else { 0 };
                     for (k, amplitude) in (start..).zip(amplitudes) {
-                        all.along[axis][k.min(self.grid.nodes[axis] - k)] += amplitude;
+                        all.along[axis][k.min(self.grid.nodes[axis] - k)] += emphasis * amplitude;
                     }
                 }
-                all.squares += found.squares;
-                all.last_terms += found.last_terms;
-                all.earlier_terms += found.earlier_terms;
-                all.lasting_terms += found.lasting_terms;
+                all.squares += emphasis * emphasis * found.squares;
+                all.last_terms += emphasis * found.last_terms;
+                all.earlier_terms += emphasis * found.earlier_terms;
+                all.lasting_terms += emphasis * found.lasting_terms;
             }
         }
         all.total = all.along[0].iter().sum();

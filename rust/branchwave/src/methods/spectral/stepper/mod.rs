@@ -5,6 +5,7 @@
 //! converge.
 
 mod measures;
+mod slopes;
 
 use std::array::from_fn;
 
@@ -12,15 +13,20 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use self::measures::Measures;
+use self::slopes::Slope;
+use super::compiled::Compiled;
+use super::emphasis::Peaks;
 use super::fourier::Transform;
 use super::grid::{AXES, Grid};
 use super::layout::Layout;
 use super::lobatto::{LOBATTO, NODES};
-use super::propagator::{Lanes, Propagator, RATE, StepWeights, VALUE};
+use super::propagator::{Lanes, NodeWeights, Propagator, RATE, StepWeights, VALUE};
 use super::space::{Plans, Space};
-use super::system::{Compiled, System, Window};
+use super::system::System;
 use super::tuning::EVALUATION_COST;
 use super::wall_nodes::WallNodes;
+use super::window::Window;
+use crate::equations::unknown_of;
 use crate::formula::Evaluator;
 use crate::formula::math::sin_cos_turns;
 use crate::simd::{Simd, vectorised};
@@ -52,9 +58,12 @@ pub struct Stepper<'a> {
     shells: Vec<u32>,
     /// By frequency: its weight in the derivative asked for, and the time over which a push adds up.
     gains: Vec<(f64, f64)>,
-    /// For each real part of w.
+    /// For each real part of each unknown.
     modes: Vec<Vec<Mode>>,
     mixed: Vec<Vec<Complex>>,
+    /// Each with its unknown.
+    slopes: Vec<(usize, Slope)>,
+    pub sizes: Peaks,
     /// That of the latest force, or 0.
     time: f64,
     /// Counted since this was made.
@@ -62,7 +71,7 @@ pub struct Stepper<'a> {
 }
 
 impl<'a> Stepper<'a> {
-    /// With a field of zeros in one or two `parts`, for a derivative of this `order`.
+    /// With a field of zeros in one or two `parts` for each unknown, for a derivative of this `order`.
     pub fn new(
         (system, layout): (&'a System, &'a Layout),
         grid: Grid,
@@ -79,7 +88,11 @@ impl<'a> Stepper<'a> {
             let frequency = square.sqrt().max(1.0 / layout.duration);
             (frequency.min(highest).powi(order as i32), 1.0 / frequency.max(system.damping.re))
         };
+        let slope = |&field| (unknown_of(field), Slope::new(field, &grid, &space));
+        let unknowns = layout.frame.backgrounds.len();
         Stepper {
+            slopes: system.slopes.iter().map(slope).collect(),
+            sizes: layout.frame.sizes.clone(),
             system,
             layout,
             grid,
@@ -91,8 +104,11 @@ impl<'a> Stepper<'a> {
             order,
             simd: evaluator.simd,
             shells,
-            modes: (0..parts).map(|_| vec![Mode::default(); grid.modes()]).collect(),
-            mixed: vec![vec![Complex::ZERO; grid.modes()]; parts],
+            modes: (0..parts * unknowns).map(|_| vec![Mode::default(); grid.modes()]).collect(),
+            mixed: vec![
+                vec![Complex::ZERO; grid.modes()];
+                parts * (unknowns + system.slopes.len())
+            ],
             time: 0.0,
             work: 0.0,
         }
@@ -100,6 +116,11 @@ impl<'a> Stepper<'a> {
 
     pub fn parts(&self) -> usize {
         self.modes.len()
+    }
+
+    /// 1 for a real field, else 2.
+    pub fn parts_of_one(&self) -> usize {
+        self.modes.len() / self.sizes.0.len()
     }
 
     /// Between walls the modes above it only cling to the walls.
@@ -113,8 +134,9 @@ impl<'a> Stepper<'a> {
     /// Takes the field of a stepper on another grid.
     pub fn take_over(&mut self, old: Stepper) {
         let spectra = old.spectra();
-        let Stepper { grid, space, modes, .. } = old;
+        let Stepper { grid, space, modes, sizes, .. } = old;
         drop(modes);
+        self.sizes = sizes;
         let resample =
             |field: &[Complex], lane: usize| match self.space.walled().zip(space.walled()) {
                 Some((own, old)) => own.resampled(old, field, lane == RATE),
@@ -135,25 +157,35 @@ impl<'a> Stepper<'a> {
         Ok(is_complex)
     }
 
-    /// The sum of the magnitudes of w's coefficients, at the start of the step.
-    pub fn sum_of_data(&self) -> f64 {
-        2.0 * self.modes.iter().flatten().map(|mode| mode.get(VALUE).l1_norm()).sum::<f64>()
+    /// A bound on an unknown at the start of the step, from its coefficients.
+    fn bound(&self, unknown: usize) -> f64 {
+        let parts = &self.modes[unknown * self.parts_of_one()..][..self.parts_of_one()];
+        let sum: f64 = parts.iter().flatten().map(|mode| mode.get(VALUE).l1_norm()).sum();
+        2.0 * sum + self.layout.frame.backgrounds[unknown].norm()
     }
 
-    /// Adds noise of about this size to w, and of this share to w_t.
-    pub fn perturb(&mut self, size: f64, share: f64) {
-        let size = size / (self.grid.points() as f64).sqrt();
+    /// Adds noise of about this share to each unknown and to its rate.
+    pub fn perturb(&mut self, share: f64) {
+        let size = |part: usize| {
+            share * self.bound(part / self.parts_of_one()) / (self.grid.points() as f64).sqrt()
+        };
+        let sizes: Vec<f64> = (0..self.parts()).map(size).collect();
+        let parts = self.parts_of_one();
         // The modes with no waves along the first axis would have to mirror each other.
         let mirrored = 1..self.grid.nodes[1] * self.grid.nodes[2];
-        for (index, mode) in self.modes.iter_mut().flat_map(|modes| modes.iter_mut().enumerate()) {
-            let (sin, cos) = sin_cos_turns((index as f64).powi(2) * std::f64::consts::SQRT_2 % 1.0);
-            let noise = if mirrored.contains(&index) {
-                Complex::ZERO
-            } else {
-                Complex::new(cos, sin) * size
-            };
-            mode.set(VALUE, mode.get(VALUE) + noise);
-            mode.set(RATE, mode.get(RATE) * (1.0 + share));
+        for (part, (modes, size)) in self.modes.iter_mut().zip(sizes).enumerate() {
+            for (index, mode) in modes.iter_mut().enumerate() {
+                // Equal unknowns get different noise, since their difference may be what grows.
+                let rank = (index + part / parts) as f64;
+                let (sin, cos) = sin_cos_turns(rank.powi(2) * std::f64::consts::SQRT_2 % 1.0);
+                let noise = if mirrored.contains(&index) {
+                    Complex::ZERO
+                } else {
+                    Complex::new(cos, sin) * size
+                };
+                mode.set(VALUE, mode.get(VALUE) + noise);
+                mode.set(RATE, mode.get(RATE) * (1.0 + share));
+            }
         }
     }
 
@@ -181,7 +213,9 @@ impl<'a> Stepper<'a> {
 
     /// Evaluates the force at the start of a step.
     pub fn refresh_force(&mut self, t: f64) -> Result<()> {
-        self.exchange(None, Some(&self.standstill()[0]));
+        let [values, rates] = self.standstill();
+        self.exchange(None, Some(&values));
+        self.form_slopes(&values, &rates);
         self.evaluate_force(t)?;
         self.exchange(Some(0), None);
         Ok(())
@@ -189,10 +223,13 @@ impl<'a> Stepper<'a> {
 
     /// By how much a sweep of the step from time t changed the force, weighted by its lasting effect.
     pub fn sweep(&mut self, weights: &StepWeights, t: f64, is_first: bool) -> Result<f64> {
-        let rows = if is_first { &weights.predicting } else { &weights.correcting };
+        let [values, rates] = [&weights.values, &weights.rates].map(
+            |NodeWeights { predicting, correcting }| if is_first { predicting } else { correcting },
+        );
         let mut change = 0.0;
-        for (node, rows) in (1..NODES).zip(rows) {
+        for (node, rows) in (1..NODES).zip(values) {
             change += self.exchange((node > 1).then_some(node - 1), Some(rows));
+            self.form_slopes(rows, rates.get(node - 1).map_or(&[], Vec::as_slice));
             self.evaluate_force(t + weights.length * LOBATTO.nodes[node])?;
         }
         Ok((change + self.exchange(Some(NODES - 1), None)) / (NODES - 1) as f64)
@@ -207,7 +244,7 @@ impl<'a> Stepper<'a> {
 
     /// Makes the end of the step the start of the next.
     pub fn accept(&mut self, weights: &StepWeights) {
-        let (values, rates) = (&weights.correcting[NODES - 2], &weights.final_rate);
+        let (values, rates) = (weights.final_value(), &weights.final_rate);
         let piece = self.space.piece(&self.grid);
         for modes in &mut self.modes {
             modes.par_chunks_mut(piece).zip(self.shells.par_chunks(piece)).for_each(
@@ -227,6 +264,10 @@ impl<'a> Stepper<'a> {
                     })
                 },
             );
+        }
+        if self.sizes.0.len() > 1 {
+            self.sizes.0 =
+                self.sizes.0.iter().enumerate().map(|(k, size)| size.max(self.bound(k))).collect();
         }
     }
 
@@ -257,9 +298,9 @@ impl<'a> Stepper<'a> {
     pub fn peak(&mut self) -> Result<[f64; AXES]> {
         self.discard_step();
         self.exchange(None, Some(&self.standstill()[0]));
-        let transform = Transform { before: true, after: false };
+        let fields = &mut self.mixed[..self.modes.len()];
         let higher = |a: (f64, usize), b: (f64, usize)| if b.0 > a.0 { b } else { a };
-        let peaks = self.space.on_nodes(&mut self.mixed, transform, |row, parts, _| {
+        let peaks = self.space.on_nodes(fields, (true, 0), |row, parts, _| {
             let size = |k: usize| {
                 (parts.iter().map(|part| part[k].abs()).sum(), row * self.grid.nodes[0] + k)
             };
@@ -272,12 +313,11 @@ impl<'a> Stepper<'a> {
     /// Replaces the mixed field by the force on it.
     fn evaluate_force(&mut self, t: f64) -> Result<()> {
         self.time = t;
-        let real_force = self.system.real_force.as_ref().filter(|_| self.parts() == 1);
+        let real_force = self.system.real_force.as_ref().filter(|_| self.parts_of_one() == 1);
         self.apply(real_force.unwrap_or(&self.system.force), t, true)?;
         let Space::Walled(walled) = &self.space else { return Ok(()) };
-        self.walls
-            .iter()
-            .try_for_each(|wall| wall.impose(&mut self.mixed, (t, &self.layout.windows), walled))
+        let force = &mut self.mixed[..self.modes.len()];
+        self.walls.iter().try_for_each(|wall| wall.impose(force, (t, &self.layout.windows), walled))
     }
 
     /// Takes the mixed field into a lane, and makes the field that `rows` give the mixed one.
@@ -308,12 +348,12 @@ impl<'a> Stepper<'a> {
                 change
             })
         };
-        let parts = self.mixed.iter_mut().zip(&mut self.modes);
-        2.0 * parts
-            .flat_map(|(mixed, modes)| {
-                self.space.on_modes(mixed, modes, (transform, is_force), work)
-            })
-            .sum::<f64>()
+        let (parts, mut change) = (self.modes.len() / self.sizes.0.len(), 0.0);
+        for (part, (mixed, modes)) in self.mixed.iter_mut().zip(&mut self.modes).enumerate() {
+            let pieces = self.space.on_modes(mixed, modes, (transform, is_force), work);
+            change += self.sizes.emphasis(part / parts) * pieces.iter().sum::<f64>();
+        }
+        2.0 * change
     }
 
     /// At the nodes along each axis; `None` if there are no windows.
@@ -325,9 +365,11 @@ impl<'a> Stepper<'a> {
 
     /// Replaces the mixed field by a windowed function of it. Whether an imaginary part was dropped.
     fn apply(&mut self, function: &Compiled, t: f64, reads_field: bool) -> Result<bool> {
-        let grid = self.grid;
+        let (grid, results, is_real) = (self.grid, self.parts(), self.parts_of_one() == 1);
+        let fields = if reads_field { self.mixed.len() } else { results };
         self.work += EVALUATION_COST
-            + grid.points() as f64 * (grid.point_cost() * self.parts() as f64 + function.cost());
+            + grid.points() as f64
+                * (grid.point_cost() * 0.5 * (fields + results) as f64 + function.cost());
         let (nodes, windows) = (&self.nodes, self.windows_at(&self.layout.windows, t));
         let work = |first_row: usize, parts: &mut [Vec<f64>], evaluator: &mut Evaluator| {
             let (length, count) = (grid.nodes[0], parts[0].len());
@@ -340,18 +382,13 @@ impl<'a> Stepper<'a> {
                     y[axis].extend(std::iter::repeat_n(nodes[axis][indices[axis]], length));
                 }
             }
-            let mut found = vec![0.0; 2 * count];
-            let (re, im) = found.split_at_mut(count);
-            function.evaluate(
-                (&y, t),
-                if reads_field { parts } else { &[] },
-                [re, im],
-                evaluator,
-            )?;
-            if let Some([first, second, third]) = &windows {
-                for (row, [_, b, c]) in
-                    found.chunks_mut(length).zip(rows.cycle()).take(parts.len() * count / length)
-                {
+            let read = if reads_field { &*parts } else { &[] };
+            let found = function.evaluate((&y, t), (read, count), evaluator)?;
+            let kept = found.chunks(count).step_by(if is_real { 2 } else { 1 });
+            for (part, found) in parts.iter_mut().zip(kept) {
+                part.copy_from_slice(found);
+                let Some([first, second, third]) = &windows else { continue };
+                for (row, [_, b, c]) in part.chunks_mut(length).zip(rows.clone()) {
                     for (value, window) in row.iter_mut().zip(first) {
                         // Outside the window the function need not even be finite.
                         let window = window * second[b] * third[c];
@@ -359,14 +396,11 @@ impl<'a> Stepper<'a> {
                     }
                 }
             }
-            parts
-                .iter_mut()
-                .zip(found.chunks(count))
-                .for_each(|(part, found)| part.copy_from_slice(found));
-            Ok(!reads_field && parts.len() == 1 && found[count..].iter().any(|im| im.abs() > 0.0))
+            let mut imaginary = found.chunks(count).skip(1).step_by(2).flatten();
+            Ok(!reads_field && is_real && imaginary.any(|im| im.abs() > 0.0))
         };
-        let transform = Transform { before: reads_field, after: true };
-        Ok(self.space.on_nodes(&mut self.mixed, transform, work)?.contains(&true))
+        let fields = &mut self.mixed[..fields];
+        Ok(self.space.on_nodes(fields, (reads_field, results), work)?.contains(&true))
     }
 }
 
