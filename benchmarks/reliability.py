@@ -172,7 +172,8 @@ def main(
 def compare(generator: Draw, numbers: range, kind: str | None, rows: str) -> None:
     outcomes = run(generator, range(2 * numbers.start, 2 * numbers.stop), kind, rows)
     trees, marches = outcomes[::2], outcomes[1::2]
-    title = f"{'Boxed problems' if generator is draw_boxed else 'Systems'} {numbers.start} to {numbers.stop - 1}"
+    name = "Boxed problems" if generator is draw_boxed else "Systems"
+    title = f"{name} {numbers.start} to {numbers.stop - 1}"
     report(f"{title}, trees", generator, trees, spectral=False)
     report(f"{title}, spectral", generator, marches, spectral=True)
     distances = [

@@ -43,7 +43,9 @@ def test_the_last_axis_runs_over_the_unknowns(u):
 def test_a_list_of_one_is_a_system_and_a_text_is_not():
     assert bw.solve(bw.Problem(["w_tt = w_xx"], phi={"w": 1}), 0, 1).value.shape == (1,)
     alone = bw.solve(bw.Problem("w_tt = w_xx", phi={"w": 1}), 0, 1)
-    assert alone.value.shape == () and alone["w"] is alone and str(alone).startswith("w at 1")
+    assert alone.value.shape == ()
+    assert alone["w"] is alone
+    assert str(alone).startswith("w at 1")
 
 
 def test_every_spelling_of_a_system_is_the_same_problem():
@@ -61,7 +63,8 @@ def test_every_spelling_of_a_system_is_the_same_problem():
 
 def test_it_is_a_value():
     for again in pickle.loads(pickle.dumps(PAIR)), dataclasses.replace(PAIR), eval(f"bw.{PAIR!r}"):
-        assert again == PAIR and hash(again) == hash(PAIR)
+        assert again == PAIR
+        assert hash(again) == hash(PAIR)
     assert dataclasses.replace(PAIR, f=dict(reversed(PAIR.f.items()))) != PAIR
     with pytest.raises(TypeError):
         PAIR.phi["a"] = "0"
@@ -129,7 +132,8 @@ def test_the_tools_for_the_papers_trees_refuse():
 
 def test_tables_and_pictures_name_the_unknowns(u):
     title, header, *rows = str(u).splitlines()
-    assert title.startswith("v, a at 6 points") and "unknown" in header
+    assert title.startswith("v, a at 6 points")
+    assert "unknown" in header
     assert [row.split()[2] for row in rows] == ["v", "a"] * 6
     assert str(u["a"]).startswith("a at 6 points")
     assert [ax.get_ylabel() for ax in draw(u, Figure()).axes] == ["v", "a"]
@@ -153,8 +157,10 @@ def test_files_come_back_whole(u, tmp_path, suffix):
         one.save(path := tmp_path / f"u{suffix}")
         again = bw.load(path)
         assert (again.problem, repr(again.problem)) == (one.problem, repr(one.problem))
-        assert str(again) == str(one) and again.unknown == one.unknown
-        assert np.array_equal(again.value, one.value) and np.array_equal(again.z, one.z)
+        assert str(again) == str(one)
+        assert again.unknown == one.unknown
+        assert np.array_equal(again.value, one.value)
+        assert np.array_equal(again.z, one.z)
 
 
 def test_csv_has_a_row_for_each_unknown(u, tmp_path):
@@ -171,7 +177,8 @@ def test_a_checkpoint_is_continued_and_knows_its_system(tmp_path, method):
     problem = dataclasses.replace(PAIR, psi={"a": j0})
     options = {"method": method, "seed": 1, "checkpoint": tmp_path / "run"}
     rough, fine = (bw.solve(problem, 0.5, 0.4, atol=atol, **options) for atol in (1e-3, 1e-5))
-    assert fine.converged.all() and abs(fine.value - rough.value).max() < 1e-2
+    assert fine.converged.all()
+    assert abs(fine.value - rough.value).max() < 1e-2
     for change in {"psi": {"v": j0}}, {"psi": {"a": lambda x: j0(2 * x)}}, {"damping": {"a": 0.5}}:
         with pytest.raises(bw.ProblemError, match=next(iter(change))):
             bw.solve(dataclasses.replace(problem, **change), 0.5, 0.4, atol=1e-3, **options)

@@ -1,4 +1,4 @@
-"""Systems, conjugates, derivatives in f and an f that is not entire, against independent solutions."""
+"""Systems, conjugates, derivatives in f and an f that is not entire, against other solvers."""
 
 from itertools import count, islice
 
@@ -86,7 +86,8 @@ def test_against_the_method_of_lines(name, method, alpha):
     t, atol = {"qmc": (0.8, 1e-3), "guided": (0.8, 1e-6), "spectral": (3, 1e-6)}[method]
     node = NODES // 2 + 2
     u = bw.solve(bw.Problem(**keywords), X[node], t, method=method, atol=atol, seed=1)
-    assert u.reliable.all() and u.converged.all()
+    assert u.reliable.all()
+    assert u.converged.all()
     # The grid of the reference is good to this.
     assert_agrees(u.value - by_fourier(*reference, t)[:, node], u.stderr + 1e-8, alpha)
 
@@ -99,7 +100,8 @@ def test_a_null_form_is_the_logarithm_of_a_free_wave(dim, method, alpha):
     f = " + ".join(f"u_{x}^2" for x in axes) + " - u_t^2"
     problem = bw.Problem(f=f, phi=f"log(3 + {'*'.join(f'cos({x})' for x in axes)})", dim=dim)
     u = bw.solve(problem, z, t, method=method, atol=1e-4, seed=1)
-    assert u.reliable and u.converged
+    assert u.reliable
+    assert u.converged
     assert_agrees(u.value - np.log(3 + np.cos(z).prod() * np.cos(dim**0.5 * t)), u.stderr, alpha)
 
 
@@ -109,7 +111,8 @@ def test_each_unknown_has_a_bar_of_its_own_size(scale):
         f={"u": "-3*v/s", "v": "-3*s*u"}, phi={"u": "cos(x)", "v": "s*cos(x)"}, params={"s": scale}
     )
     u = bw.solve(problem, 0, 3, method="spectral", rtol=1e-3)
-    assert u.reliable.all() and u.converged.all()
+    assert u.reliable.all()
+    assert u.converged.all()
     assert (abs(u.value - np.cos(6) * np.array([1, scale])) <= STATED_ERRORS * u.stderr).all()
 
 
@@ -147,7 +150,8 @@ def test_a_logarithm_that_is_finite_at_zero_is_solved():
     """The Gausson."""
     problem = bw.Problem(f="u*log(abs(u)^2) + u", phi="exp(-x^2/2)")
     u = bw.solve(problem, [0, 1], 2, atol=1e-5)
-    assert u.reliable.all() and u.converged.all()
+    assert u.reliable.all()
+    assert u.converged.all()
     assert (abs(u.value - np.exp([0, -0.5])) <= STATED_ERRORS * u.stderr).all()
 
 

@@ -331,5 +331,6 @@ def test_a_force_that_is_switched_on_late_is_iterated():
 def test_a_period_of_the_data_is_used_only_if_they_have_one(phi, wavenumbers):
     k = np.array(wavenumbers)
     u = bw.solve(bw.Problem(f="-u", phi=phi), 7, 20, method="spectral", atol=1e-9)
-    assert u.reliable and u.converged
+    assert u.reliable
+    assert u.converged
     assert abs(u.value - np.cos(7 * k) @ np.cos(20 * np.hypot(1, k))) <= 3 * u.stderr

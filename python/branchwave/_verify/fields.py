@@ -58,8 +58,8 @@ class Values:
 
     def column(self, unknown: int) -> "Values":
         """Those of one unknown, if there is a column for each."""
-        value, stderr = (np.column_stack([a])[:, unknown] for a in (self.value, self.stderr))
-        return Values(value, stderr, self.group, self.doubts)
+        value, stderr = np.column_stack([self.value]), np.column_stack([self.stderr])
+        return Values(value[:, unknown], stderr[:, unknown], self.group, self.doubts)
 
     def split(self, lengths: Sequence[int]) -> list["Values"]:
         def part(end: int, length: int) -> Values:

@@ -51,8 +51,8 @@ def with_slopes_checked(
             return replace(outcome, verdict="inconclusive", doubts=[LATE])
         if criteria.fails(check):
             doubt = (
-                f"The derivative of {name} by {'t' if axis is None else 'xyz'[axis]} does not add up "
-                f"to its change as far as {place(check)}; the sides shown are those two."
+                f"The derivative of {name} by {'t' if axis is None else 'xyz'[axis]} does not "
+                f"add up to its change as far as {place(check)}; the sides shown are those two."
             )
             return Outcome("failed", check, criteria.tolerance(check), [doubt])
         if doubts := criteria.doubts(check, 1, apex=False):
