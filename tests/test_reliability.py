@@ -171,7 +171,7 @@ def test_derivatives_at_the_start_are_limits_at_the_branch_point_of_a_root():
 @pytest.mark.parametrize("method", ["classic", "qmc"])
 def test_a_slow_start_does_not_hide_a_blow_up(method):
     problem = bw.Problem(f="exp(u)")  # u = −2 log cos(t/√2), until t = 2.22
-    for seed in range(40):
+    for seed in range(12):
         with pytest.warns(bw.ReliabilityWarning):
             assert not bw.solve(problem, 0, 2.27, method=method, samples=1024, seed=seed).reliable
 

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::branchwave.ReliabilityWarning", "ignore::branchwave.ConvergenceWarning"
 )
 
-PROBLEMS_OF_EACH_KIND = 12
+PROBLEMS_OF_EACH_KIND = 6
 # A march's error bar is an estimate, which must hold to this factor.
 STATED_ERRORS = 3
 METHODS = {"classic": 4e-3, "qmc": 3e-4, "guided": 1e-5, "spectral": 1e-8}

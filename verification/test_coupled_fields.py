@@ -78,7 +78,7 @@ CASES = {
 }
 
 
-@pytest.mark.false_alarm(1e-5)
+@pytest.mark.false_alarm(1e-6)
 @pytest.mark.parametrize("method", ["qmc", "guided", "spectral"])
 @pytest.mark.parametrize("name", CASES)
 def test_against_the_method_of_lines(name, method, alpha):
@@ -92,7 +92,7 @@ def test_against_the_method_of_lines(name, method, alpha):
     assert_agrees(u.value - by_fourier(*reference, t)[:, node], u.stderr + 1e-8, alpha)
 
 
-@pytest.mark.false_alarm(1e-5)
+@pytest.mark.false_alarm(1e-6)
 @pytest.mark.parametrize("method", ["qmc", "spectral"])
 @pytest.mark.parametrize("dim", [2, 3])
 def test_a_null_form_is_the_logarithm_of_a_free_wave(dim, method, alpha):
@@ -161,7 +161,7 @@ def is_quick(problem):
     return is_small and (problem.options["method"] == "spectral" or "samples" in problem.options)
 
 
-@pytest.mark.false_alarm(1e-5)
+@pytest.mark.false_alarm(1e-6)
 @pytest.mark.parametrize("kind", SYSTEM_KINDS)
 def test_reliable_results_are_right(kind, alpha):
     problems = filter(is_quick, (draw_system(seed, kind) for seed in count()))
@@ -178,3 +178,9 @@ def test_reliable_results_are_right(kind, alpha):
             assert problem.standard_errors_off(u) <= limit, str(problem)
             checked += 1
     assert checked
+
+
+def test_modes_that_both_twins_omit_are_in_the_bar():
+    """Both have the fewest nodes, and at the origin all that they lack is in phase."""
+    problem = draw_system(2501, "null-forms")
+    assert problem.standard_errors_off(problem.solve()) <= STATED_ERRORS

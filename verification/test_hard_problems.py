@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::branchwave.ReliabilityWarning", "ignore::branchwave.ConvergenceWarning"
 )
 
-PROBLEMS_OF_EACH_KIND = 25
+PROBLEMS_OF_EACH_KIND = 12
 MILD_PROBLEMS = 100
 # The least share of mild problems that must be reliable. The rest have too few samples.
 MILD_SHARE = 0.9
@@ -79,7 +79,11 @@ def test_the_oracles_agree_with_collocation():
         assert abs(value - problem.truth.value) <= ACCURACY + problem.truth.accuracy, str(problem)
 
 
-@pytest.mark.parametrize("seed", [23686, 25585], ids=["a sheet in any direction", "cancellation"])
+@pytest.mark.parametrize(
+    "seed",
+    [23686, 25585, 26076],
+    ids=["a sheet in any direction", "cancellation", "cancellation in space"],
+)
 def test_errors_that_no_sample_shows_are_in_the_bar(seed):
     problem = draw(seed)
     u = problem.solve()

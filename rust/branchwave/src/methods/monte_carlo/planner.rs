@@ -40,7 +40,7 @@ pub struct Planner {
     /// For each unknown. The second is empty unless the marks are complex.
     noise: Vec<NoiseMeter>,
     holomorphy: Vec<Holomorphy>,
-    /// For a derivative in time that needs no sampling: the two terms of d'Alembert's may cancel.
+    /// For a derivative that needs no sampling: its terms may cancel, and in time so may d'Alembert's two.
     noise_of_terms: Option<NoiseMeter>,
     initial: OnceLock<Initial>,
     approximation: Option<PointValue>,
@@ -74,8 +74,7 @@ impl Planner {
             .map(|law| checked_offspring(&law, &integrand, equations[0].damping, has_domain))
             .transpose()?;
         let nesting = integrand.model.difference_nesting();
-        let may_cancel =
-            integrand.model.is_deterministic() && derivative.contains(&Derivative::Time);
+        let may_cancel = integrand.model.is_deterministic() && !derivative.is_empty();
         let off_axes = unfolding.equations.iter().filter(|_| integrand.model.has_complex_marks());
         Ok(Planner {
             noise_of_terms: may_cancel
@@ -302,8 +301,12 @@ impl Planner {
             }
         }
         let magnification = self.integrand.model.jets.magnification(sizes.time);
-        let of_terms = |meter: &NoiseMeter| meter.measure(evaluator, (z, sizes.time), 0.0, true);
+        let of_terms =
+            |meter: &NoiseMeter| meter.measure(evaluator, (z, sizes.time), 0.0, finding.rough);
         let of_terms = self.noise_of_terms.as_ref().map_or(Ok(0.0), of_terms)?;
+        let is_ordinary = !self.derivative.contains(&Derivative::Time)
+            && of_terms <= ORDINARY_NOISE * f64::EPSILON * sizes.answer * magnification;
+        let of_terms = if is_ordinary { 0.0 } else { of_terms };
         Ok(of_terms + if error == 0.0 { 0.0 } else { error * magnification })
     }
 

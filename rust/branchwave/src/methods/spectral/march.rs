@@ -348,6 +348,8 @@ impl<'a> March<'a> {
         pace.misprediction = misprediction / length.powi(PREDICTION_ORDER);
         let size = self.size(&measures);
         if size > 0.0 {
+            // Twins on like grids omit the same modes, and those of all axes add up.
+            let tail: f64 = self.omitted_by_axis(&measures, stepper).sum();
             pace.own_error =
                 pace.own_error.max(tail.max(error) / size).min(tail.max(allowed) / size);
         }
@@ -377,9 +379,13 @@ impl<'a> March<'a> {
                 + (stepper.grid.points() as f64).sqrt() * self.size(measures).min(level))
     }
 
-    fn omitted(&self, measures: &Measures, stepper: &Stepper) -> f64 {
+    fn omitted_by_axis(&self, measures: &Measures, stepper: &Stepper) -> impl Iterator<Item = f64> {
         let along = |axis: usize| Decay(&measures.along[axis]).omitted(stepper.grid.nodes[axis]);
-        self.layout.axes().map(along).fold(0.0, f64::max)
+        self.layout.axes().map(along)
+    }
+
+    fn omitted(&self, measures: &Measures, stepper: &Stepper) -> f64 {
+        self.omitted_by_axis(measures, stepper).fold(0.0, f64::max)
     }
 
     fn wanted(&self, measures: &Measures, stepper: &Stepper) -> f64 {
