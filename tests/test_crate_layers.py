@@ -10,7 +10,7 @@ SOURCE = Path(__file__).parent.parent / "rust" / "branchwave" / "src"
 LAYERS = [
     *["fuzzing", "internal", "solve", "run", "methods", "checkpoint", "evidence", "stats"],
     *["weights", "trees", "walls", "guide", "inspect", "options", "problem", "boundary", "data"],
-    *["equations", "equation", "domain", "formula"],
+    *["units", "equations", "equation", "domain", "formula"],
     *["points", "estimate", "pool", "simd", "cancel", "text", "error"],
 ]
 

@@ -89,3 +89,18 @@ def test_errors_that_no_sample_shows_are_in_the_bar(seed):
     u = problem.solve()
     assert u.reliable
     assert problem.standard_errors_off(u) <= 1, str(problem)
+
+
+@pytest.mark.parametrize("method", ["classic", "qmc", "guided"])
+@pytest.mark.parametrize("f", ["u - u^3", "-sin(u)", "1 - u^9", "-u*u*cos(x)"])
+@pytest.mark.parametrize("digits", [-700, 150, 700])
+def test_the_unit_of_u_changes_nothing(method, f, digits):
+    def solve(unit):
+        force = "U*(" + f.replace("u", "(u/U)") + ")"
+        problem = bw.Problem(f=force, phi="U*cos(x)/2", psi="U/3", params={"U": unit})
+        return bw.solve(problem, 0.2, [0, 0.7], method=method, samples=4096, seed=1)
+
+    plain, scaled = solve(1), solve(2.0**digits)
+    assert scaled.reliable.all()
+    assert scaled.value / 2.0**digits == pytest.approx(plain.value, rel=1e-12)
+    assert scaled.stderr / 2.0**digits == pytest.approx(plain.stderr, rel=1e-3)

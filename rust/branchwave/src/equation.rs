@@ -18,6 +18,8 @@ pub struct Equation {
     pub psi: Expr,
     /// `None` for all of space. Otherwise c is positive.
     pub domain: Option<Domain>,
+    /// The user's u is this multiple of the unknown here.
+    pub unit: f64,
 }
 
 impl Equation {

@@ -70,6 +70,7 @@ fn exercise_formula(text: &str) -> Result<()> {
             phi: 0.0.into(),
             psi: 0.0.into(),
             domain: None,
+            unit: 1.0,
         };
         let inspector = Inspector::new(
             &[equation],

@@ -34,6 +34,7 @@ mod solve;
 mod stats;
 mod text;
 mod trees;
+mod units;
 mod walls;
 mod weights;
 

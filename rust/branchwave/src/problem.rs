@@ -294,6 +294,6 @@ impl ProblemBuilder {
         let damping = finite("damping", own.or(self.damping).unwrap_or_default())?;
         // Only c² matters, and with c > 0 the low wall is low in y = z/c too.
         let c = if domain.is_some() { c.re.abs().into() } else { c };
-        Ok(Equation { dim: scope.dim, c, damping, f, phi, psi, domain })
+        Ok(Equation { dim: scope.dim, c, damping, f, phi, psi, domain, unit: 1.0 })
     }
 }

@@ -48,7 +48,16 @@ fn wave_operator(equation: &Equation, g: &Expr) -> Expr {
 /// An equation of speed 1 in one dimension.
 fn plain(f: &str, phi: &str, psi: &str) -> Equation {
     let [f, phi, psi] = [f, phi, psi].map(|text| formula(text, 1));
-    Equation { dim: 1, c: Complex::ONE, damping: Complex::ZERO, f, phi, psi, domain: None }
+    Equation {
+        dim: 1,
+        c: Complex::ONE,
+        damping: Complex::ZERO,
+        f,
+        phi,
+        psi,
+        domain: None,
+        unit: 1.0,
+    }
 }
 
 /// A solution, and an equation with variable coefficients whose source makes it one.
@@ -60,7 +69,7 @@ fn manufactured(dim: usize, c: Complex, damping: Complex) -> (Equation, Expr) {
         + Expr::from(Variable::U) * Variable::Coordinate(dim - 1);
     let [phi, psi] = [&solution, &along(&solution, Variable::Time, 1.0)]
         .map(|expr| with(expr, Variable::Time, 0.0));
-    let mut equation = Equation { dim, c, damping, f, phi, psi, domain: None };
+    let mut equation = Equation { dim, c, damping, f, phi, psi, domain: None, unit: 1.0 };
     let source = wave_operator(&equation, &solution) - with(&equation.f, Variable::U, &solution);
     equation.f = equation.f + source;
     (equation, solution)

@@ -41,7 +41,19 @@ fn equation_and_point(data: &str, c: &str, z: &str) -> (Equation, Vec<Complex>) 
     let (name, text) = data.split_once(" = ").unwrap();
     let [f, phi, psi] =
         ["f", "phi", "psi"].map(|part| read(if part == name { text } else { "0" }, dim));
-    (Equation { dim, c: number(c), damping: Complex::ZERO, f, phi, psi, domain: None }, coordinates)
+    (
+        Equation {
+            dim,
+            c: number(c),
+            damping: Complex::ZERO,
+            f,
+            phi,
+            psi,
+            domain: None,
+            unit: 1.0,
+        },
+        coordinates,
+    )
 }
 
 fn outcome(equation: &Equation, order: usize, z: &[Complex], t: f64) -> Expected {

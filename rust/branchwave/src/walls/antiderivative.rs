@@ -80,6 +80,7 @@ pub fn first_ends(integrand: &Expr, until: f64, evaluator: &mut Evaluator) -> Re
         phi: zero.clone(),
         psi: zero,
         domain: None,
+        unit: 1.0,
     };
     let finding = Inspector::new(&[as_source], &[]).inspect(evaluator, &[Complex::ZERO], until)?;
     let features = finding.places.all(1).filter_map(|(_, share)| share);

@@ -5,6 +5,7 @@
 //! makes it a tree for time θt.
 
 use super::inputs::{SPAN, STRETCH, child_part};
+use crate::equation::Equation;
 use crate::formula::{Expr, Variable, differentiate, substitute};
 use crate::{Complex, Derivative};
 
@@ -12,11 +13,12 @@ use crate::{Complex, Derivative};
 pub struct Jets {
     directions: Vec<Derivative>,
     c: Complex,
+    unit: f64,
 }
 
 impl Jets {
-    pub fn new(directions: &[Derivative], c: Complex) -> Jets {
-        Jets { directions: directions.to_vec(), c }
+    pub fn new(directions: &[Derivative], &Equation { c, unit, .. }: &Equation) -> Jets {
+        Jets { directions: directions.to_vec(), c, unit }
     }
 
     pub fn order(&self) -> usize {
@@ -67,13 +69,14 @@ impl Jets {
             None => SPAN.into(),
         };
         let last = self.of(expr, children).swap_remove(self.width() - 1);
-        self.directions.iter().fold(last, |derivative, direction| derivative / unit(direction))
+        let per_unit = |derivative: Expr, direction| derivative / unit(direction);
+        self.directions.iter().fold(last, per_unit) * self.unit
     }
 
     /// How large that derivative is for a function of size 1 that varies across the cone.
     pub fn magnification(&self, t: f64) -> f64 {
         let length =
             |direction: &Derivative| if direction.axis().is_some() { t * self.c.norm() } else { t };
-        self.directions.iter().map(length).product::<f64>().recip()
+        self.directions.iter().map(length).product::<f64>().recip() * self.unit
     }
 }

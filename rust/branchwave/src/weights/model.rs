@@ -51,7 +51,7 @@ impl Model {
         estimator: Estimator,
         derivative: &[Derivative],
     ) -> Result<Model> {
-        let (jets, damping) = (Jets::new(derivative, equations[0].c), equations[0].damping);
+        let (jets, damping) = (Jets::new(derivative, &equations[0]), equations[0].damping);
         let decay = (jets.stretch() * SPAN * (-0.5 * damping)).apply(Function::Exp);
         let equations = without_damping(equations);
         let degrees = equations.iter().map(|equation| degree(&equation.f));

@@ -47,7 +47,7 @@ impl Record {
         let complex = |[re, im]: [&[f64]; 2]| {
             re.iter().zip(im).map(|(&re, &im)| Complex::new(re, im)).collect::<Vec<_>>()
         };
-        let mut values = Values::default();
+        let (mut values, unit) = (Values::default(), weigher.model.equation().unit);
         weigher.leaves(forest, z, t, evaluator, &mut values)?;
         let leaf_terms = complex(values.nodes.first(forest.size()));
         weigher.climb(forest, z, t, evaluator, &mut values)?;
@@ -63,8 +63,8 @@ impl Record {
             offspring: None,
             branch_mark: vec![f64::NAN; z.len()],
             leaf_mark: vec![f64::NAN; z.len()],
-            leaf_term: leaf_terms[node],
-            value: subtrees[node],
+            leaf_term: leaf_terms[node] * unit,
+            value: subtrees[node] * unit,
         }));
         let nodes = &mut self.nodes[first_row..];
         for leaf in 0..forest.leaf_weights.len() {

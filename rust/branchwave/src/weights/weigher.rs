@@ -65,7 +65,8 @@ impl Weigher {
                 model.signature_with_marks(style.real_point, (0, Kind::Real), Kind::Complex);
             leaf = Tape::compile(&leaves, &signature);
         }
-        let is_changed = jets.order() > 0 || model.decay.as_constant().is_none();
+        let is_changed =
+            jets.order() > 0 || model.decay.as_constant().is_none() || model.equation().unit != 1.0;
         let finish = (is_changed || real != has_real_mean).then(|| {
             let root = Expr::from(jets.child(0));
             let root = if real == has_real_mean { root } else { root.apply(Function::Re) };

@@ -303,7 +303,8 @@ impl Planner {
         let magnification = self.integrand.model.jets.magnification(sizes.time);
         let of_terms =
             |meter: &NoiseMeter| meter.measure(evaluator, (z, sizes.time), 0.0, finding.rough);
-        let of_terms = self.noise_of_terms.as_ref().map_or(Ok(0.0), of_terms)?;
+        let of_terms =
+            self.noise_of_terms.as_ref().map_or(Ok(0.0), of_terms)? * self.equations[0].unit;
         let is_ordinary = !self.derivative.contains(&Derivative::Time)
             && of_terms <= ORDINARY_NOISE * f64::EPSILON * sizes.answer * magnification;
         let of_terms = if is_ordinary { 0.0 } else { of_terms };
@@ -342,17 +343,17 @@ impl Planner {
         let size = unguided.size.max(offset.norm());
         let remainder = if left == 0.0 { 0.0 } else { left / size };
         let rounding = self.residual_rounding(&sizes, size, unguided.size);
-        let built = self.approximation.is_none();
+        let (built, in_units) = (self.approximation.is_none(), size / self.equations[0].unit);
         let useful = rounding <= USELESS_REMAINDER * size
             && (remainder <= USELESS_REMAINDER || !built)
             && t * t
                 * integrand.probe.largest_on_circle(
                     (z, t),
-                    0.5 * size,
+                    0.5 * in_units,
                     &sizes.scales,
                     evaluator,
                 )?
-                <= WILD_FORCE * size.max(1.0);
+                <= WILD_FORCE * in_units.max(1.0);
         if !(useful && offset.is_finite() && left.is_finite()) {
             return Ok(Planned::NoGuide);
         }

@@ -89,8 +89,9 @@ impl Worker for TreeWorker {
 impl TreeWorker {
     pub fn new(problem: &Problem, options: &Options) -> Result<TreeWorker> {
         check_kind(problem, &options.method)?;
+        let unit = problem.equations().natural_unit();
         let approximation = match &options.method {
-            Method::GuidedBy(guide) => Some(problem.compile_guide(guide)?),
+            Method::GuidedBy(guide) => Some(problem.compile_guide(guide)? / unit),
             _ => None,
         };
         let evaluator = &mut Evaluator::new(Simd::chosen()?, Cancel::default());
@@ -98,7 +99,7 @@ impl TreeWorker {
         let may_echo =
             options.derivative.is_empty() && !matches!(options.method, Method::Classic(_));
         let serve = |unknown: usize| {
-            let equations = problem.equations().needed_for(unknown);
+            let equations = problem.equations().needed_for(unknown).in_units_of(unit);
             let free = (&equations, Reach::default());
             let planner = Arc::new(Planner::new(free, options, approximation.as_ref(), evaluator)?);
             let echoing = equations.iter().filter(|_| may_echo && !equations.has_slopes());
@@ -331,12 +332,9 @@ impl TreeWorker {
     /// The equation in the box that the trees of one point solve.
     pub(super) fn lifted(&self, z: &[Complex], t: f64) -> Result<Equations> {
         self.with_workspace(&Cancel::default(), |Workspace { evaluator, .. }| {
-            Ok(self
-                .planner(self.case((0, z, t), evaluator)?, evaluator)?
-                .integrand
-                .unfolding
-                .lifted
-                .clone())
+            let planner = self.planner(self.case((0, z, t), evaluator)?, evaluator)?;
+            let lifted = &planner.integrand.unfolding.lifted;
+            Ok(lifted.in_units_of(lifted[0].unit.recip()))
         })
     }
 
