@@ -144,7 +144,7 @@ class Problem:
         domain: Sequence[Formula] | Sequence[Sequence[Formula]] | NDArray[Any] | None = None,
         boundary: Condition | Sequence[Condition | Sequence[Condition | None] | None] | None = None,
     ) -> None:
-        given_dim = None if dim is _UNSET else as_integer(dim, "dim", 1, 3)
+        given_dim = None if dim is _UNSET else as_integer(dim, "dim", 1, _core.MOST_DIMENSIONS)
         constants = as_params(params)
         named = {"f": f, "c": c, "damping": damping}
         given = {name: value for name, value in named.items() if value is not _UNSET}

@@ -8,6 +8,8 @@ import numpy as np
 from .._errors import ProblemError
 from .numbers import Complexes, Reals, as_finite_array, as_integer, first_of, show
 
+MOST_REAL_DIMENSIONS = 3  # above it marks are complex, and the coordinates have no letters
+
 
 def as_points(z: object, t: object, dim: int) -> tuple[Complexes, Reals]:
     """Fresh contiguous arrays, broadcast together: z with shape + (dim,), t with shape."""
@@ -62,13 +64,15 @@ def as_seed(seed: object) -> int:
 
 def coordinate_names(dim: int) -> tuple[str, ...]:
     """The spelling of the coordinates in what branchwave writes."""
-    return ("z",) if dim == 1 else ("z1", "z2", "z3")[:dim]
+    letter = "z" if dim <= MOST_REAL_DIMENSIONS else "x"
+    return ("z",) if dim == 1 else tuple(f"{letter}{axis + 1}" for axis in range(dim))
 
 
 def coordinate_axes(dim: int) -> dict[str, int]:
     """Every spelling of the coordinates, with its axis."""
     letters = {"z": 0, "x": 0} if dim == 1 else dict(zip("xyz", range(dim), strict=False))
-    return {f"{letter}{axis + 1}": axis for letter in "zx" for axis in range(dim)} | letters
+    numbered = {f"{letter}{axis + 1}": axis for letter in "zx" for axis in range(dim)}
+    return numbered | letters if dim <= MOST_REAL_DIMENSIONS else numbered
 
 
 def as_derivative(derivative: object, dim: int) -> tuple[tuple[str, ...], list[int | None]]:

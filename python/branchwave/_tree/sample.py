@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._box import Box, speed
 from .._errors import ProblemError
 from .._input.numbers import Complexes
-from .._input.points import as_seed
+from .._input.points import MOST_REAL_DIMENSIONS, as_seed
 from .._methods import Classic, Method, compile_settings, method_settings
 from .._one_point import as_one_point, check_scalar
 from .._problem import Problem
@@ -58,6 +58,9 @@ def sample_tree(
         settings["method"] = "qmc"
     compiled = compile_settings(settings, problem.dim)
     record = problem._compiled.sample_trees(compiled, point, time, seed, _RUN)
+    if problem.dim <= MOST_REAL_DIMENSIONS:
+        for vector in "position", "branch_mark", "leaf_mark":
+            record[vector] = record[vector].real.copy()
     rows = np.flatnonzero(record["tree"] == 0).tolist()
     law = None
     if settings["method"] == "classic" and problem._compiled.degree is not None and time > 0:
@@ -119,7 +122,7 @@ def _node(
         sign=int(box.sign(born)),
         mark=mark,
         displacement=position if len(position) == 1 else position + mark,
-        leaf_mark=None if math.isnan(leaf_mark[0]) else leaf_mark,
+        leaf_mark=None if np.isnan(leaf_mark[0]) else leaf_mark,
         weight=weight,
         value=complex(record["value"][row]),
     )

@@ -32,6 +32,9 @@ mod _core {
     #[allow(non_upper_case_globals)]
     const __version__: &str = env!("CARGO_PKG_VERSION");
 
+    #[pymodule_export]
+    const MOST_DIMENSIONS: usize = internal::MOST_DIMENSIONS;
+
     #[pymodule_init]
     fn init(module: &Bound<PyModule>) -> PyResult<()> {
         crate::exit::register(module.py())
@@ -40,6 +43,11 @@ mod _core {
     #[pyfunction]
     fn simd() -> PyResult<&'static str> {
         internal::simd_name().or_raise()
+    }
+
+    #[pyfunction]
+    fn mark_circles(dim: usize) -> Vec<(f64, f64, Vec<f64>)> {
+        internal::mark_circles(dim)
     }
 
     /// An unknown, its f, its damping and its equation as understood.

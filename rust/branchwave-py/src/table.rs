@@ -73,7 +73,7 @@ pub fn nodes(
     let index = |of: fn(&RecordedNode) -> Option<usize>| {
         PyArray1::from_iter(py, nodes.iter().map(|node| of(node).map_or(-1, |k| k as i64)))
     };
-    let vectors = |of: fn(&RecordedNode) -> &[f64]| {
+    let vectors = |of: fn(&RecordedNode) -> &[Complex]| {
         PyArray1::from_iter(py, nodes.iter().flat_map(|node| of(node).iter().copied()))
             .reshape([nodes.len(), dim])
     };

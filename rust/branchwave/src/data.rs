@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::equation::MOST_REAL_DIMENSIONS;
 use crate::error::invalid;
 use crate::formula::{BatchFunction, Expr, Scope, Variable, confined, opaque, parse};
 use crate::{Complex, Result};
@@ -39,6 +40,7 @@ impl Data {
     }
 
     /// A closure with its partial derivatives: `partial(z, k)` is the one along axis `k`, from 0.
+    /// Above three dimensions they are not used.
     ///
     /// ```
     /// let phi = branchwave::Data::closure_with_gradient(|z| z[0] * z[1], |z, k| z[1 - k]);
@@ -117,8 +119,9 @@ impl Data {
                     .chain(scope.variables.iter().copied())
                     .map(Expr::from)
                     .collect();
-                let gradient =
-                    gradient.as_ref().map(|along| (0..args.len()).map(along.as_ref()).collect());
+                // In high dimension one difference along the mark beats a call for each axis.
+                let gradient = gradient.as_ref().filter(|_| scope.dim <= MOST_REAL_DIMENSIONS);
+                let gradient = gradient.map(|along| (0..args.len()).map(along.as_ref()).collect());
                 Ok(opaque(function.clone(), gradient, args))
             }
         }

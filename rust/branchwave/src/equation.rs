@@ -4,6 +4,9 @@ use crate::Complex;
 use crate::domain::{Domain, Face};
 use crate::formula::{Expr, Variable, entire_stand_in, substitute, with_limits};
 
+/// Up to this dimension the wave kernel is a probability law. Above it, marks are complex.
+pub const MOST_REAL_DIMENSIONS: usize = 3;
+
 /// u_tt + damping·u_t − c²Δu = f, with u = phi and u_t = psi at t = 0.
 ///
 /// `phi` and `psi` read the coordinates; `f` may also read [`Variable::Time`], the physical time,
@@ -23,6 +26,18 @@ pub struct Equation {
 }
 
 impl Equation {
+    pub fn is_high_dimensional(&self) -> bool {
+        self.dim > MOST_REAL_DIMENSIONS
+    }
+
+    /// g_tt + γ·g_t − c²Δg. An opaque g is differenced on the scale of this `time`.
+    pub fn wave_operator(&self, g: &Expr, time: f64) -> Expr {
+        let (rate, unit) = (g.partial(Variable::Time, time), self.c.norm() * time);
+        let laplacian: Expr =
+            Variable::coordinates(self.dim).map(|x| g.partial(x, unit).partial(x, unit)).sum();
+        rate.partial(Variable::Time, time) + rate * self.damping - laplacian * self.c.powi(2)
+    }
+
     /// The same, but finite and accurate at removable singularities, and slower to evaluate.
     pub fn with_limits(&self) -> Equation {
         let [f, phi, psi] = [&self.f, &self.phi, &self.psi].map(with_limits);
@@ -80,4 +95,16 @@ pub fn coordinate(axis: usize) -> Expr {
 /// 1, and then numbers between ½ and 1 of which no simple combination cancels.
 pub fn unrelated_share(rank: usize) -> f64 {
     1.0 - 0.5 * (rank as f64 * (rank as f64 + std::f64::consts::PI).sqrt()).fract()
+}
+
+/// A unit vector that no formula singles out, and another for each `index`.
+pub fn generic_direction(dim: usize, index: usize) -> Vec<f64> {
+    let entry = |axis: usize| 0.75 - unrelated_share(2 + axis + index * dim);
+    normalised((0..dim).map(entry).collect()).expect("no entry is 0")
+}
+
+/// `None` if it has no direction.
+pub fn normalised(vector: Vec<f64>) -> Option<Vec<f64>> {
+    let length = vector.iter().fold(0.0, |sum: f64, x| sum.hypot(*x));
+    length.is_normal().then(|| vector.iter().map(|x| x / length).collect())
 }

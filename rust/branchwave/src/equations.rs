@@ -4,8 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::Deref;
 
 use crate::Complex;
-use crate::equation::Equation;
+use crate::equation::{Equation, unrelated_share};
 use crate::formula::{Expr, Variable, is_holomorphic_in_fields, obstacle_to_series};
+
+/// No sum of two functions is likely to cancel with this factor between them.
+pub const MIXING: f64 = 0.618;
 
 /// Equation k is that of [`Variable::Unknown`] k. There is at least one.
 #[derive(Clone, Debug)]
@@ -113,12 +116,20 @@ impl Equations {
     /// For inspection: a scalar equation with the data and the coefficients of one field. Waves turn
     /// u_t into c·u_x and back, so a slope has the data of both.
     pub fn stand_in_for(&self, field: Variable, time: &Expr) -> Equation {
-        /// No sum of the parts is likely to cancel with this.
-        const MIXING: f64 = 0.618;
         let own = self[unknown_of(field)].stand_in();
         let Variable::Slope(unknown, axis) = field else { return own };
         let along = |axis| self.initial(Variable::Slope(unknown, Some(axis)), time) * own.c;
-        let rate = (0..own.dim).fold(own.psi.clone(), |sum, axis| sum * MIXING + along(axis));
+        let rate = match axis {
+            _ if !own.is_high_dimensional() => {
+                (0..own.dim).fold(own.psi.clone(), |sum, axis| sum * MIXING + along(axis))
+            }
+            // Among many axes, each takes its share of u_t.
+            Some(axis) => &own.psi * (MIXING / (own.dim as f64).sqrt()) + along(axis),
+            None => {
+                let share = |axis| along(axis) * (unrelated_share(axis) / (own.dim as f64).sqrt());
+                &own.psi * MIXING + (0..own.dim).map(share).sum::<Expr>()
+            }
+        };
         let phi = rate / if axis.is_some() { own.c } else { Complex::ONE };
         Equation { phi, psi: 0.0.into(), ..own }
     }

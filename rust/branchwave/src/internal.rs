@@ -4,20 +4,29 @@ use std::collections::HashMap;
 
 use crate::cancel::Cancel;
 use crate::equation::Equation;
+use crate::equations::MIXING;
 use crate::formula::{
     Degree, Evaluator, Expr, Kind, Op, Scope, Signature, Tape, Variable, check_params, parse,
     post_order, taylor,
 };
 use crate::methods::monte_carlo::check_kind;
 use crate::simd::Simd;
+use crate::trees::BranchTypes;
 use crate::{Complex, Data, Method, Problem, Result};
 
 pub use crate::data::batch_data;
-pub use crate::formula::{BatchFunction, Statement, read_equations};
+pub use crate::formula::{BatchFunction, MOST_DIMENSIONS, Statement, read_equations};
 pub use crate::methods::monte_carlo::{classic_law, guide_value, lifted, placed, record_trees};
 pub use crate::points::Points;
 pub use crate::run::{RemoteWorker, Run, drive};
 pub use crate::weights::{Record, RecordedNode};
+
+/// The centre and the radius of the circle on which R² lies, and the chances of its evenly spaced
+/// points: for u, u_t and the gradient, as far as their marks are complex.
+pub fn mark_circles(dim: usize) -> Vec<(f64, f64, Vec<f64>)> {
+    let circles = BranchTypes { rate: true, gradient: true }.circles(dim.clamp(1, MOST_DIMENSIONS));
+    circles.map(|circle| (circle.centre, circle.radius, circle.chances.clone())).collect()
+}
 
 /// The instruction set in use.
 pub fn simd_name() -> Result<&'static str> {
@@ -68,8 +77,6 @@ pub fn slopes(problem: &Problem) -> Vec<(usize, Option<usize>)> {
 /// The equation of one unknown by itself. Its f has these functions of z and t in place of the
 /// other unknowns and of all derivatives; or else blends of the initial data, which have their features.
 pub fn decoupled(problem: &Problem, unknown: usize, functions: Option<&[Data]>) -> Result<Problem> {
-    /// No sum of the data is likely to cancel with this.
-    const MIXING: f64 = 0.618;
     let equations = problem.equations();
     let functions: Vec<Expr> = match functions {
         Some(given) => {

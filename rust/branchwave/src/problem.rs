@@ -2,11 +2,12 @@
 
 use crate::boundary::{Boundary, DomainBuilder};
 use crate::data::{Data, finite};
-use crate::equation::Equation;
+use crate::equation::{Equation, MOST_REAL_DIMENSIONS};
 use crate::equations::Equations;
 use crate::error::invalid;
 use crate::formula::{
-    Expr, Scope, Statement, Variable, check_params, check_unknowns, degree, read_equations,
+    Expr, MOST_DIMENSIONS, Scope, Statement, Variable, check_params, check_unknowns, degree,
+    read_equations,
 };
 use crate::text::show;
 use crate::{Complex, Result};
@@ -123,7 +124,8 @@ impl ProblemBuilder {
         self
     }
 
-    /// The number of coordinates: 1, 2 or 3.
+    /// The number of coordinates, from 1 to 250. Above 3 they are called x1, x2, …, the data must be
+    /// holomorphic, and there is no domain.
     pub fn dim(self, dim: usize) -> Self {
         Self { dim: Some(dim), ..self }
     }
@@ -214,8 +216,8 @@ impl ProblemBuilder {
 
     /// Compiles the formulas, or says what is wrong with them.
     pub fn build(self) -> Result<Problem> {
-        if let Some(dim) = self.dim.filter(|dim| !(1..=3).contains(dim)) {
-            return Err(invalid!("dim must be 1, 2 or 3, not {dim}"));
+        if let Some(dim) = self.dim.filter(|dim| !(1..=MOST_DIMENSIONS).contains(dim)) {
+            return Err(invalid!("dim must be from 1 to {MOST_DIMENSIONS}, not {dim}"));
         }
         if self.equations.is_empty() { self.compile() } else { self.read() }
     }
@@ -226,7 +228,8 @@ impl ProblemBuilder {
         if let Some((argument, _)) = given.into_iter().find(|(_, is_given)| *is_given) {
             return Err(invalid!("equation already states {argument}; give one or the other"));
         }
-        let likely_dim = self.domain.sides.as_ref().map_or(1, |sides| sides.len().clamp(1, 3));
+        let likely_dim =
+            self.domain.sides.as_ref().map_or(1, |sides| sides.len().clamp(1, MOST_DIMENSIONS));
         let (statements, dim) =
             read_equations(&self.equations, (self.dim, likely_dim), &self.params)?;
         let named = |statement: &Statement| statement.unknown.clone();
@@ -246,6 +249,12 @@ impl ProblemBuilder {
         if finite("c", c)? == Complex::ZERO {
             return Err(invalid!(
                 "c must not be 0: without the term c²Δu this is an ordinary differential equation"
+            ));
+        }
+        if dim > MOST_REAL_DIMENSIONS && self.domain.sides.is_some() {
+            return Err(invalid!(
+                "a domain needs dim = 1, 2 or 3, not {dim}: in more dimensions the trees leave the real \
+                 axes, where walls have no meaning"
             ));
         }
         check_params(&self.params, dim)?;

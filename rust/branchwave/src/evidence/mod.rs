@@ -26,12 +26,16 @@ const FEWEST_ROOTS: f64 = 20.0;
 const MOST_UNSEEN: f64 = 0.25;
 /// The bound on a guide's error rests on a few sites, which may have missed this much.
 const BOUND_MARGIN: f64 = 8.0;
+/// A pole's effect must be below this share of the error bar.
+const NEGLIGIBLE_POLE: f64 = 0.1;
 
 /// What is known of a point's samples before any is drawn.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Evidence {
     /// Why the mean of the trees is not the solution.
     pub defect: Option<String>,
+    /// A singularity that rare marks reach: a bound on its effect on the mean, and its description.
+    pub pole: Option<(f64, String)>,
     /// Whether all trees are proven to have one value.
     pub constant: bool,
     /// The size that the data suggest for the answer.
@@ -79,7 +83,10 @@ impl Evidence {
     /// `None` if the error bar can be believed.
     pub fn doubt(&self, sample: Sample) -> Option<Doubt> {
         let failed = || CHECKS.into_iter().find(|(check, _)| !check(self, sample));
-        self.defect.clone().map(Doubt::Data).or_else(|| failed().map(|(_, doubt)| doubt))
+        let bar = sample.stderr.hypot(self.floor());
+        let pole = self.pole.as_ref().filter(|(effect, _)| *effect > NEGLIGIBLE_POLE * bar);
+        let defect = self.defect.as_ref().or(pole.map(|(_, explanation)| explanation));
+        defect.cloned().map(Doubt::Data).or_else(|| failed().map(|(_, doubt)| doubt))
     }
 
     /// The error that no number of trees removes.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::narrow_features::{NarrowFeature, narrow_features};
 use super::rare_trees::{RareTrees, rare_trees};
-use crate::inspect::Features;
+use crate::inspect::{Features, LargeValues};
 use crate::trees::Law;
 use crate::weights::Sizes;
 
@@ -25,6 +25,13 @@ pub struct Unseen {
 }
 
 impl Unseen {
+    /// Takes in the trees that meet large data off the real axes. `gain` takes those to the answer.
+    pub fn include(&mut self, values: &[LargeValues], gain: f64) {
+        let trees =
+            |&LargeValues { chance, size }| RareTrees { chance, worth: chance * size * gain };
+        self.rare_trees.extend(values.iter().filter(|own| own.chance > 0.0).map(trees));
+    }
+
     /// `magnification` takes a size of u to one of the derivative asked for.
     pub fn new(
         sizes: &Sizes,

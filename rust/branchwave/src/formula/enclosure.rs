@@ -70,7 +70,7 @@ fn enclose(
         Op::Equal => real(Interval(0.0, 1.0)),
         Op::Select if arg(0).excludes_zero() => arg(1),
         Op::Select if arg(0).re.is_zero() && arg(0).im.is_zero() => arg(2),
-        Op::Select => Rectangle { re: arg(1).re.hull(arg(2).re), im: arg(1).im.hull(arg(2).im) },
+        Op::Select => arg(1).hull(arg(2)),
         Op::Fold(fold) => {
             let (low, high) = fold.range(arg(0).re.0, arg(0).re.1);
             real(Interval(low, high))
@@ -196,6 +196,41 @@ impl Rectangle {
         real(Interval(low, high))
     }
 
+    pub fn with_corners(low: Complex, high: Complex) -> Rectangle {
+        Rectangle {
+            re: Interval(low.re, high.re).or_line(),
+            im: Interval(low.im, high.im).or_line(),
+        }
+    }
+
+    pub fn middle(self) -> Complex {
+        0.5 * Complex::new(self.re.0 + self.re.1, self.im.0 + self.im.1)
+    }
+
+    /// Cut across its longer side.
+    pub fn halves(self) -> [Rectangle; 2] {
+        let (Rectangle { re, im }, middle) = (self, self.middle());
+        if re.1 - re.0 >= im.1 - im.0 {
+            [Interval(re.0, middle.re), Interval(middle.re, re.1)].map(|re| Rectangle { re, im })
+        } else {
+            [Interval(im.0, middle.im), Interval(middle.im, im.1)].map(|im| Rectangle { re, im })
+        }
+    }
+
+    /// The least that holds both.
+    pub fn hull(self, other: Rectangle) -> Rectangle {
+        Rectangle { re: self.re.hull(other.re), im: self.im.hull(other.im) }
+    }
+
+    /// The common part of two enclosures of one value.
+    pub fn meet(self, other: Rectangle) -> Rectangle {
+        let meet = |a: Interval, b: Interval| {
+            let (low, high) = (a.0.max(b.0), a.1.min(b.1));
+            Interval(low.min(high), low.max(high))
+        };
+        Rectangle { re: meet(self.re, other.re), im: meet(self.im, other.im) }
+    }
+
     pub fn excludes_zero(self) -> bool {
         self.re.excludes_zero() || self.im.excludes_zero()
     }
@@ -254,7 +289,22 @@ impl Rectangle {
             Tanh => self.apply(Sinh) * self.apply(Sech),
             Coth => self.apply(Cosh) * self.apply(Csch),
             Sqrt if y.is_zero() && x.0 >= 0.0 => real(x.map(f64::sqrt)),
-            Sqrt => (self.apply(Log) * real(exactly(0.5))).apply(Exp),
+            Sqrt => {
+                let half = |sum: Interval| sum.map(|sum| (0.5 * sum).max(0.0).sqrt());
+                let size = self.apply(Abs).re;
+                let (re, im) = (half(size + x), half(size + -x));
+                let by_parts = parts(
+                    re,
+                    if y.0 > 0.0 {
+                        im
+                    } else if y.1 < 0.0 {
+                        -im
+                    } else {
+                        im.hull(-im)
+                    },
+                );
+                by_parts.meet((self.apply(Log) * real(exactly(0.5))).apply(Exp))
+            }
             Log => {
                 let angle = if x.0 >= 0.0 {
                     (y * x.reciprocal()).map(f64::atan)

@@ -23,7 +23,9 @@ pub use confined::confined;
 pub use expr::{Expr, Function, Op, Variable, fold_graph, post_order};
 pub use external::{BatchFunction, Column, External, difference_error, difference_nesting, opaque};
 pub use fold::{Fold, FoldMap};
-pub use parse::{Scope, Statement, check_params, check_unknowns, parse, read_equations};
+pub use parse::{
+    MOST_DIMENSIONS, Scope, Statement, check_params, check_unknowns, parse, read_equations,
+};
 use print::Printer;
 pub use removable::{limit_error, with_limits};
 pub use rounding::jittered;

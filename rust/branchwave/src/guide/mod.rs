@@ -8,6 +8,7 @@
 mod chebyshev;
 mod collocate;
 mod cube;
+mod exact;
 mod fit;
 mod grid;
 mod lanes;
@@ -25,23 +26,27 @@ use serde::{Deserialize, Serialize};
 
 use self::cube::Cube;
 use self::grid::CubeGrid;
+use crate::equation::MOST_REAL_DIMENSIONS;
 use crate::equations::Equations;
 use crate::error::unless_it_always_fails;
 use crate::formula::{Evaluator, Expr};
 use crate::{Complex, Result};
 
 /// The points z = centre + c·y, y real, with every |y_k| ≤ spread + (time − t), for 0 ≤ t ≤ time.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Region {
-    /// Guides serve d ≤ 3. Coordinates past the dimension are zero.
+    /// Coordinates past the dimension are zero.
     pub centre: [Complex; 3],
     pub spread: f64,
     pub time: f64,
 }
 
 impl Region {
-    /// The light cone of one point.
+    /// The light cone of one point. Above three dimensions one guide serves all, and needs no region.
     pub fn cone(z: &[Complex], t: f64) -> Region {
+        if z.len() > MOST_REAL_DIMENSIONS {
+            return Region::default();
+        }
         let centre = std::array::from_fn(|axis| z.get(axis).copied().unwrap_or_default());
         Region { centre, spread: 0.0, time: t }
     }
@@ -70,6 +75,9 @@ impl Guide {
         degree: usize,
         evaluator: &mut Evaluator,
     ) -> Result<Option<Guide>> {
+        if equations[0].is_high_dimensional() {
+            return Ok(approximation.map(|g| Guide::exactly(&equations[0], g)));
+        }
         let usual = if approximation.is_some() { fit::MARGIN } else { collocate::margin(degree) };
         let mut with_margin = |margin: f64| {
             let Some(cube) = Cube::around(&equations[0], region, margin) else { return Ok(None) };
@@ -102,12 +110,16 @@ impl Guide {
         match dim {
             1 => &[8, 12, 16, 24, 32, 48, 64, 96, 128, 180, 256],
             2 => &[8, 12, 16, 22, 30, 40, 54, 72, 96, 128],
-            _ => &[6, 8, 12, 16, 20, 26, 34, 42, 52],
+            3 => &[6, 8, 12, 16, 20, 26, 34, 42, 52],
+            _ => &[0],
         }
     }
 
     /// Multiply-adds that building a guide takes, roughly, in the units of `Tape::cost`.
     pub fn building_cost(dim: usize, degree: usize) -> f64 {
+        if dim > MOST_REAL_DIMENSIONS {
+            return 0.0;
+        }
         let side = grid::side(degree);
         let nodes = side.pow(dim as u32) * spectrum::time_nodes(side);
         // Timed against the evaluation of a series. Real problems take about half as long.

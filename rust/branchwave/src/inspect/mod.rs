@@ -12,6 +12,7 @@ mod features;
 mod holomorphy;
 mod locate;
 mod noise;
+mod off_axes;
 mod probe;
 mod subject;
 #[cfg(test)]
@@ -29,6 +30,7 @@ pub use features::{FeatureMeter, Features, Profile, Profiles, SCALES, radius};
 pub use holomorphy::Holomorphy;
 use locate::Locator;
 pub use noise::NoiseMeter;
+pub use off_axes::{LargeValues, MarkCircle, MarkInspector, ReachablePole, principal_axis, reach};
 use subject::{Blemishes, Flaw, Subject};
 
 /// A property of the data under which the mean of the trees is not the solution.
@@ -52,6 +54,8 @@ pub struct Finding {
     pub places: Places,
     /// The error in u, in units of the cone, of differentiating opaque data by differences.
     pub difference_error: f64,
+    /// A singularity that complex marks can reach, but seldom.
+    pub pole: Option<ReachablePole>,
 }
 
 /// Where each function may have a narrow feature. Those of f are in the solid cone.

@@ -12,7 +12,7 @@ use crate::{Complex, Derivative, Result};
 /// d'Alembert's formula reads; the others are on no round number.
 const PLACES: [(f64, f64); 4] = [(1.0, 0.0), (-1.0, 0.0), (0.382, 0.414), (-0.854, 0.073)];
 /// Jitter is at least this many times the real rounding.
-const EXAGGERATION: f64 = 16.0;
+pub const EXAGGERATION: f64 = 16.0;
 
 pub struct NoiseMeter {
     shape: Shape,
@@ -23,15 +23,7 @@ pub struct NoiseMeter {
 impl NoiseMeter {
     pub fn new(equation: &Equation) -> NoiseMeter {
         let Equation { dim, c, f, phi, psi, .. } = &equation.stand_in();
-        let data = [phi, psi, f].map(Expr::clone);
-        let rounded = |axis: usize| {
-            (
-                Variable::Coordinate(axis),
-                Expr::from(Variable::Coordinate(axis)) * (1.0 + EXAGGERATION * f64::EPSILON),
-            )
-        };
-        let noisy = substitute(&jittered(&data), &(0..*dim).map(rounded).collect::<Vec<_>>());
-        let changes = ConeFunctions::new(data.iter().zip(noisy).map(|(a, b)| a - b).collect());
+        let changes = ConeFunctions::new(rounding_changes(&[phi, psi, f].map(Expr::clone), *dim));
         NoiseMeter { shape: Shape { dim: *dim, c: *c, solid: true }, changes }
     }
 
@@ -68,4 +60,11 @@ impl NoiseMeter {
         };
         Ok((largest(0) + t * largest(1) + 0.5 * t * t * largest(2)) / EXAGGERATION)
     }
+}
+
+/// What exaggerated rounding, of the coordinates and of each operation, does to these functions.
+pub fn rounding_changes(functions: &[Expr], dim: usize) -> Vec<Expr> {
+    let rounded = |x: Variable| (x, Expr::from(x) * (1.0 + EXAGGERATION * f64::EPSILON));
+    let rounded: Vec<_> = Variable::coordinates(dim).map(rounded).collect();
+    functions.iter().zip(substitute(&jittered(functions), &rounded)).map(|(a, b)| a - b).collect()
 }

@@ -12,6 +12,7 @@ pub use solver::{
 };
 pub use stopping_rule::{StoppingRule, WORK_PER_SECOND};
 
+use crate::error::invalid;
 use crate::{Method, Result};
 use auto::Auto;
 use monte_carlo::{Guiding, MonteCarlo};
@@ -21,10 +22,15 @@ use spectral::Spectral;
 pub fn solver_for(request: Request) -> Result<Box<dyn Solver>> {
     let any_trees: Constructor = |request| trees(request, Guiding::WhereBetter);
     let spectral: Constructor = |request| Ok(Box::new(Spectral::new(request)?));
+    let is_high = request.equation().is_high_dimensional();
     match request.options.method {
         Method::Classic(_) | Method::Qmc => trees(request, Guiding::Never),
         Method::Guided | Method::GuidedBy(_) => trees(request, Guiding::WherePossible),
+        Method::Spectral if is_high => Err(invalid!(
+            "the spectral method needs a grid, and so serves dim = 1, 2 and 3 only; use the method \"qmc\""
+        )),
         Method::Spectral => spectral(request),
+        Method::Auto if is_high => trees(request, Guiding::Never),
         Method::Auto if request.rule.samples.is_some() => any_trees(request),
         Method::Auto => Ok(Box::new(Auto::new(request, [any_trees, spectral])?)),
     }

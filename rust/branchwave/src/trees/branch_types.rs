@@ -9,7 +9,7 @@
 //! | u_t      | (d/2)ₙ/(1/2)ₙ      | ds          |
 //! | ∂u/∂y_j  | (d/2 + 1)ₙ/(3/2)ₙ  | d·ω_j/R ds  |
 //!
-//! For the last two, R = 1 in one dimension, and is complex in more.
+//! For the last two, R = 1 in one dimension, and is complex in more. For u it is complex above three.
 
 use std::sync::OnceLock;
 
@@ -17,7 +17,9 @@ use serde::{Deserialize, Serialize};
 
 use super::complex_law::ComplexLaw;
 use crate::Complex;
+use crate::formula::MOST_DIMENSIONS;
 use crate::formula::math::sin_cos_turns;
+use crate::inspect::MarkCircle;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BranchType {
@@ -43,7 +45,7 @@ impl BranchTypes {
     }
 
     pub fn are_complex(self, dim: usize) -> bool {
-        self.any() && dim > 1
+        self.circles(dim).next().is_some()
     }
 
     /// A type, and what is left of the uniform: another one.
@@ -52,11 +54,9 @@ impl BranchTypes {
         (self.all().nth(scaled as usize).unwrap_or(BranchType::Value), scaled.fract())
     }
 
-    /// The largest real and imaginary displacements in a cone of height 1.
-    pub fn reach(self, dim: usize) -> Complex {
-        let reaches = self.all().filter_map(|own| own.law(dim)).map(ComplexLaw::reach);
-        reaches
-            .fold(Complex::ONE, |most, own| Complex::new(most.re.max(own.re), most.im.max(own.im)))
+    /// Those of the types whose R is complex.
+    pub fn circles(self, dim: usize) -> impl Iterator<Item = &'static MarkCircle> {
+        self.all().filter_map(move |own| own.law(dim)).map(|law| &law.circle)
     }
 
     fn all(self) -> impl Iterator<Item = BranchType> {
@@ -69,23 +69,25 @@ impl BranchTypes {
 }
 
 impl BranchType {
-    /// R, for a type of derivative.
-    pub(super) fn radius(self, dim: usize, uniform: f64) -> Complex {
+    /// R, unless it is real and random.
+    pub fn radius(self, dim: usize, uniform: f64) -> Complex {
         self.law(dim).map_or(Complex::ONE, |law| law.root(uniform))
     }
 
-    fn law(self, dim: usize) -> Option<&'static ComplexLaw> {
-        static LAWS: [[OnceLock<ComplexLaw>; 2]; 2] = [const { [const { OnceLock::new() }; 2] }; 2];
-        let (half, laws) = (0.5 * dim as f64, &LAWS[dim.checked_sub(2)?]);
-        match self {
-            BranchType::Value => None,
-            BranchType::Rate => Some(laws[0].get_or_init(|| ComplexLaw::new(half, 0.5))),
-            BranchType::Gradient => Some(laws[1].get_or_init(|| ComplexLaw::new(half + 1.0, 1.5))),
-        }
+    pub(super) fn law(self, dim: usize) -> Option<&'static ComplexLaw> {
+        static LAWS: [[OnceLock<Box<ComplexLaw>>; 3]; MOST_DIMENSIONS] =
+            [const { [const { OnceLock::new() }; 3] }; MOST_DIMENSIONS];
+        let (half, laws) = (0.5 * dim as f64, &LAWS[dim - 1]);
+        let (a, b) = match self {
+            BranchType::Value => (half, 1.5),
+            BranchType::Rate => (half, 0.5),
+            BranchType::Gradient => (half + 1.0, 1.5),
+        };
+        (a > b).then(|| &**laws[self as usize].get_or_init(|| Box::new(ComplexLaw::new(a, b))))
     }
 }
 
-/// ω, from the uniforms of a mark.
+/// ω up to three dimensions, from the uniforms of a mark.
 pub(super) fn direction(dim: usize, u: f64, v: f64) -> [f64; 3] {
     let ((sin, cos), height) = (sin_cos_turns(v), 1.0 - 2.0 * u);
     let across = ((1.0 - height) * (1.0 + height)).sqrt();

@@ -140,5 +140,6 @@ fn finish_leaves(forest: &mut Forest, random: &mut Random) {
         random.fill(sized(column, count));
     }
     forest.leaf_marks.iter_mut().for_each(|column| column.resize(count, 0.0));
-    marks::add(dim, &forest.leaves.time, &forest.scratch.uniforms, &mut forest.leaf_marks, 0);
+    let Scratch { uniforms, complex_marks, .. } = &mut forest.scratch;
+    marks::add((dim, complex_marks), &forest.leaves.time, uniforms, &mut forest.leaf_marks, 0);
 }

@@ -7,18 +7,20 @@
 use std::f64::consts::TAU;
 
 use crate::Complex;
+use crate::inspect::MarkCircle;
 
 /// θ takes this many values, which gives the moments below half as many exactly.
 const ANGLES: usize = 512;
-/// ρ/m is a power of this, and at least the square: so μₙρ⁻ⁿ has died out long before the last
-/// moment, and ζ keeps away from 0.
-const RADIUS_STEP: f64 = 1.1;
+/// ρ/m is at least this, so that μₙρ⁻ⁿ has died out long before the last moment, and ζ keeps away
+/// from 0. It rises by that factor until the density is nowhere negative.
+const RADIUS: (f64, f64) = (1.1 * 1.1, 1.01);
 
 #[derive(Debug)]
 pub struct ComplexLaw {
     /// √ζ at each angle, and the probability of the angles up to it.
     roots: Vec<Complex>,
     cumulative: Vec<f64>,
+    pub circle: MarkCircle,
 }
 
 impl ComplexLaw {
@@ -35,7 +37,7 @@ impl ComplexLaw {
             let chances: Vec<f64> = (0..ANGLES).map(chance).collect();
             chances.iter().all(|&chance| chance >= 0.0).then_some((radius, chances))
         };
-        let mut radii = (2..).map(|power| mean * RADIUS_STEP.powi(power));
+        let mut radii = (0..).map(|power| mean * RADIUS.0 * RADIUS.1.powi(power));
         let (radius, chances) =
             radii.find_map(with_radius).expect("on a large circle θ is uniform");
         let on_circle = |k: usize| Complex::new(cosines[k], libm::sin(angle(k))) * radius + mean;
@@ -46,20 +48,13 @@ impl ComplexLaw {
         ComplexLaw {
             roots: (0..ANGLES).map(|k| on_circle(k).sqrt()).collect(),
             cumulative: running.collect(),
+            circle: MarkCircle { centre: mean, radius, chances },
         }
     }
 
     /// √ζ.
     pub fn root(&self, uniform: f64) -> Complex {
         self.roots[self.cumulative.partition_point(|&below| below <= uniform).min(ANGLES - 1)]
-    }
-
-    /// The largest real part of √ζ, and its largest imaginary part.
-    pub fn reach(&self) -> Complex {
-        let widest = |most: Complex, root: &Complex| {
-            Complex::new(most.re.max(root.re), most.im.max(root.im.abs()))
-        };
-        self.roots.iter().fold(Complex::ZERO, widest)
     }
 }
 

@@ -5,13 +5,17 @@
 
 use std::ops::Range;
 
+use super::complex_marks::ComplexMarks;
 use super::sobol::Address;
-use super::{Block, BranchTypes};
+use super::{Block, BranchTypes, marks};
 use crate::Result;
+use crate::equation::MOST_REAL_DIMENSIONS;
 use crate::error::invalid;
 
 /// The most nodes in a block. Blocks of large trees hold 32 trees.
 const NODE_LIMIT: usize = 1 << 21;
+/// And the most coordinates, in all its nodes.
+const COORDINATE_LIMIT: usize = 1 << 23;
 
 /// Points (y, time left) of the light cone. In the equation's coordinates y stands for z + c·y.
 #[derive(Debug, Default)]
@@ -68,6 +72,7 @@ pub struct Forest {
     /// The node of each leaf. Empty when every node has a leaf.
     pub leaf_nodes: Vec<u32>,
     pub(super) leaves: Sites,
+    /// Above three dimensions, imaginary parts follow the real ones.
     pub leaf_marks: Vec<Vec<f64>>,
     pub leaf_weights: Vec<f64>,
 
@@ -98,6 +103,7 @@ pub(super) struct Scratch {
     pub branch_growths: Vec<f64>,
     pub addresses: Vec<Address>,
     pub branch_addresses: Vec<Address>,
+    pub complex_marks: ComplexMarks,
 }
 
 impl Forest {
@@ -114,7 +120,8 @@ impl Forest {
     }
 
     /// Starts afresh, with roots at the apex of the cone.
-    pub(super) fn plant(&mut self, Block { dim, trees, time, .. }: Block, types: BranchTypes) {
+    pub(super) fn plant(&mut self, block: Block, types: BranchTypes) {
+        let Block { dim, trees, time, .. } = block;
         (self.dim, self.trees) = (dim, trees);
         let sites = [&mut self.nodes, &mut self.leaves, &mut self.branches];
         for sites in sites {
@@ -127,7 +134,11 @@ impl Forest {
             columns.resize_with(if types.any() { 1 + 2 * dim } else { 0 }, Vec::new);
             columns.iter_mut().for_each(Vec::clear);
         }
-        self.leaf_marks.resize_with(dim, Vec::new);
+        let is_high = dim > MOST_REAL_DIMENSIONS;
+        if is_high {
+            self.scratch.complex_marks.restart(block.axis, block.scrambles.seed, block.first);
+        }
+        self.leaf_marks.resize_with(if is_high { 2 * dim } else { dim }, Vec::new);
         self.leaf_marks.iter_mut().for_each(Vec::clear);
         self.survivals.clear();
         self.leaf_nodes.clear();
@@ -164,9 +175,10 @@ impl Forest {
             children = larger.fold(u32::MAX, u32::min);
         }
         self.branch_nodes.truncate(end);
-        if next_node > NODE_LIMIT {
+        let limit = NODE_LIMIT.min(COORDINATE_LIMIT / self.dim);
+        if next_node > limit {
             return Err(invalid!(
-                "the trees grew past the node limit ({NODE_LIMIT} nodes in a block of {} trees), and \
+                "the trees grew past the node limit ({limit} nodes in a block of {} trees), and \
                  cutting them would bias the result; lower the rate, give fewer children more \
                  probability, or ask for a shorter time",
                 self.trees
@@ -180,10 +192,16 @@ impl Forest {
     /// Moves the branches from `first` on by `scratch.lifetimes`, in time and by a mark.
     #[inline(always)]
     pub(super) fn travel(&mut self, first: usize) {
-        let Scratch { lifetimes, uniforms, .. } = &self.scratch;
-        super::marks::add(self.dim, lifetimes, uniforms, &mut self.branches.position, first);
+        let Scratch { lifetimes, uniforms, complex_marks, .. } = &mut self.scratch;
+        marks::add(
+            (self.dim, complex_marks),
+            lifetimes,
+            uniforms,
+            &mut self.branches.position,
+            first,
+        );
         for (time, lifetime) in self.branches.time[first..].iter_mut().zip(lifetimes) {
-            *time -= lifetime;
+            *time -= *lifetime;
         }
     }
 

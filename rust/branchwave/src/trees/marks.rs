@@ -1,8 +1,10 @@
 //! The marks X(s), whose law is the wave kernel at time s divided by its mass s.
 //!
 //! From uniforms u and v:  d = 1: s(2u − 1);  d = 2: radius s√(1 − u²), angle 2πv;
-//! d = 3: on the sphere of radius s, with cos α = 1 − 2u and angle 2πv.
+//! d = 3: on the sphere of radius s, with cos α = 1 − 2u and angle 2πv. For more, see [`ComplexMarks`].
 
+use super::complex_marks::ComplexMarks;
+use crate::equation::MOST_REAL_DIMENSIONS;
 use crate::formula::math::sin_cos_turns;
 
 /// How many uniforms a mark takes.
@@ -12,8 +14,17 @@ pub fn uniforms(dim: usize) -> usize {
 
 /// Adds X(s) to the columns of `out`, from row `start`.
 #[inline(always)]
-pub fn add(dim: usize, s: &[f64], [u, v]: &[Vec<f64>; 2], out: &mut [Vec<f64>], start: usize) {
-    let n = s.len();
+pub fn add(
+    (dim, complex): (usize, &mut ComplexMarks),
+    s: &[f64],
+    uniforms: &[Vec<f64>; 2],
+    out: &mut [Vec<f64>],
+    start: usize,
+) {
+    if dim > MOST_REAL_DIMENSIONS {
+        return complex.add(s, uniforms, out, start);
+    }
+    let (n, [u, v]) = (s.len(), uniforms);
     let (x, others) = out.split_first_mut().expect("there is a coordinate");
     let (x, u) = (&mut x[start..][..n], &u[..n]);
     if dim == 1 {

@@ -4,6 +4,7 @@
 mod branch_types;
 pub mod classic;
 mod complex_law;
+mod complex_marks;
 mod forest;
 mod marks;
 mod offspring;
@@ -13,7 +14,7 @@ mod sobol;
 
 use serde::{Deserialize, Serialize};
 
-pub use branch_types::BranchTypes;
+pub use branch_types::{BranchType, BranchTypes};
 pub use forest::{Forest, Sites};
 pub use offspring::Offspring;
 pub use sobol::{MOST_SAMPLES, REPLICATES, Scrambles};
@@ -24,6 +25,8 @@ use crate::simd::{Simd, vectorised};
 
 /// The nodes that a block aims at, so that its columns stay in the cache.
 const BLOCK_NODES: f64 = 16_384.0;
+/// In high dimension it aims at no more coordinates than this, in all its nodes.
+const BLOCK_COORDINATES: f64 = 131_072.0;
 
 /// The law of the trees of one estimator, tuned to one problem and time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,6 +40,8 @@ pub enum Law {
 pub struct Block<'a> {
     pub scrambles: &'a Scrambles,
     pub dim: usize,
+    /// Above three dimensions, the unit vector along which marks are stratified.
+    pub axis: &'a [f64],
     pub time: f64,
     /// The number of the first tree: a multiple of [`Law::block_size`].
     pub first: u64,
@@ -95,13 +100,14 @@ impl Law {
     }
 
     /// Trees in a block: a power of two, and at least one for each replicate.
-    pub fn block_size(&self) -> u64 {
+    pub fn block_size(&self, dim: usize) -> u64 {
         let most = match self {
             Law::Classic(_) => classic::BLOCK,
             Law::Qmc(_) => sobol::BLOCK,
         };
         let (leaves, branches) = self.census();
-        let fitting = (BLOCK_NODES / (leaves + branches)) as usize;
+        let fitting =
+            (BLOCK_NODES.min(BLOCK_COORDINATES / dim as f64) / (leaves + branches)) as usize;
         fitting.clamp(REPLICATES, most).next_power_of_two() as u64
     }
 

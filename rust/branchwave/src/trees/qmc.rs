@@ -17,6 +17,7 @@ use super::forest::{Scratch, sized};
 use super::sobol::{Address, Uniforms};
 use super::{Block, BranchTypes, Forest, Offspring, marks};
 use crate::Result;
+use crate::equation::MOST_REAL_DIMENSIONS;
 
 /// When a node branches.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -204,6 +205,10 @@ impl QmcLaw {
         let addresses = &scratch.branch_addresses;
         points.fill(addresses, layout.lifetime, sized(&mut scratch.lifetimes, branches.len()));
         points.fill(addresses, layout.branch_type, sized(&mut scratch.types, branches.len()));
+        let is_high = dim > MOST_REAL_DIMENSIONS;
+        if is_high {
+            scratch.complex_marks.draw_directions(&scratch.uniforms[1]);
+        }
         let known = leaves[0].len();
         leaves[0].extend(&forest.nodes.time[known..]);
         leaves.iter_mut().for_each(|column| column.resize(forest.nodes.time.len(), 0.0));
@@ -225,7 +230,10 @@ impl QmcLaw {
             let (weight, radius) = (time * density * odds, kind.radius(dim, uniform));
             let [u, v] = [0, marks::uniforms(dim) - 1].map(|column| scratch.uniforms[column][k]);
             forest.branches.time[branch] -= time * share;
-            for (axis, omega) in direction(dim, u, v).into_iter().enumerate().take(dim) {
+            let low = direction(dim, u, v);
+            for axis in 0..dim {
+                let omega =
+                    if is_high { scratch.complex_marks.direction(k, axis) } else { low[axis] };
                 let step = radius * (time * share * omega);
                 let columns = forest.branches.position.iter_mut().skip(axis).step_by(dim);
                 columns.zip([step.re, step.im]).for_each(|(column, part)| column[branch] += part);
@@ -322,7 +330,8 @@ fn grow_leaves(
     used[marks::uniforms(dim) - 1].iter_mut().for_each(|uniform| *uniform *= 0.5);
     forest.leaf_marks.iter_mut().for_each(|column| column.resize(generation.end, 0.0));
     let times = &forest.nodes.time[generation.clone()];
-    marks::add(dim, times, &scratch.uniforms, &mut forest.leaf_marks, generation.start);
+    let Scratch { uniforms, complex_marks, .. } = scratch;
+    marks::add((dim, complex_marks), times, uniforms, &mut forest.leaf_marks, generation.start);
 }
 
 /// The order of a node's uniforms.

@@ -22,6 +22,7 @@ impl SplitMix {
     }
 }
 
+#[derive(Debug)]
 pub struct Random {
     state: [[u64; LANES]; 4],
 }

@@ -5,9 +5,8 @@
 //! agree where walls meet.
 
 use crate::domain::{Condition, Domain, Face};
-use crate::equation::Equation;
 use crate::equations::{Equations, unknown_of};
-use crate::formula::{Expr, Variable};
+use crate::formula::Expr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Smoothness {
@@ -42,14 +41,6 @@ pub fn lift(
     lift
 }
 
-/// g_tt + γ·g_t − c²Δg.
-pub fn wave_operator(equation: &Equation, g: &Expr, time: f64) -> Expr {
-    let (rate, unit) = (g.partial(Variable::Time, time), equation.c.re * time);
-    let laplacian: Expr =
-        Variable::coordinates(equation.dim).map(|x| g.partial(x, unit).partial(x, unit)).sum();
-    rate.partial(Variable::Time, time) + rate * equation.damping - laplacian * equation.c.powi(2)
-}
-
 /// The second derivative of u across a Dirichlet wall.
 fn curvature(equations: &Equations, unknown: usize, face: &Face, time: f64) -> Expr {
     let on_wall = |field| {
@@ -59,7 +50,7 @@ fn curvature(equations: &Equations, unknown: usize, face: &Face, time: f64) -> E
     };
     let equation = &equations[unknown];
     let force = equation.f.with(face.coordinate(), face.position).with_fields(on_wall);
-    (wave_operator(equation, &face.data, time) - force) / equation.c.powi(2)
+    (equation.wave_operator(&face.data, time) - force) / equation.c.powi(2)
 }
 
 /// Has data 1 on this wall, and 0 on the opposite one.

@@ -4,7 +4,6 @@
 //! differentiate biases the mean, and so does a lift that misses its data. A jump in what they merely
 //! average does no harm, but few samples can miss it.
 
-use super::lift::wave_operator;
 use crate::domain::{Condition, Domain, Face, wall_name};
 use crate::equation::Equation;
 use crate::formula::{Evaluator, Expr, Kind, Signature, Tape, Variable};
@@ -146,7 +145,7 @@ impl Gaps {
             }
         }
         if smooth.is_opaque() && !has_echoes {
-            let [usual, finer] = [time, 0.5 * time].map(|time| wave_operator(lifted, smooth, time));
+            let [usual, finer] = [time, 0.5 * time].map(|time| lifted.wave_operator(smooth, time));
             let cause = "the boundary data change too quickly for differences; give a formula";
             add(usual - finer, (0, 2), false, 1 + derivative.len(), cause.to_owned());
         }

@@ -1,7 +1,7 @@
 //! The equation that the trees solve in place of one on a box.
 
 use super::echo::echoes;
-use super::lift::{Smoothness, lift, wave_operator};
+use super::lift::{Smoothness, lift};
 use super::mismatch::{Gaps, Mismatch};
 use crate::domain::Domain;
 use crate::equation::Equation;
@@ -59,7 +59,7 @@ impl Unfolding {
             let (smooth, waves) = &parts[unknown];
             let f = own.f.with_fields(|field| boxed.field_of(field, &lifts, &unit.into()) + field);
             Equation {
-                f: f - wave_operator(own, smooth, unit) + waves * (0.5 * own.damping).powi(2),
+                f: f - own.wave_operator(smooth, unit) + waves * (0.5 * own.damping).powi(2),
                 phi: &own.phi - smooth.with(Variable::Time, 0.0),
                 psi: &own.psi - smooth.partial(Variable::Time, unit).with(Variable::Time, 0.0),
                 ..own.clone()

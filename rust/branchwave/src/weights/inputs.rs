@@ -6,6 +6,7 @@
 use std::ops::{Deref, Range};
 
 use crate::Complex;
+use crate::equation::MOST_REAL_DIMENSIONS;
 use crate::formula::{Column, Input, Kind, Signature, Variable};
 use crate::trees::{Forest, Sites};
 
@@ -38,7 +39,8 @@ pub fn node_signature(dim: usize, real_point: bool, [u, y]: [Kind; 2]) -> Signat
     let point = if real_point { Kind::RealScalar } else { Kind::ComplexScalar };
     Signature::of_field(dim, point, Kind::Real, u)
         .with((0..dim).map(displacement), y)
-        .with((0..dim).map(mark).chain([WEIGHT]), Kind::Real)
+        .with((0..dim).map(mark), if dim > MOST_REAL_DIMENSIONS { y } else { Kind::Real })
+        .with([WEIGHT], Kind::Real)
         .with([SPAN], Kind::RealScalar)
 }
 
@@ -62,8 +64,9 @@ impl<'a> NodeInputs<'a> {
 
     pub fn at_leaves(forest: &'a Forest, z: &[Complex], t: f64) -> Self {
         let rows = 0..forest.leaf_weights.len();
-        let mut inputs = Self::at_point(z, t).weighted(forest.leaves(), &forest.leaf_weights, rows);
-        inputs.set(2 * z.len() + 2, forest.leaf_marks.iter().map(Vec::as_slice));
+        let mut inputs =
+            Self::at_point(z, t).weighted(forest.leaves(), &forest.leaf_weights, rows.clone());
+        inputs.set(2 * z.len() + 2, columns(&forest.leaf_marks, z.len(), rows));
         inputs
     }
 
@@ -72,9 +75,8 @@ impl<'a> NodeInputs<'a> {
     }
 
     pub fn with_sites(mut self, sites: &'a Sites, rows: Range<usize>) -> Self {
-        let positions = columns(&sites.position, self.dim, rows.clone());
-        self.inputs[self.dim + 2..].iter_mut().zip(positions).for_each(|(input, y)| *input = y);
-        self.set(self.dim, [&sites.time[rows]]);
+        self.set(self.dim + 2, columns(&sites.position, self.dim, rows.clone()));
+        self.set(self.dim, [Input::Real(&sites.time[rows])]);
         self
     }
 
@@ -96,13 +98,13 @@ impl<'a> NodeInputs<'a> {
     }
 
     fn weighted(mut self, sites: &'a Sites, weights: &'a [f64], rows: Range<usize>) -> Self {
-        self.set(3 * self.dim + 2, [&weights[rows.clone()]]);
+        self.set(3 * self.dim + 2, [Input::Real(&weights[rows.clone()])]);
         self.with_sites(sites, rows)
     }
 
-    fn set(&mut self, first: usize, columns: impl IntoIterator<Item = &'a [f64]>) {
+    fn set(&mut self, first: usize, columns: impl IntoIterator<Item = Input<'a>>) {
         for (input, column) in self.inputs[first..].iter_mut().zip(columns) {
-            *input = Input::Real(column);
+            *input = column;
         }
     }
 }

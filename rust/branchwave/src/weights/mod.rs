@@ -9,6 +9,7 @@ mod majorant;
 mod model;
 mod point_value;
 mod probe;
+mod probe_sites;
 mod record;
 mod scales;
 mod sizes;

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use nalgebra::DMatrix;
 
 use super::inputs::{NodeInputs, SPAN, child_part, displacement, node_signature};
+use super::probe_sites::{SITES, probe_sites};
 use super::scales::Scales;
 use super::weigher::Columns;
 use super::{Majorant, Model, Sizes};
@@ -16,7 +17,6 @@ use crate::formula::{Column, Evaluator, Expr, Input, Kind, Output, Tape, Variabl
 use crate::trees::{BranchTypes, Sites};
 use crate::{Complex, Result};
 
-const SITES: usize = 16;
 /// Among the outputs of a field: the place of the source, and the number before the coefficients.
 const SOURCE: usize = 3;
 const DATA: usize = 4;
@@ -76,7 +76,8 @@ impl Probe {
             data.into_iter().chain([source]).chain(series[unknown_of(field)].iter().cloned())
         });
         let places = equation.displaced(coordinate, |k| displacement(k).into());
-        let signature = node_signature(equation.dim, false, [Kind::Complex, Kind::Real])
+        let y = if equation.is_high_dimensional() { Kind::Complex } else { Kind::Real };
+        let signature = node_signature(equation.dim, false, [Kind::Complex, y])
             .with((0..coupled.len()).map(child_part), Kind::Complex);
         let compile = |outputs: &[Expr]| Tape::compile(&substitute(outputs, &places), &signature);
         let tape = compile(&outputs.collect::<Vec<_>>());
@@ -87,13 +88,12 @@ impl Probe {
             let moved: Vec<_> = fields.iter().zip(&steps).map(moved).collect();
             compile(&fields.iter().map(|&field| force(field).with_all(&moved)).collect::<Vec<_>>())
         });
-        let spiral: [_; SITES] = array::from_fn(|row| site(equation.dim, row));
-        let column = |axis: usize| spiral.iter().map(|(y, _)| y[axis]).collect();
-        let time = spiral.iter().map(|&(_, time)| time).collect();
-        let sites = Sites { position: (0..equation.dim).map(column).collect(), time };
+        let sites = probe_sites(equation);
+        // So few sites cannot tell a slope in many directions from a curve.
+        let slopes = if equation.is_high_dimensional() { 0 } else { equation.dim };
         let affine = |row, k: usize| k.checked_sub(1).map_or(1.0, |axis| sites.position[axis][row]);
         Probe {
-            affine: DMatrix::from_fn(SITES, equation.dim + 1, affine).qr().q(),
+            affine: DMatrix::from_fn(SITES, slopes + 1, affine).qr().q(),
             present,
             degree: model.degree,
             centred: model.is_centred(),
@@ -339,15 +339,4 @@ fn root_mean_square(values: impl Iterator<Item = Complex> + Clone) -> f64 {
     let largest = values.clone().map(|value| value.l1_norm()).fold(f64::MIN_POSITIVE, f64::max);
     let squares: f64 = values.map(|value| (value / largest).norm_sqr()).sum();
     largest * (squares / SITES as f64).sqrt()
-}
-
-/// A spiral through the unit cone, at irrational steps so that no symmetry hides the data.
-fn site(dim: usize, row: usize) -> ([f64; 3], f64) {
-    let step = |turns: f64| ((row as f64 + 0.5) * turns).fract();
-    let radius = ((row as f64 + 0.7) / SITES as f64).sqrt();
-    let (sin, cos) = (TAU * step(0.618_033_988_75)).sin_cos();
-    let height = if dim == 3 { 2.0 * step(0.414_213_562_37) - 1.0 } else { 0.0 };
-    let across = radius * (1.0 - height * height).sqrt();
-    let x = if dim == 1 { radius.copysign(cos) } else { across * cos };
-    ([x, across * sin, radius * height], (1.0 - radius) * step(0.732_050_807_57).sqrt())
 }

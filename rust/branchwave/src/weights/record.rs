@@ -12,11 +12,11 @@ pub struct RecordedNode {
     /// A row of the same record.
     pub parent: Option<usize>,
     pub time: f64,
-    pub position: Vec<f64>,
+    pub position: Vec<Complex>,
     pub lifetime: f64,
     pub offspring: Option<usize>,
-    pub branch_mark: Vec<f64>,
-    pub leaf_mark: Vec<f64>,
+    pub branch_mark: Vec<Complex>,
+    pub leaf_mark: Vec<Complex>,
     pub leaf_term: Complex,
     pub value: Complex,
 }
@@ -41,8 +41,9 @@ impl Record {
         evaluator: &mut Evaluator,
     ) -> Result<()> {
         let (first_row, first_tree) = (self.nodes.len(), self.estimates.len());
-        let vector = |columns: &[Vec<f64>], row: usize| -> Vec<f64> {
-            columns.iter().map(|column| column[row]).collect()
+        let vector = |columns: &[Vec<f64>], row: usize| -> Vec<Complex> {
+            let part = |column: usize| columns.get(column).map_or(0.0, |column| column[row]);
+            (0..z.len()).map(|axis| Complex::new(part(axis), part(z.len() + axis))).collect()
         };
         let complex = |[re, im]: [&[f64]; 2]| {
             re.iter().zip(im).map(|(&re, &im)| Complex::new(re, im)).collect::<Vec<_>>()
@@ -61,8 +62,8 @@ impl Record {
             position: vector(&forest.nodes.position, node),
             lifetime: lifetimes.get(node).copied().unwrap_or(f64::INFINITY),
             offspring: None,
-            branch_mark: vec![f64::NAN; z.len()],
-            leaf_mark: vec![f64::NAN; z.len()],
+            branch_mark: vec![f64::NAN.into(); z.len()],
+            leaf_mark: vec![f64::NAN.into(); z.len()],
             leaf_term: leaf_terms[node] * unit,
             value: subtrees[node] * unit,
         }));

@@ -14,6 +14,8 @@ use crate::trees::{Forest, Law};
 
 /// Multiply-adds that growing a node is worth.
 const NODE_COST: f64 = 40.0;
+/// And each coordinate of its mark, above three dimensions.
+const COORDINATE_COST: f64 = 20.0;
 
 /// The tapes of one model and style.
 #[derive(Debug)]
@@ -98,7 +100,10 @@ impl Weigher {
         } else {
             0.0
         };
-        leaves * (NODE_COST + self.leaf.cost()) + branches * (NODE_COST + branch)
+        let equation = self.model.equation();
+        let coordinates = if equation.is_high_dimensional() { equation.dim as f64 } else { 0.0 };
+        let node = NODE_COST + COORDINATE_COST * coordinates;
+        leaves * (node + self.leaf.cost()) + branches * (node + branch)
     }
 
     /// One sample for each tree: the real parts and the imaginary parts.

@@ -6,6 +6,7 @@ use super::lexer::{Token, TokenKind};
 use super::mistake::{Parsed, mistake};
 use super::names;
 use super::partial::Partial;
+use super::sums;
 use crate::formula::{Expr, Function};
 
 impl Parser<'_> {
@@ -26,13 +27,16 @@ impl Parser<'_> {
                 Ok(Term { expr, is_condition: ["True", "False", "true", "false"].contains(&name) })
             }
             (None, Some(rule)) => self.call(token.at, name, rule),
+            (None, None) if called && sums::is_keyword(name) => {
+                self.over_coordinates(token.at, name)
+            }
             (None, None) => mistake(token.at, self.names.unknown(name, called)),
         }
     }
 
     fn value_of(&self, token: &Token) -> Option<Expr> {
         match &token.kind {
-            TokenKind::Name(name) => self.names.value(name),
+            TokenKind::Name(name) => self.names.value(name).or_else(|| self.indexed(name)),
             TokenKind::Qualified(name) => names::constant(name).map(Expr::constant),
             _ => None,
         }

@@ -3,7 +3,7 @@
 use super::lexer::tokens;
 use super::names::{Names, Scope, check_params, check_unknowns};
 use super::notation::{names_in, raise_subscripts, with_operators};
-use super::partial::coordinate;
+use super::partial::{MOST_DIMENSIONS, coordinate};
 use super::spelling::canonical;
 use super::statement::{Statement, is_same_speed};
 use super::{characters, graph};
@@ -73,9 +73,10 @@ pub fn read_equations(
 /// In one dimension the coordinate is x or z, so the two together mean three.
 fn dimension(mentioned: &[String], given: Option<usize>, likely: usize) -> Result<usize> {
     let has = |name: &str| mentioned.iter().any(|found| found == name);
-    let least_for = |name: &String| (1..=3).find(|&dim| coordinate(name, dim).is_some());
+    let least_for =
+        |name: &String| (1..=MOST_DIMENSIONS).find(|&dim| coordinate(name, dim).is_some());
     let least = mentioned.iter().filter_map(least_for).max();
-    let least = if has("z") && (has("x") || least > Some(1)) { Some(3) } else { least };
+    let least = if has("z") && (has("x") || least > Some(1)) { least.max(Some(3)) } else { least };
     match (given, least) {
         (Some(given), Some(least)) if given < least => Err(invalid!(
             "dim = {given}, but the coordinates of the equation need dim = {least}; leave dim out, or \

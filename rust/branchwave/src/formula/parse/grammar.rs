@@ -18,7 +18,7 @@ pub fn read(tokens: &[Token], names: &Names) -> Parsed<Expr> {
     if tokens[0].kind == TokenKind::End {
         return mistake(0, "the formula is empty; write 0 for zero");
     }
-    let mut parser = Parser { tokens, names, next: 0, depths: [0; 2], in_bars: false };
+    let mut parser = Parser { tokens, names, next: 0, depths: [0; 2], in_bars: false, term: None };
     let term = parser.expression()?;
     match parser.peek().kind {
         TokenKind::End => Ok(term.expr),
@@ -60,6 +60,8 @@ pub struct Parser<'a> {
     depths: [usize; 2],
     /// Whether the innermost bracket is a bar.
     in_bars: bool,
+    /// Inside a sum or a product over the coordinates: the axis of the term being read.
+    pub term: Option<usize>,
 }
 
 impl<'a> Parser<'a> {
@@ -307,6 +309,10 @@ impl<'a> Parser<'a> {
 
     pub fn look(&self, ahead: usize) -> &'a Token {
         &self.tokens[(self.next + ahead).min(self.tokens.len() - 1)]
+    }
+
+    pub fn token(&self, index: usize) -> &'a Token {
+        &self.tokens[index]
     }
 
     fn previous(&self) -> &'a Token {

@@ -12,11 +12,13 @@ mod operators;
 mod partial;
 mod spelling;
 mod statement;
+mod sums;
 #[cfg(test)]
 mod tests;
 
 pub use equations::read_equations;
 pub use names::{Scope, check_params, check_unknowns};
+pub use partial::MOST_DIMENSIONS;
 pub use statement::Statement;
 
 use super::Expr;

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
 use super::functions;
-use super::partial::{Partial, coordinate, direction, letters};
+use super::partial::{Partial, coordinate, direction, is_direction, letters};
 use super::spelling::{GREEK, KEYWORDS, canonical, continues_name, starts_name};
 use crate::error::invalid;
-use crate::formula::{Expr, Variable};
+use crate::formula::{Expr, Function, Variable};
 use crate::{Complex, Result};
 
 /// Longer words are not searched for products or misspellings.
@@ -136,9 +136,20 @@ impl<'a> Names<'a> {
             |partial: &Partial| allows(Variable::U) && (self.is_equation || partial.order() < 2);
         let other = || match self.partial(&plain) {
             Some(partial) => Some(partial).filter(is_allowed).map(|found| found.variable().into()),
-            None => constant(name).map(Expr::constant),
+            None => constant(name).map(Expr::constant).or_else(|| self.of_space(name)),
         };
         variable.map(Expr::variable).or_else(|| self.param(name)).or_else(other)
+    }
+
+    /// The distance from the origin, and the dimension.
+    fn of_space(&self, name: &str) -> Option<Expr> {
+        let squares = Variable::coordinates(self.scope.dim).map(|x| Expr::from(x).powi(2));
+        match name {
+            _ if self.scope.dim == 0 => None,
+            "r" => Some(squares.sum::<Expr>().apply(Function::Sqrt)),
+            "dim" => Some((self.scope.dim as f64).into()),
+            _ => None,
+        }
     }
 
     pub fn param(&self, name: &str) -> Option<Expr> {
@@ -151,7 +162,7 @@ impl<'a> Names<'a> {
     fn partial(&self, plain: &str) -> Option<Partial> {
         let find = |name: &str| {
             let unknown = self.unknowns.iter().position(|known| known == name)?;
-            Some(Partial { unknown, orders: [0; 4] })
+            Some(Partial { unknown, directions: Vec::new() })
         };
         find(plain).or_else(|| {
             let (base, subscript) = plain.rsplit_once('_')?;
@@ -186,7 +197,7 @@ impl<'a> Names<'a> {
             return "unknown name; give its value in params".into();
         }
         let plain = canonical(name);
-        let is_coordinate = coordinate(&plain, 3).is_some();
+        let is_coordinate = plain != "t" && is_direction(&plain);
         let remedy = match &*plain {
             _ if dim == 0 && (is_coordinate || plain == "t" || plain == "u") => {
                 format!("{argument} must be a constant")
@@ -202,6 +213,11 @@ impl<'a> Names<'a> {
             _ if base_of(&plain).is_some_and(|base| self.partial(base).is_some()) => {
                 format!("there is no such derivative with dim={dim}")
             }
+            "x_k" | "xk" => "it stands for each coordinate, inside sum(...) or prod(...)".into(),
+            _ if is_coordinate && dim > 3 => format!(
+                "with dim={dim} the coordinates are x1 to x{dim}; for all of them use r, sum(x_k) or prod(x_k)"
+            ),
+            _ if is_coordinate && dim == 3 => "with dim=3 the coordinates are x, y, z; set dim for more".into(),
             "z" => "with dim=2 the coordinates are z1, z2 or x, y; z is the third of x, y, z".into(),
             _ if is_coordinate && dim == 1 => {
                 "with dim=1 the only coordinate is z (or x); set dim for more, or write a power with ^"
@@ -231,7 +247,8 @@ impl<'a> Names<'a> {
             0 => "",
             1 => " (the coordinate is z or x)",
             2 => " (the coordinates are z1, z2 or x, y)",
-            _ => " (the coordinates are z1, z2, z3 or x, y, z)",
+            3 => " (the coordinates are z1, z2, z3 or x, y, z)",
+            _ => " (the coordinates are x1, x2, ..., and their number is dim)",
         }
     }
 

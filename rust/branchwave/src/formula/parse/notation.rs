@@ -6,8 +6,9 @@
 use super::functions;
 use super::lexer::{Token, TokenKind};
 use super::names::{Names, base_of, constant};
-use super::partial::{direction, letters};
+use super::partial::{is_direction, letters};
 use super::spelling::canonical;
+use super::sums;
 use TokenKind::{Name, Number, Qualified, Symbol};
 
 const LAPLACIANS: [&str; 3] = ["laplace", "laplacian", "lap"];
@@ -66,7 +67,7 @@ fn operator(name: &str, after: &[Token], names: &Names) -> Option<Vec<TokenKind>
             match (once, twice, name.strip_prefix('d')) {
                 (Some(subscript), ..) => partial(subscript),
                 (_, Some(letter), _) => partial(&letter.repeat(2)),
-                (.., Some(rest)) if direction(rest, 3).is_some() || is_numerator(rest, after) => {
+                (.., Some(rest)) if is_direction(rest) || is_numerator(rest, after) => {
                     vec![Symbol("∂"), Name(rest.into())]
                 }
                 _ => return None,
@@ -78,7 +79,7 @@ fn operator(name: &str, after: &[Token], names: &Names) -> Option<Vec<TokenKind>
 /// Whether d`name` is the top of du/dt or of \frac{du}{dt}.
 fn is_numerator(name: &str, after: &[Token]) -> bool {
     let is_differential = |token: &Token| match &token.kind {
-        Name(word) => word.strip_prefix('d').is_some_and(|rest| direction(rest, 3).is_some()),
+        Name(word) => word.strip_prefix('d').is_some_and(is_direction),
         _ => false,
     };
     let below = match after {
@@ -103,7 +104,7 @@ pub fn names_in(tokens: &[Token], names: &Names) -> (Vec<String>, Vec<String>) {
             }
         };
         let plain = canonical(name);
-        let is_variable = direction(&plain, 3).is_some();
+        let is_variable = is_direction(&plain);
         let after_partial = index > 0 && tokens[index - 1].kind == Symbol("∂");
         let subscript = match plain.rsplit_once('_') {
             Some((_, subscript)) => letters(subscript),
@@ -121,6 +122,7 @@ pub fn names_in(tokens: &[Token], names: &Names) -> (Vec<String>, Vec<String>) {
         } else if awaits_operand
             && functions::find(name).is_none()
             && name != "_"
+            && !sums::is_keyword(name)
             && (constant(name).is_none() || has_arguments)
         {
             unknowns.push(name.clone());

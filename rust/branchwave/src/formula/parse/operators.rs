@@ -3,7 +3,7 @@
 use super::grammar::{Nesting, Parser};
 use super::lexer::TokenKind;
 use super::mistake::{Parsed, mistake};
-use super::partial::{Partial, TIME, direction, letters, total_derivative};
+use super::partial::{LETTERS, Partial, TIME, direction, letters, total_derivative};
 use super::spelling::canonical;
 use crate::formula::hazards::may_be_rough;
 use crate::formula::{Expr, Op, post_order};
@@ -75,7 +75,7 @@ impl Parser<'_> {
         let (mut sorted, dim) = (directions.clone().unwrap_or_default(), self.names.scope.dim);
         sorted.sort_unstable();
         if !sorted.into_iter().eq((0..dim).chain([TIME])) {
-            let all = ["x", "x, y", "x, y, z"][dim - 1];
+            let all = LETTERS.get(..dim).map_or(format!("x1, ..., x{dim}"), |all| all.join(", "));
             let message = format!(
                 "an unknown is taken at ({all}, t) alone, with no shift or delay; for a product, \
                  write * before the bracket"

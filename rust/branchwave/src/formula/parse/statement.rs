@@ -1,7 +1,7 @@
 //! Brings one equation to the form u_tt + damping·u_t = c²Δu + f, or names the term that prevents it.
 
 use super::names::{Names, Scope, param_variable};
-use super::partial::{Partial, TIME};
+use super::partial::{LETTERS, Partial, TIME, direction_name};
 use crate::error::invalid;
 use crate::formula::{Expr, Op, Printer, Variable, fold_graph};
 use crate::{Complex, Result};
@@ -55,8 +55,10 @@ pub fn is_same_speed(a: Complex, b: Complex) -> bool {
 
 fn name_of(variable: Variable, scope: Scope) -> String {
     match (variable, Partial::of(variable)) {
-        (_, Some(partial)) => format!("{}{}", scope.unknowns[partial.unknown], partial.subscript()),
-        (Variable::Coordinate(axis), _) => ["x", "y", "z"][axis].into(),
+        (_, Some(partial)) => {
+            format!("{}{}", scope.unknowns[partial.unknown], partial.subscript(scope.dim))
+        }
+        (Variable::Coordinate(axis), _) => direction_name(axis, scope.dim),
         (Variable::Auxiliary(_, param), _) => scope.params[param].0.clone(),
         _ => "t".into(),
     }
@@ -72,7 +74,7 @@ impl Reader<'_> {
             let scaled = |k: usize, change: &dyn Fn(&Expr) -> Expr| sums[k].clone().map(change);
             Ok(match (node.op(), node.args()) {
                 (Op::Variable(variable), _) => match Partial::of(*variable) {
-                    Some(partial) if partial.order() > 1 || partial.orders[TIME] == 1 => {
+                    Some(partial) if partial.order() > 1 || partial.order_in_time() == 1 => {
                         Sum { multiples: vec![(partial, 1.0.into())], rest: 0.0.into() }
                     }
                     _ => whole,
@@ -92,7 +94,7 @@ impl Reader<'_> {
 
     /// Only first derivatives may stand in a term that is no constant multiple of one.
     fn check_lower_order(&self, term: &Expr, parts: &[Sum]) -> Result<()> {
-        let mut partials = parts.iter().flat_map(|sum| &sum.multiples).map(|(partial, _)| *partial);
+        let mut partials = parts.iter().flat_map(|sum| &sum.multiples).map(|(partial, _)| partial);
         let Some(partial) = partials.find(|partial| partial.order() > 1) else { return Ok(()) };
         let name = name_of(partial.variable(), self.scope);
         Err(self.refusal(
@@ -115,7 +117,8 @@ impl Reader<'_> {
         for (partial, factor) in multiples.iter().filter(|(partial, _)| *partial != own) {
             let factor = divided(factor);
             let term = times(&factor, &partial.variable().into());
-            let axis = partial.orders.iter().position(|&order| order == 2);
+            let axis =
+                partial.directions.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
             match (partial.order(), axis, partial.unknown == own.unknown) {
                 (1, _, true) => damping = negated(&factor),
                 (1, _, false) => f = f + term,
@@ -151,12 +154,12 @@ impl Reader<'_> {
 
     /// The one second derivative in time, and its factor on the left side.
     fn leading(&self, multiples: &[(Partial, Expr)]) -> Result<(Partial, Expr)> {
-        let with = |orders| multiples.iter().filter(move |(partial, _)| partial.orders == orders);
         let term = |(partial, _): &(Partial, Expr)| Expr::from(partial.variable());
-        let leading: Vec<_> = with([0, 0, 0, 2]).collect();
-        let other = multiples.iter().max_by_key(|(partial, _)| partial.orders[TIME]);
-        match (&leading[..], other.filter(|(partial, _)| partial.orders[TIME] > 0)) {
-            ([(own, factor)], _) => Ok((*own, negated(factor))),
+        let leading: Vec<_> =
+            multiples.iter().filter(|(own, _)| own.directions == [TIME; 2]).collect();
+        let other = multiples.iter().max_by_key(|(partial, _)| partial.order_in_time());
+        match (&leading[..], other.filter(|(partial, _)| partial.order_in_time() > 0)) {
+            ([(own, factor)], _) => Ok((own.clone(), negated(factor))),
             ([_, second, ..], _) => Err(self.refusal(
                 &term(second),
                 "only one unknown may have a second derivative in time in it",
@@ -175,10 +178,7 @@ impl Reader<'_> {
 
     /// c², and the text of c²Δu, from the factor of the second derivative along each axis.
     fn laplacian(&self, unknown: usize, speeds: &[Expr]) -> Result<(Complex, String)> {
-        let second = |axis: usize| {
-            let orders = std::array::from_fn(|k| 2 * usize::from(k == axis));
-            Expr::from(Partial { unknown, orders }.variable())
-        };
+        let second = |axis| Expr::from(Partial { unknown, directions: vec![axis; 2] }.variable());
         let value = |axis: usize| self.value(&speeds[axis]).unwrap_or_default();
         let Scope { argument, dim, .. } = self.scope;
         if let Some(axis) = (0..dim).find(|&axis| value(axis) == Complex::ZERO) {
@@ -197,6 +197,11 @@ impl Reader<'_> {
             return Err(self.refusal(&other, &reason));
         }
         let text = match speeds[0].as_constant() {
+            _ if dim > LETTERS.len() => {
+                let (name, u) = (&self.scope.unknowns[unknown], Variable::Unknown(unknown).into());
+                let term = self.printer.formula(&times(&speeds[0], &u));
+                format!("{}Δ{name}", term.strip_suffix(name).expect("it is the last factor"))
+            }
             Some(Complex::ONE) => self.printer.formula(&(0..dim).map(second).sum()),
             _ => self.printer.formula(&times(&speeds[0], &(0..dim).map(second).sum())),
         };
@@ -218,7 +223,8 @@ impl Reader<'_> {
 
 impl Sum {
     fn map(self, change: impl Fn(&Expr) -> Expr) -> Sum {
-        let multiples = self.multiples.iter().map(|(partial, factor)| (*partial, change(factor)));
+        let multiples =
+            self.multiples.iter().map(|(partial, factor)| (partial.clone(), change(factor)));
         Sum { multiples: multiples.collect(), rest: change(&self.rest) }
     }
 

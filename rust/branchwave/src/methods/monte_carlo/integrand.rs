@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use super::high_dimension::HighDimension;
 use super::job::Proposal;
 use crate::formula::{Evaluator, Variable};
 use crate::guide::Guide;
@@ -16,7 +17,9 @@ pub struct Integrand {
     pub unfolding: Arc<Unfolding>,
     pub model: Arc<Model>,
     pub probe: Probe,
-    /// For each field.
+    /// `None` up to three dimensions.
+    pub high: Option<HighDimension>,
+    /// For each field, up to three dimensions.
     features: Vec<FeatureMeter>,
     /// The sum of the guide and the lift, if there is either.
     guide: Option<PointValue>,
@@ -37,9 +40,11 @@ impl Integrand {
         let known = guide.iter().fold(unfolding.lift.clone(), |lift, guide| lift + &guide.value);
         let meter =
             |&field| FeatureMeter::new(&equations.stand_in_for(field, &1.0.into()), derivative);
+        let is_high = equations[0].is_high_dimensional();
         Ok(Integrand {
+            high: is_high.then(|| HighDimension::new(equations, &model, derivative)),
             probe: Probe::new(&model),
-            features: model.fields.iter().map(meter).collect(),
+            features: model.fields.iter().filter(|_| !is_high).map(meter).collect(),
             guide: (!known.is_zero()).then(|| PointValue::new(&known, &model)),
             bytes: guide.map_or(0, |guide| guide.bytes),
             weighers: Mutex::default(),

@@ -20,12 +20,19 @@ pub struct GuideKey {
 /// Which trees to grow and how to weigh them. Points with one proposal share their trees.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Proposal {
+    pub dim: usize,
     pub time: f64,
     pub guide: Option<GuideKey>,
     pub law: Law,
     pub real_point: bool,
     /// Whether formulas are replaced by their limits at removable singularities.
     pub limits: bool,
+}
+
+impl Proposal {
+    pub fn block_size(&self) -> u64 {
+        self.law.block_size(self.dim)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -5,6 +5,7 @@
 //! and checkpoints all get the same bits.
 
 mod guide_search;
+mod high_dimension;
 mod integrand;
 mod job;
 mod planner;

@@ -7,11 +7,14 @@ use super::job::{GuideKey, Plan, Planned, Proposal};
 use super::refusals::checked_offspring;
 use super::tuning;
 use super::tuning::guided::{LINEAR_REMAINDER, RESIDUAL_ROUNDING, USELESS_REMAINDER, WILD_FORCE};
+use crate::equation::Equation;
 use crate::equations::Equations;
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
-use crate::formula::{Evaluator, Expr, difference_error, limit_error};
-use crate::inspect::{Defect, Finding, Holomorphy, Inspector, NoiseMeter, Places};
+use crate::formula::{Evaluator, Expr, difference_error, limit_error, with_limits};
+use crate::inspect::{
+    self, Defect, Finding, Holomorphy, Inspector, NoiseMeter, Places, ReachablePole,
+};
 use crate::trees::{Law, Offspring};
 use crate::walls::{Mismatch, Reach, Smoothness, Unfolding};
 use crate::weights::{Initial, PointValue, Sizes};
@@ -37,7 +40,7 @@ pub struct Planner {
     rate: Option<f64>,
     offspring: Option<Offspring>,
     inspector: Inspector,
-    /// For each unknown. The second is empty unless the marks are complex.
+    /// For each unknown, up to three dimensions. The second is empty unless the marks are complex.
     noise: Vec<NoiseMeter>,
     holomorphy: Vec<Holomorphy>,
     /// For a derivative that needs no sampling: its terms may cancel, and in time so may d'Alembert's two.
@@ -74,8 +77,11 @@ impl Planner {
             .map(|law| checked_offspring(&law, &integrand, equations[0].damping, has_domain))
             .transpose()?;
         let nesting = integrand.model.difference_nesting();
-        let may_cancel = integrand.model.is_deterministic() && !derivative.is_empty();
-        let off_axes = unfolding.equations.iter().filter(|_| integrand.model.has_complex_marks());
+        let may_cancel = integrand.model.is_deterministic()
+            && !derivative.is_empty()
+            && integrand.high.is_none();
+        let on_cone = if integrand.high.is_some() { &[] } else { &unfolding.equations[..] };
+        let off_axes = on_cone.iter().filter(|_| integrand.model.has_complex_marks());
         Ok(Planner {
             noise_of_terms: may_cancel
                 .then(|| NoiseMeter::of_terms(&unfolding.equations[0], derivative)),
@@ -84,8 +90,8 @@ impl Planner {
             derivative: derivative.clone(),
             rate: classic.rate,
             offspring,
-            inspector: Inspector::new(&unfolding.equations, derivative),
-            noise: unfolding.equations.iter().map(NoiseMeter::new).collect(),
+            inspector: Inspector::new(on_cone, derivative),
+            noise: on_cone.iter().map(NoiseMeter::new).collect(),
             holomorphy: off_axes.map(Holomorphy::new).collect(),
             with_limits: OnceLock::new(),
             initial: OnceLock::new(),
@@ -105,8 +111,14 @@ impl Planner {
         if let Some(integrand) = self.with_limits.get() {
             return Ok(integrand.clone());
         }
-        let unfolding =
-            Unfolding::new(&self.equations.with_limits(), self.lifting, derivative, evaluator)?;
+        // Complex marks never land on a singularity of the data, but f is also read at z itself.
+        let equations = match self.integrand.high {
+            Some(_) => {
+                self.equations.map(|_, own| Equation { f: with_limits(&own.f), ..own.clone() })
+            }
+            None => self.equations.with_limits(),
+        };
+        let unfolding = Unfolding::new(&equations, self.lifting, derivative, evaluator)?;
         let integrand = Integrand::new(Arc::new(unfolding), None, estimator, derivative)?;
         Ok(self.with_limits.get_or_init(|| Arc::new(integrand)).clone())
     }
@@ -134,12 +146,14 @@ impl Planner {
             )),
         };
         let real_point = z.iter().all(|coordinate| coordinate.im == 0.0);
-        Ok((Proposal { time: t, guide: None, law, real_point, limits }, sizes))
+        Ok((Proposal { dim: z.len(), time: t, guide: None, law, real_point, limits }, sizes))
     }
 
     pub fn inspect(&self, (z, t): (&[Complex], f64), evaluator: &mut Evaluator) -> Result<Finding> {
         if t == 0.0 {
             return Ok(Finding::default());
+        } else if let Some(high) = &self.integrand.high {
+            return high.inspect((z, t), evaluator);
         }
         let unfolding = &self.integrand.unfolding;
         let defective = |explanation| Finding {
@@ -178,7 +192,7 @@ impl Planner {
                  itself in one dimension; {remedy}"
             ));
         }
-        let reach = model.types.reach(self.equations[0].dim);
+        let reach = inspect::reach(model.types.circles(z.len()));
         let function = self.holomorphy.iter().find_map(|own| own.fault((z, t), reach))?;
         Some(format!(
             "with derivatives in f, trees in 2 and 3 dimensions read the data at complex points, up to \
@@ -195,7 +209,8 @@ impl Planner {
         evaluator: &mut Evaluator,
     ) -> Result<()> {
         let (model, t) = (&self.integrand.model, sizes.time);
-        let (reach, u) = (model.types.reach(z.len()), sizes.solution * sizes.scales.largest());
+        let (reach, u) =
+            (inspect::reach(model.types.circles(z.len())), sizes.solution * sizes.scales.largest());
         for (unknown, own) in self.holomorphy.iter().enumerate() {
             let [real, complex] = own.sizes((z, t), (reach, u), evaluator)?;
             let excess = (complex - real) * sizes.scales.of_data(unknown);
@@ -253,6 +268,7 @@ impl Planner {
                 }
                 _ => 1.0,
             },
+            pole: finding.pole.as_ref().map(|pole| effect_of(pole, &proposal.law, size)),
             tails: Tails::expected(&sizes, model.estimator),
             defect: finding.defect.as_ref().map(|(_, explanation)| explanation.clone()),
         };
@@ -282,12 +298,18 @@ impl Planner {
     ) -> Result<f64> {
         // The inspection measures the error of differences, except across a kink.
         let mut error = finding.difference_error;
-        if finding.rough {
+        if finding.rough || self.integrand.high.is_some() {
             error += self.difference_error * sizes.answer;
         }
         if finding.removable {
             error += limit_error(self.derivative.len()) * sizes.answer;
-        } else {
+        }
+        if let Some(high) =
+            self.integrand.high.as_ref().filter(|_| !self.integrand.model.is_deterministic())
+        {
+            let noise = high.marks.noise((z, sizes.time), evaluator)?.into_iter().enumerate();
+            error += noise.map(|(unknown, own)| own * sizes.scales.of_data(unknown)).sum::<f64>();
+        } else if !finding.removable {
             let may_jump = finding.rough || self.equations[0].domain.is_some();
             let (mut noise, u) = (0.0, sizes.answer * sizes.scales.largest());
             for (unknown, meter) in self.noise.iter().enumerate() {
@@ -319,11 +341,20 @@ impl Planner {
         (z, places): (&[Complex], &Places),
         evaluator: &mut Evaluator,
     ) -> Result<Unseen> {
+        let magnification = integrand.model.jets.magnification(sizes.time);
+        // Limits hide a formula's structure, which the equation as it was given still shows.
+        let given = if integrand.model.estimator == Estimator::Guided {
+            integrand
+        } else {
+            &self.integrand
+        };
+        if let Some(high) = &given.high {
+            return high.unseen(z, (sizes, law), magnification, evaluator);
+        }
         let measure = || integrand.features((z, places), sizes, evaluator);
         let images = integrand.unfolding.images(sizes.time);
         let features = (!places.is_empty()).then(measure).transpose()?;
         let features = features.map(|features| features.repeated(images));
-        let magnification = integrand.model.jets.magnification(sizes.time);
         Ok(Unseen::new(sizes, features.as_ref(), law, self.equations[0].dim, magnification))
     }
 
@@ -354,7 +385,10 @@ impl Planner {
                     evaluator,
                 )?
                 <= WILD_FORCE * in_units.max(1.0);
-        if !(useful && offset.is_finite() && left.is_finite()) {
+        // Above three dimensions the guide is part of the data, and must be holomorphic too.
+        let inspected = integrand.high.as_ref().map(|high| high.inspect((z, t), evaluator));
+        let Finding { defect, pole, .. } = inspected.transpose()?.unwrap_or_default();
+        if !(useful && defect.is_none() && offset.is_finite() && left.is_finite()) {
             return Ok(Planned::NoGuide);
         }
         let tuned = || {
@@ -375,6 +409,7 @@ impl Planner {
             unseen.step = unseen.step.max(unguided.size);
         }
         let is_linear = built && unseen.bound < LINEAR_REMAINDER * size;
+        let pole = pole.map(|pole| effect_of(&pole, &law, size)).or(unguided.pole);
         let proposal = Proposal { guide: Some(key), law, ..plain.proposal };
         Ok(Planned::Ready(Box::new(Plan {
             estimator: Estimator::Guided,
@@ -384,6 +419,7 @@ impl Planner {
             approximation: plain.approximation.or(Some(offset)),
             evidence: Evidence {
                 constant: false,
+                pole,
                 size,
                 rounding,
                 unseen,
@@ -429,6 +465,12 @@ impl Planner {
             guide_error: approximation.map(|approximation| approximation - value),
         })
     }
+}
+
+/// A tree that has met a pole is taken to be off by about this `size`, the answer's.
+fn effect_of(pole: &ReachablePole, law: &Law, size: f64) -> (f64, String) {
+    let (leaves, branches) = law.census();
+    (pole.chance * (leaves + branches) * size, pole.explanation.clone())
 }
 
 /// `gain` takes the mismatch to the answer, and the cone holds this many `images` of each wall.

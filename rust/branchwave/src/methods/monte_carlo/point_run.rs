@@ -120,7 +120,7 @@ impl PointRun {
     /// The quickest way to some answer, once the time is up.
     pub fn hurried_step(&self, rule: &StoppingRule) -> Step {
         let first_block = |role| {
-            let block = self.set(role)?.plan.proposal.law.block_size();
+            let block = self.set(role)?.plan.proposal.block_size();
             Some(Step::Sample(role, block.min(rule.samples.unwrap_or(block))))
         };
         [Role::Pilot, Role::Guided, Role::Unguided]

@@ -99,7 +99,7 @@ impl Queue {
                 Some((ticket, job, (*cost + PLANNING_COST) * count))
             }
             Work::Sample { proposal, first, end, cost, .. } => {
-                let stop = span_end(*first, proposal.law.block_size()).min(*end);
+                let stop = span_end(*first, proposal.block_size()).min(*end);
                 let job = TreeJob::Sample {
                     proposal: proposal.clone(),
                     points: members,

@@ -12,13 +12,32 @@ const MOST_DAMPING: f64 = 1000.0;
 
 pub fn check_kind(problem: &Problem, method: &Method) -> Result<()> {
     let equations = problem.equations();
+    let is_high = problem.equation().is_high_dimensional();
+    let otherwise = if is_high {
+        "no other method serves more than three dimensions"
+    } else {
+        "use the method \"spectral\", or \"auto\" without samples"
+    };
     if let Some(reason) = equations.obstacle_to_series() {
         return Err(invalid!(
             "f is not entire in u: {reason}. Trees need a power series in u that converges everywhere; \
-             use the method \"spectral\", or \"auto\" without samples"
+             {otherwise}"
         ));
     }
     match method {
+        _ if is_high && !equations.is_holomorphic() => Err(invalid!(
+            "f is not holomorphic in u, but in dim = {} trees leave the real axes, where conj, abs, re \
+             and im have no meaning; {otherwise}",
+            problem.dim()
+        )),
+        Method::Guided | Method::GuidedBy(_)
+            if is_high && (equations.len() > 1 || matches!(method, Method::Guided)) =>
+        {
+            Err(invalid!(
+                "above three dimensions no guide can be built, and one of your own must be a formula \
+                 for a single unknown; give one, or use the method \"qmc\""
+            ))
+        }
         Method::Classic(_) if !equations.is_scalar() => Err(invalid!(
             "the classic method is the paper's, for one unknown with no conj and no derivatives in f; \
              use the method \"qmc\""
@@ -27,7 +46,9 @@ pub fn check_kind(problem: &Problem, method: &Method) -> Result<()> {
             "a guide of your own serves one unknown only; for a system use the method \"guided\", which \
              builds one"
         )),
-        Method::Guided | Method::GuidedBy(_) if equations.has_slopes() && problem.dim() > 1 => {
+        Method::Guided | Method::GuidedBy(_)
+            if equations.has_slopes() && problem.dim() > 1 && !is_high =>
+        {
             Err(invalid!(
                 "with derivatives in f, guided trees serve dim = 1 only: in more, the trees leave the \
                  region of the guide; use the method \"qmc\" or \"spectral\""

@@ -120,7 +120,7 @@ fn progress(run: &PointRun, dim: usize) -> Progress {
         let SampleSet { plan, sums, partial, .. } = run.set(role)?;
         Some(format::StoredSamples {
             guide: plan.proposal.guide.map(|GuideKey { region, degree }| format::StoredGuide {
-                centre: region.centre[..dim].iter().map(|z| [z.re, z.im]).collect(),
+                centre: region.centre.iter().take(dim).map(|z| [z.re, z.im]).collect(),
                 spread: region.spread,
                 time: region.time,
                 degree,

@@ -37,7 +37,7 @@ impl SampleSet {
     pub fn absorb(&mut self, tally: Tally) {
         self.partial = None;
         if self.settled() + tally.count()
-            == span_end(self.settled(), self.plan.proposal.law.block_size())
+            == span_end(self.settled(), self.plan.proposal.block_size())
         {
             self.sums.merge(&tally);
         } else {
@@ -48,7 +48,7 @@ impl SampleSet {
     /// The first count from `samples` on at which a tolerance is looked at. Sobol points come in
     /// powers of two; independent samples can stop sooner.
     pub fn round_end(&self, samples: u64) -> u64 {
-        let block = self.plan.proposal.law.block_size();
+        let block = self.plan.proposal.block_size();
         match self.plan.estimator {
             Estimator::Classic => samples
                 .max(FIRST_ROUND.0)

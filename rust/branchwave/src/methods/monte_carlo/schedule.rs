@@ -203,7 +203,8 @@ impl MonteCarlo {
         if let Some(samples) = rule.samples.filter(|samples| !(1..=most).contains(samples)) {
             return Err(invalid!("samples must be between 1 and {most}, not {samples}"));
         }
-        let sharing = guiding != Guiding::Never && rule.samples.is_none() && points.len() > 1;
+        let has_regions = guiding != Guiding::Never && !problem.equation().is_high_dimensional();
+        let sharing = has_regions && rule.samples.is_none() && points.len() > 1;
         let mut waiting: Vec<u32> = (0..points.len() as u32).rev().collect();
         waiting.sort_by(|&a, &b| points.t(b as usize).total_cmp(&points.t(a as usize)));
         Ok(MonteCarlo {

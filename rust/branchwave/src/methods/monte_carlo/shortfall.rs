@@ -3,6 +3,7 @@
 use super::sample_set::SampleSet;
 use super::stopping::growth;
 use super::tuning::policy::FLOOR_MARGIN;
+use crate::equation::MOST_REAL_DIMENSIONS;
 use crate::methods::{Shortfall, StoppingRule, WORK_PER_SECOND};
 use crate::{Estimate, Estimator};
 
@@ -40,7 +41,8 @@ impl Misses {
         } else {
             let samples = estimate.samples as f64 * growth(estimate, allowed);
             let seconds = samples * set.plan.cost / WORK_PER_SECOND;
-            let other = if estimate.estimator == Estimator::Guided {
+            let is_high = set.plan.proposal.dim > MOST_REAL_DIMENSIONS;
+            let other = if estimate.estimator == Estimator::Guided || is_high {
                 ""
             } else {
                 ", try the guided method"

@@ -11,9 +11,10 @@ use super::refusals::check_kind;
 use crate::cancel::Cancel;
 use crate::equations::Equations;
 use crate::error::invalid;
+use crate::formula::hazards::may_be_rough;
 use crate::formula::{Evaluator, Expr};
 use crate::guide::{Guide, Region};
-use crate::inspect::Finding;
+use crate::inspect::{Finding, principal_axis};
 use crate::methods::{Worker, from_bytes, to_bytes};
 use crate::points::Points;
 use crate::simd::Simd;
@@ -39,6 +40,8 @@ pub struct TreeWorker {
     /// For the latest cones that met a wall.
     near_walls: Mutex<VecDeque<(Case, Arc<Planner>)>>,
     scrambles: Scrambles,
+    /// As [`Block::axis`].
+    axis: Vec<f64>,
     simd: Simd,
     /// Most recently used first. `None` records a breakdown.
     guides: Mutex<VecDeque<KeptGuide>>,
@@ -94,6 +97,13 @@ impl TreeWorker {
             Method::GuidedBy(guide) => Some(problem.compile_guide(guide)? / unit),
             _ => None,
         };
+        let is_high = problem.equation().is_high_dimensional();
+        if is_high && approximation.as_ref().is_some_and(may_be_rough) {
+            return Err(invalid!(
+                "above three dimensions a guide must be a formula with no step or kink, since the trees need its exact \
+                 second derivatives; or use the method \"qmc\""
+            ));
+        }
         let evaluator = &mut Evaluator::new(Simd::chosen()?, Cancel::default());
         // `horizon` needs the classic trees' equation to last, and echoes are hard to differentiate.
         let may_echo =
@@ -112,6 +122,7 @@ impl TreeWorker {
             near_walls: Mutex::default(),
             approximation,
             scrambles: Scrambles::new(options.seed),
+            axis: if is_high { principal_axis(problem.equation()) } else { Vec::new() },
             simd: Simd::chosen()?,
             guides: Mutex::default(),
             workspaces: Mutex::default(),
@@ -243,10 +254,11 @@ impl TreeWorker {
         proposal: &'a Proposal,
         trees: Range<u64>,
     ) -> impl Iterator<Item = Block<'a>> {
-        let size = proposal.law.block_size();
+        let size = proposal.block_size();
         trees.clone().step_by(size as usize).map(move |first| Block {
             scrambles: &self.scrambles,
             dim: self.problem.dim(),
+            axis: &self.axis,
             time: proposal.time,
             first,
             trees: size.min(trees.end - first) as usize,
@@ -302,7 +314,9 @@ impl TreeWorker {
     ) -> Result<Option<Integrand>> {
         let unguided = self.planner(case, evaluator)?.unguided(limits, evaluator)?;
         let unfolding = unguided.unfolding.clone();
-        if !unfolding.suits_a_guide || unguided.model.has_complex_marks() {
+        // Complex marks would leave the region of a series.
+        let is_series = !self.problem.equation().is_high_dimensional();
+        if !unfolding.suits_a_guide || (is_series && unguided.model.has_complex_marks()) {
             return Ok(None);
         }
         let approximation = self.approximation.as_ref().map(|guide| unfolding.extended(guide));
