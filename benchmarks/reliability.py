@@ -1,7 +1,7 @@
 """Hunts for wrong results that are marked reliable, among hard problems with known solutions.
 
     python -m benchmarks.reliability [first] [count] [kind] [--rows FILE]
-                                     [--spectral | --boxed | --systems]
+                                     [--spectral | --boxed | --systems | --high]
 
 Only the public interface is used, so PYTHONPATH can point at any version of the package.
 """
@@ -20,12 +20,14 @@ from itertools import repeat
 
 from hard_problems import (
     BOX_KINDS,
+    HIGH_KINDS,
     KINDS,
     SPECTRAL_KINDS,
     SYSTEM_KINDS,
     HardProblem,
     draw,
     draw_boxed,
+    draw_high,
     draw_spectral,
     draw_system,
 )
@@ -39,11 +41,12 @@ COUNT = 3000
 LIMIT = 6
 SPECTRAL_COUNT = 1000
 PAIRED_COUNT = 500
+HIGH_COUNT = 1000
 # A spectral error bar is an estimate, with no tail of chance to allow for.
 SPECTRAL_LIMIT = 3
 # A bar below this share of the value is at the rounding floor.
 FLOOR = 1e-12
-ALL_KINDS = SPECTRAL_KINDS | BOX_KINDS | SYSTEM_KINDS
+ALL_KINDS = SPECTRAL_KINDS | BOX_KINDS | SYSTEM_KINDS | HIGH_KINDS
 
 Draw = Callable[[int, str | None], HardProblem]
 
@@ -158,7 +161,12 @@ def main(
     spectral: bool = False,
     boxed: bool = False,
     systems: bool = False,
+    high: bool = False,
 ) -> None:
+    if high:
+        seeds = range(first, first + (count or HIGH_COUNT))
+        title = f"Problems in 4 to 200 dimensions, seeds {first} to {seeds[-1]}"
+        return report(title, draw_high, run(draw_high, seeds, kind, rows), spectral=False)
     if boxed or systems:
         numbers = range(first, first + (count or PAIRED_COUNT))
         return compare(draw_boxed if boxed else draw_system, numbers, kind, rows)
@@ -221,9 +229,10 @@ if __name__ == "__main__":
     parser.add_argument("--spectral", action="store_true", help="try the spectral method")
     parser.add_argument("--boxed", action="store_true", help="try both on problems with walls")
     parser.add_argument("--systems", action="store_true", help="try both on systems and wider f")
+    parser.add_argument("--high", action="store_true", help="try trees in 4 to 200 dimensions")
     arguments = parser.parse_args()
     allowed = BOX_KINDS if arguments.boxed else SPECTRAL_KINDS if arguments.spectral else KINDS
-    allowed = SYSTEM_KINDS if arguments.systems else allowed
+    allowed = SYSTEM_KINDS if arguments.systems else HIGH_KINDS if arguments.high else allowed
     if arguments.kind and arguments.kind not in allowed:
         parser.error(f"with these flags, choose a kind from {', '.join(allowed)}")
     main(**vars(arguments))

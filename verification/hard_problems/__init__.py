@@ -7,6 +7,7 @@ add one, write a function of a `Sampler` under `kinds`, and list it in `KINDS`.
 `draw_spectral(seed)` does the same for the spectral method, and adds the `FAR_KINDS`.
 `draw_boxed(seed)` poses each problem of the `BOX_KINDS` twice: for trees at an even seed, and for
 the spectral method at the next. `draw_system(seed)` does the same with the `SYSTEM_KINDS`.
+`draw_high(seed)` poses the `HIGH_KINDS` for trees, in 4 to 200 dimensions.
 """
 
 from collections.abc import Callable
@@ -18,6 +19,15 @@ from .kinds.complex_speed import complex_speed
 from .kinds.damping import damping
 from .kinds.derivatives import derivatives
 from .kinds.far import chaos, far_modes, far_sources, solitons
+from .kinds.high import (
+    bumps,
+    functions_of_r,
+    gaussians,
+    in_many,
+    modes,
+    near_singularities,
+    short_times,
+)
 from .kinds.long_times import long_times
 from .kinds.mild import mild
 from .kinds.narrow import narrow_in_space, narrow_in_time
@@ -36,19 +46,21 @@ from .kinds.systems import (
     unequal,
 )
 from .kinds.walls import driven_walls, echoes, misfits, standing_waves, uneven_forces
-from .options import draw_options, draw_spectral_options, draw_system_options
+from .options import draw_high_options, draw_options, draw_spectral_options, draw_system_options
 from .problem import HardProblem, Solved
 from .sampler import Sampler
 
 __all__ = [
     "BOX_KINDS",
     "FAR_KINDS",
+    "HIGH_KINDS",
     "KINDS",
     "SPECTRAL_KINDS",
     "SYSTEM_KINDS",
     "HardProblem",
     "draw",
     "draw_boxed",
+    "draw_high",
     "draw_spectral",
     "draw_system",
 ]
@@ -95,6 +107,24 @@ SYSTEM_KINDS: dict[str, Callable[[Sampler], Solved]] = {
     "not-entire": not_entire,
     "singularities": singularities,
 }
+HIGH_KINDS: dict[str, Callable[[Sampler], Solved]] = {
+    "high-mild": in_many(mild),
+    "high-modes": modes,
+    "high-gaussians": gaussians,
+    "high-bumps": bumps,
+    "high-functions-of-r": functions_of_r,
+    "high-poles": in_many(near_singularities),
+    "high-rough": in_many(rough, narrow_in_space),
+    "high-removable": in_many(removable),
+    "high-pulses": in_many(narrow_in_time),
+    "high-callables": in_many(callables),
+    "high-short-times": in_many(short_times),
+    "high-forces": in_many(damping, high_degree, series, blow_up, scales),
+    "high-complex-speed": in_many(complex_speed),
+    "high-derivatives": in_many(derivatives),
+    "high-systems": in_many(coupled, unequal),
+    "high-slopes": in_many(slopes, null_forms),
+}
 
 
 def draw(seed: int, kind: str | None = None) -> HardProblem:
@@ -136,6 +166,13 @@ def draw_system(seed: int, kind: str | None = None) -> HardProblem:
     if is_spectral:
         return _posed(kind, seed, solved, draw_spectral_options(rng, solved, smooth=False))
     return _posed(kind, seed, solved, draw_system_options(rng, solved))
+
+
+def draw_high(seed: int, kind: str | None = None) -> HardProblem:
+    kind = kind or list(HIGH_KINDS)[seed % len(HIGH_KINDS)]
+    rng = Sampler(f"{kind} {seed}")
+    solved = HIGH_KINDS[kind](rng)
+    return _posed(kind, seed, solved, draw_high_options(rng, solved))
 
 
 def _posed(kind: str, seed: int, solved: Solved, options: dict[str, Any]) -> HardProblem:

@@ -1,5 +1,6 @@
 """The options of `solve`, drawn so that a call takes a few hundredths of a second on average."""
 
+import re
 from typing import Any
 
 from .formulas import Code, plus, times
@@ -24,6 +25,7 @@ COSTLY_GUIDES_KEPT = 0.06
 SPECTRAL_TIGHTEST = {1: 1e-10, 2: 1e-7, 3: 1e-5}
 SPECTRAL_TOLERANCE_SHARE = 0.8
 SPECTRAL_MAX_TIME = 3
+HIGH_TOLERANCE_SHARE = 0.15
 
 
 def draw_options(rng: Sampler, solved: Solved, easy: bool) -> dict[str, Any]:
@@ -93,3 +95,19 @@ def draw_spectral_options(rng: Sampler, solved: Solved, smooth: bool) -> dict[st
         atol = short(tolerance * size) or tolerance
         options |= rng.pick({"rtol": tolerance}, {"atol": atol}, {"atol": atol})
     return options if smooth and scenario.dim == 1 else options | {"max_time": SPECTRAL_MAX_TIME}
+
+
+def draw_high_options(rng: Sampler, solved: Solved) -> dict[str, Any]:
+    """Above three dimensions only a formula can guide, and the cost of a tree grows with d."""
+    scenario = solved.scenario
+    is_plain = isinstance(solved.f, str) and not re.search(r"\bu_|conj|abs", solved.f)
+    options: dict[str, Any] = {"method": rng.pick("qmc", "auto", "classic" if is_plain else "qmc")}
+    if is_plain and solved.solution and rng.chance(0.25):
+        error = rng.pick(0, rng.log_between(1e-8, 1))
+        guide = times(solved.solution, plus("1", times(error, rng.pick("1", "sin(t)", "cos(x1)"))))
+        options["method"] = Code(f"bw.Guided({guide!r})")
+    if scenario.derivative:
+        options["derivative"] = scenario.derivative
+    if rng.chance(HIGH_TOLERANCE_SHARE):
+        return options | {"rtol": rng.log_between(1e-4, 1e-2), "max_time": MAX_TIME}
+    return options | {"samples": 2 ** rng.randint(7, 18 - scenario.dim.bit_length())}

@@ -31,6 +31,8 @@ class Scenario:
 
     @property
     def coordinates(self) -> tuple[str, ...]:
+        if self.dim > 3:
+            return tuple(f"x{k + 1}" for k in range(self.dim))
         return ("x", "y", "z")[: self.dim]
 
     @property
