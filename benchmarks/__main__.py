@@ -13,6 +13,7 @@ NAMES = [
     "spectral",
     "walls",
     "systems",
+    "dimensions",
     "rivals",
     "scaling",
     "error_bars",

@@ -20,18 +20,18 @@ pub fn exercise(text: &str) -> Result<()> {
 /// One to a line. What was understood must itself be read, and as the same equations.
 fn exercise_equations(text: &str) -> Result<()> {
     let read = |lines: Vec<&str>| {
-        lines
-            .into_iter()
-            .fold(Problem::builder().param("alpha", Complex::I), |builder, line| {
-                builder.equation(line)
-            })
-            .build()
+        let builder = Problem::builder().param("alpha", Complex::I);
+        lines.into_iter().fold(builder, |builder, line| builder.equation(line))
     };
-    let problem = read(text.lines().collect())?;
+    let problem = read(text.lines().collect()).build()?;
     // Printing adds brackets, which could pass the parser's limits.
     if text.len() < 100 {
         let again = read(problem.understood().iter().map(String::as_str).collect());
-        let again = again.unwrap_or_else(|error| panic!("{:?}: {error}", problem.understood()));
+        // Δ does not show the dimension.
+        let again =
+            if problem.equation().is_high_dimensional() { again.dim(problem.dim()) } else { again };
+        let again =
+            again.build().unwrap_or_else(|error| panic!("{:?}: {error}", problem.understood()));
         assert_eq!((again.unknowns(), again.dim()), (problem.unknowns(), problem.dim()));
     }
     Ok(())

@@ -95,7 +95,7 @@ fn bad_input_is_an_error_that_names_it() {
     let with = |options: Options| solve(&problem, &[0.0], 1.0, &options).map(drop);
     let classic = |classic: Classic| with(Options::new().method(Method::Classic(classic)));
     let failures = [
-        (Problem::builder().dim(4).build().map(drop), "dim"),
+        (Problem::builder().dim(251).build().map(drop), "dim"),
         (Problem::builder().c(0.0).build().map(drop), "c must"),
         (Problem::builder().phi(f64::NAN).build().map(drop), "phi"),
         (Problem::builder().f(Data::closure(|z| z[0])).build().map(drop), "f must"),

@@ -5,8 +5,6 @@ use super::lexer::TokenKind;
 use super::mistake::{Parsed, mistake};
 use crate::formula::Expr;
 
-const INDEX: &str = "k";
-
 pub fn is_keyword(name: &str) -> bool {
     ["sum", "prod"].contains(&name)
 }
@@ -42,10 +40,10 @@ impl Parser<'_> {
     /// What k, x_k or u_xk stands for in the term being read.
     pub fn indexed(&self, name: &str) -> Option<Expr> {
         let number = self.term? + 1;
-        match name.strip_suffix(INDEX)?.trim_end_matches('_') {
-            "" => Some((number as f64).into()),
-            stem if stem.ends_with(['x', 'z']) => self.names.value(&format!("{stem}{number}")),
-            _ => None,
+        if name == "k" {
+            return Some((number as f64).into());
         }
+        let numbered = |name: String, indexed| name.replace(indexed, &format!("x{number}"));
+        self.names.value(&["x_k", "xk", "z_k", "zk"].into_iter().fold(name.into(), numbered))
     }
 }

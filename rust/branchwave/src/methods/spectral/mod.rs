@@ -23,6 +23,7 @@ mod outputs;
 mod plane_wave;
 mod planner;
 mod propagator;
+mod resolution;
 mod rounds;
 mod solver;
 mod space;
