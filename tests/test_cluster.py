@@ -54,6 +54,17 @@ def test_a_system_gives_the_same_bits(client, method):
     assert bits(system, client=client, **options) == bits(system, **options)
 
 
+@pytest.mark.filterwarnings("ignore::branchwave.ReliabilityWarning")
+@pytest.mark.parametrize("phi", ["cos(r/9)", lambda x: special.erf(x.sum(-1) / 9)])
+def test_high_dimension_gives_the_same_bits(client, phi):
+    problem = bw.Problem(f="-u^3", phi=phi, dim=12)
+    there, here = (
+        bw.solve(problem, np.eye(2, 12), 0.3, samples=2048, seed=5, client=where)
+        for where in (client, None)
+    )
+    assert there.value.tobytes() == here.value.tobytes()
+
+
 def assert_falls_idle(client):
     deadline = time.monotonic() + 30
     while client.cluster.scheduler.tasks:

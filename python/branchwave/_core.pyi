@@ -12,9 +12,16 @@ _Batch = Callable[..., _Complexes]
 _Part = Literal["f", "phi", "psi"]
 
 __version__: str
+MOST_DIMENSIONS: int
 
 def simd() -> str:
     """The instruction set in use: "avx512", "avx2" or "scalar"."""
+
+def mark_circles(dim: int) -> list[tuple[float, float, list[float]]]:
+    """The circles on which a mark's R² lies: centre, radius, and chances of evenly spaced points.
+
+    They are for u, u_t and the gradient, as far as their marks are complex.
+    """
 
 def constant(text: str, argument: str, params: dict[str, complex]) -> complex:
     """The value of a constant formula; `argument` names it in messages."""
@@ -85,7 +92,7 @@ class Problem:
     def graph(self, part: _Part) -> list[tuple[str, list[int], complex]]:
         """Nodes as (operation, indices of the arguments, number); the last is the result.
 
-        Operations: constant and powi (with the number), z1, z2, z3, t, u, add, sub, mul, div,
+        Operations: constant and powi (with the number), z1, z2, ..., t, u, add, sub, mul, div,
         neg, pow, min, max, less, lessequal, equal, select, call (opaque), and the functions in
         lower case (sin, sech, asinh, abs, heaviside, ...).
         """
@@ -123,16 +130,16 @@ class Method:
 
 @type_check_only
 class Nodes(TypedDict):
-    """One row a node, parents first. Positions and marks are real: the point is z + c·y."""
+    """One row a node, parents first. The point is z + c·y, with y real up to 3 dimensions."""
 
     tree: NDArray[np.int64]
     parent: NDArray[np.int64]  # a row, or -1; children are in the order of their rows
     time: _Reals  # time left at birth
-    position: _Reals  # (n, dim): y at birth
+    position: _Complexes  # (n, dim): y at birth
     lifetime: _Reals  # classic: the exponential draw, untruncated; else s, or inf with no branch
     offspring: NDArray[np.int64]  # -1 if the node does not branch
-    branch_mark: _Reals  # (n, dim): X(lifetime), NaN if the node does not branch
-    leaf_mark: _Reals  # (n, dim): X(time), NaN for an interior node of the classic method
+    branch_mark: _Complexes  # (n, dim): X(lifetime), NaN if the node does not branch
+    leaf_mark: _Complexes  # (n, dim): X(time), NaN for an interior node of the classic method
     leaf_term: _Complexes  # the weighted boundary term, 0 where leaf_mark is NaN
     value: _Complexes  # the engine's H of the subtree
     estimate: _Complexes  # one a tree: its sample of u (differs from H with damping or a guide)

@@ -13,11 +13,11 @@ from ._errors import ProblemError
 from ._input import equations
 from ._input.boundary import Boundary, Condition, as_boundary, by_wall, rebuilt, wall_name
 from ._input.domain import Domain, as_domain
-from ._input.formulas import as_constant, as_data, as_params, compile_function
+from ._input.formulas import as_constant, as_data, as_grad_phi, as_params, compile_function
 from ._input.nonlinearity import as_nonlinearity
 from ._input.numbers import as_integer, number_text, show
-from ._input.opaque import Batched, Function, as_gradient, batched_gradient, describe
-from ._input.points import coordinate_names
+from ._input.opaque import Batched, Function, batched_gradient, describe
+from ._input.points import MOST_REAL_DIMENSIONS, coordinate_names
 from ._input.unknowns import as_by_unknown, labelled, mapped
 
 Formula = str | complex | SupportsComplex | SupportsFloat
@@ -57,18 +57,22 @@ class Problem:
         `psi`, `damping` and boundary data may then be such mappings too, with 0 for any left out.
     phi, psi : formula or callable
         The initial value and velocity. A formula is text, a number or a SymPy expression, in
-        ``z`` or ``x`` for ``dim=1`` and in ``z1, z2, z3``, ``x1, x2, x3`` or ``x, y, z`` above.
-        A callable takes one argument for each coordinate.
+        ``z`` or ``x`` for ``dim=1`` and in ``x1, x2, ...`` or ``z1, z2, ...`` above; up to
+        ``dim=3`` also in ``x, y, z``. ``r`` is the distance from the origin, and ``sum(x_k^2)``
+        and ``prod(cos(x_k/k))`` run over the coordinates. A callable takes one argument for each
+        coordinate, or one array of them all, as in ``lambda x: np.exp(-x @ x)``.
     c : complex or constant formula
         The wave speed, not zero; by default 1. ``c=1j`` gives the elliptic equation u_tt + Δu = f.
-    dim : {1, 2, 3}
-        The number of space coordinates; by default 1.
+    dim : int
+        The number of space coordinates, from 1 to 250; by default 1. Above 3 the trees leave the
+        real space, so the data and `f` must be holomorphic, and there can be no `domain`.
     damping : complex or constant formula
         The coefficient of u_t.
     params : mapping, optional
         Names for constants used in the formulas.
     grad_phi : callable or sequence of callables, optional
         The gradient of a callable `phi`, used in place of differences if `phi` is not traced.
+        It is not used above ``dim=3``.
     domain : sequence, optional
         A box ``[[low, high], ...]``, with one pair for each axis; ``[low, high]`` will do for
         ``dim=1``. The ends are real numbers or constant formulas, and may be infinite. It needs a
@@ -94,7 +98,9 @@ class Problem:
     -----
     A callable made of arithmetic and NumPy functions is traced into a formula, which runs at full
     speed and is what the attribute then holds. Any other is called on 1-D arrays of points, from
-    several threads. It must accept complex arguments if c or the points are not real.
+    several threads. It must accept complex arguments if c or the points are not real, or if
+    `dim` is above 3. A callable of one array means what it gives for a single point, of shape
+    ``(dim,)``; it gets many at once only if that is found to give the same values.
 
     Examples
     --------
@@ -102,6 +108,8 @@ class Problem:
     >>> import branchwave as bw
     >>> bw.Problem(f={1: -1, 3: -1}, phi=lambda x, y: np.sin(x) * y, dim=2)
     Problem(f='-u - u^3', phi='sin(z1)*z2', dim=2)
+    >>> bw.Problem("u_tt = Δu - u^3", phi="exp(-r^2/dim)", dim=100)
+    Problem('u_tt = Δu - u^3', phi='exp(-r^2/dim)', dim=100)
     >>> bw.Problem(phi="cos(pi*x)", domain=[-1, 1], boundary="periodic")
     Problem(phi='cos(pi*x)', domain=[[-1.0, 1.0]], boundary='periodic')
     >>> bw.Problem(domain=[0, 1], boundary=[{"dirichlet": "sin(t)"}, "neumann"])
@@ -170,7 +178,7 @@ class Problem:
                     f"grad_phi is only for a callable phi; leave it out, and phi = {show(phi)} "
                     "is differentiated exactly"
                 )
-            gradient = as_gradient(grad_phi, coordinate_names(dim))
+            gradient = as_grad_phi(grad_phi, dim)
             state["grad_phi"] = gradient if callable(state["phi"]) else None
         self.__setstate__(state)
 
@@ -215,7 +223,9 @@ class Problem:
         state = self.__getstate__()
         hidden, arguments = ["equation", "unknowns"], []
         if self.equation is not None:
-            hidden += ["f", "c", "damping", "dim"]
+            hidden += ["f", "c", "damping"]
+            if self.dim <= MOST_REAL_DIMENSIONS:  # above, it prints with Δu, which shows no dim
+                hidden.append("dim")
             arguments.append(_literal(understood(self)))
         given = (item for item in state.items() if item[1] != _DEFAULTS.get(item[0]))
         arguments += [f"{name}={_literal(value)}" for name, value in given if name not in hidden]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import ProblemError
 from .formulas import Params, as_constant
-from .numbers import show
+from .numbers import abridged, show
 
 Domain = tuple[tuple[float, float], ...]
 
@@ -23,7 +23,7 @@ def as_domain(given: object, dim: int, params: Params) -> Domain | None:
         return (_ends(axes, "domain", params),)
     pairs = [entries(axis) or [] for axis in axes]
     if [len(pair) for pair in pairs] != [2] * dim:
-        example = [0, 1] if dim == 1 else [[0, 1]] * dim
+        example = [0, 1] if dim == 1 else f"[{abridged(['[0, 1]'] * dim)}]"
         raise ProblemError(
             f"domain must have one pair [low, high] for each axis, such as {example} with "
             f"dim={dim}, not {show(given)}"

@@ -10,10 +10,12 @@ import numpy as np
 from .. import _core
 from .._errors import ProblemError
 from .numbers import Complexes, as_complex, number_text, show, to_complex
-from .opaque import Batched, Function, check_arity
-from .points import coordinate_axes, coordinate_names
+from .opaque import Batched, Function, arity_error, as_gradient
+from .points import MOST_REAL_DIMENSIONS, coordinate_axes, coordinate_names
 from .text import NoFormula
 from .trace import Symbol, trace
+from .trace_whole import traceable
+from .whole_point import GradientEntry, as_whole_point, takes_whole_point
 
 Params = dict[str, complex]
 
@@ -54,17 +56,41 @@ def as_function(
         spellings |= {name: name for name in others}
         unknowns = [name for name in others if name != "t"] if dim else []
         slopes = (f"{name}_{along}" for name in unknowns for along in ("t", *coordinate_axes(dim)))
-        spellings |= {slope: slope for slope in slopes if slope in str(given)}
-        return from_sympy(given, argument, variables, spellings, params)
+        printed = str(given) if unknowns else ""
+        spellings |= {slope: slope for slope in slopes if slope in printed}
+        return from_sympy(given, argument, dim, variables, spellings, params)
     if callable(given):
-        check_arity(given, argument, variables)
-        return given  # type: ignore[no-any-return]
+        return _as_callable(given, argument, dim, variables)
     if to_complex(given) is None:
         raise ProblemError(
             f"{argument} must be a formula, a number, a SymPy expression or a callable, "
             f"not {show(given)}; to use values on a grid, pass a function that interpolates them"
         )
     return number_text(as_complex(given, argument))
+
+
+def _as_callable(given: Function, argument: str, dim: int, variables: Sequence[str]) -> Function:
+    """One argument for each coordinate comes first, where it could be called in both ways."""
+    if (error := arity_error(given, argument, variables)) is None:
+        return given
+    timed = len(variables) > dim
+    if takes_whole_point(given, dim, timed):
+        return as_whole_point(given, argument, dim, variables)
+    whole = f"; for all coordinates in one array, write lambda x{', t' * timed}: ..."
+    raise ProblemError(error + whole * (dim > 1))
+
+
+def as_grad_phi(given: Any, dim: int) -> Function | tuple[Function, ...] | None:
+    """None above 3 dimensions, where the engine takes one difference along each mark instead."""
+    variables = coordinate_names(dim)
+    is_whole = callable(given) and arity_error(given, "grad_phi", variables)
+    if not (is_whole and takes_whole_point(given, dim, timed=False)):
+        gradient = as_gradient(given, variables)
+        return gradient if dim <= MOST_REAL_DIMENSIONS else None
+    if dim > MOST_REAL_DIMENSIONS:
+        return None
+    entries = (GradientEntry(given, axis) for axis in range(dim))
+    return tuple(as_whole_point(entry, "grad_phi", dim, variables) for entry in entries)
 
 
 def as_text(given: str, argument: str) -> str:
@@ -89,7 +115,7 @@ def as_data(given: Any, argument: str, dim: int, params: Params) -> str | Functi
     function = as_function(given, argument, dim, params)
     if callable(function):
         with suppress(NoFormula):
-            return trace(function, coordinate_names(dim), evaluate)
+            return trace(traceable(function), coordinate_names(dim), evaluate)
     return function
 
 
@@ -107,7 +133,7 @@ def as_field(given: Any, argument: str, dim: int, params: Params) -> str | Funct
         return function
 
     def at_real_time(*point: Any) -> Any:  # tracing compares at complex points too
-        return function(
+        return traceable(function)(
             *point[:-1], point[-1] if isinstance(point[-1], Symbol) else np.real(point[-1])
         )
 

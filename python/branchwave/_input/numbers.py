@@ -3,6 +3,7 @@
 import cmath
 import operator
 import reprlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ class _Short(reprlib.Repr):
         return super().repr_int(x, level)
 
 
+_LISTED = 10
 _SHORT = _Short()
 _SHORT.maxstring = _SHORT.maxother = 70
 
@@ -30,6 +32,12 @@ def show(value: object) -> str:
     if isinstance(value, np.number | np.bool_):
         return str(value)
     return _SHORT.repr(value)
+
+
+def abridged(items: Iterable[str], separator: str = ", ") -> str:
+    """A list for a message, without its middle if it is long, as in high dimension."""
+    every = list(items)
+    return separator.join(every if len(every) <= _LISTED else [*every[:3], "...", *every[-2:]])
 
 
 def to_complex(value: Any) -> complex | None:

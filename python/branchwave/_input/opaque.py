@@ -14,7 +14,7 @@ from numpy.exceptions import ComplexWarning
 from numpy.typing import NDArray
 
 from .._errors import ProblemError
-from .numbers import Complexes, show
+from .numbers import Complexes, abridged, show
 
 Function = Callable[..., Any]
 _Columns = Sequence[NDArray[Any]]
@@ -68,11 +68,11 @@ class Batched:
         except (ComplexWarning, TypeError, ValueError) as error:
             if not self._is_due_to_complex(error, columns):
                 raise
-            point = ", ".join(f"{column[0]:.6g}" for column in columns)
+            point = abridged(f"{column[0]:.6g}" for column in columns)
             raise ProblemError(
                 f"{self._argument} cannot take complex arguments such as ({point}), which it must "
-                f"when c or z is not real ({error}); give a formula, or a function that extends "
-                "to complex numbers, such as a fitted np.polynomial.Chebyshev"
+                f"when c or z is not real, or dim is above 3 ({error}); give a formula, or a "
+                "function that extends to complex numbers, such as a fitted np.polynomial.Chebyshev"
             ) from error
         self._takes_complex = True
         return values
@@ -161,22 +161,28 @@ def _forbid_dropping_imaginary_parts() -> Iterator[None]:
 
 def check_arity(function: Function, argument: str, variables: Sequence[str]) -> None:
     """Refuse a function that cannot be called with these variables."""
+    if error := arity_error(function, argument, variables):
+        raise ProblemError(error)
+
+
+def arity_error(function: Function, argument: str, variables: Sequence[str]) -> str | None:
     if isinstance(function, np.ufunc):  # it would take a surplus argument as its output
         fits, takes = function.nin == len(variables), str(function.nin)
     else:
         try:
             signature = inspect.signature(function, follow_wrapped=False)
         except (TypeError, ValueError):  # many compiled functions have none
-            return
+            return None
         fits, takes = False, str(signature)
         with suppress(TypeError):
             fits = bool(signature.bind(*variables))
-    if not fits:
-        count = "1 argument" if len(variables) == 1 else f"{len(variables)} arguments"
-        raise ProblemError(
-            f"{argument} must take {count}, as in lambda {', '.join(variables)}: ..., "
-            f"but {describe(function)} takes {takes}"
-        )
+    if fits:
+        return None
+    count = "1 argument" if len(variables) == 1 else f"{len(variables)} arguments"
+    return (
+        f"{argument} must take {count}, as in lambda {abridged(variables)}: ..., "
+        f"but {describe(function)} takes {abridged(takes.split(', '))}"
+    )
 
 
 def describe(function: Function) -> str:

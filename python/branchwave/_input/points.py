@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._errors import ProblemError
-from .numbers import Complexes, Reals, as_finite_array, as_integer, first_of, show
+from .numbers import Complexes, Reals, abridged, as_finite_array, as_integer, first_of, show
 
 MOST_REAL_DIMENSIONS = 3  # above it marks are complex, and the coordinates have no letters
 
@@ -33,9 +33,10 @@ def _as_positions(z: object, dim: int) -> Complexes:
     if positions.shape == (0,):
         return positions.reshape(0, dim)
     if positions.shape[-1:] != (dim,):
+        origin = [0] * dim if dim <= MOST_REAL_DIMENSIONS else f"np.zeros({dim})"
         raise ProblemError(
             f"z has shape {positions.shape}, but with dim={dim} its last axis must have length "
-            f"{dim}: pass one point as {[0] * dim}, or join coordinates with np.stack(..., axis=-1)"
+            f"{dim}: pass one point as {origin}, or join coordinates with np.stack(..., axis=-1)"
         )
     return positions
 
@@ -86,11 +87,12 @@ def as_derivative(derivative: object, dim: int) -> tuple[tuple[str, ...], list[i
             f"not {show(derivative)}"
         )
     known: dict[str, int | None] = {**coordinate_axes(dim), "t": None}
+    choices = known if dim <= MOST_REAL_DIMENSIONS else (*coordinate_names(dim), "t")
     for name in names:
         if not isinstance(name, str) or name not in known:
             raise ProblemError(
                 f"derivative names {show(name)}, which is not a variable with dim={dim}; "
-                f"choose from {', '.join(known)}, one name for each order"
+                f"choose from {abridged(choices)}, one name for each order"
             )
     axes = [known[name] for name in names]
     return tuple("t" if axis is None else coordinate_names(dim)[axis] for axis in axes), axes

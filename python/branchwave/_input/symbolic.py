@@ -15,8 +15,9 @@ from sympy.codegen import cfunctions
 from .. import _core
 from .._errors import ProblemError
 from . import text as _text
-from .numbers import show
+from .numbers import abridged, show
 from .opaque import Function
+from .points import MOST_REAL_DIMENSIONS
 from .text import ONE, NoFormula, Text, call, compare, number
 
 _ROUNDING = 1e-14  # the relative error that a few operations on doubles explain
@@ -42,6 +43,7 @@ _FUNCTIONS: dict[Any, Callable[..., Text]] = {
 def from_sympy(
     given: Any,
     argument: str,
+    dim: int,
     variables: Sequence[str],
     spellings: Mapping[str, str],
     params: Mapping[str, complex],
@@ -51,18 +53,20 @@ def from_sympy(
     `spellings` maps the names that symbols may have to `variables`.
     """
     expression = _as_expression(given, argument, variables)
-    names = {**spellings, **{name: name for name in params}}
+    of_space = _of_space(variables[:dim]) if dim else {}
+    names = {name: name for name in of_space} | dict(spellings) | {name: name for name in params}
+    usable = ", ".join(spellings) if dim <= MOST_REAL_DIMENSIONS else abridged(["r", *variables])
     for symbol in sorted(map(str, expression.free_symbols)):
         if symbol not in names:
             raise ProblemError(
                 f"{argument} has the unknown symbol {symbol}; give it a value in params"
-                + (f", or use {', '.join(spellings)}" if spellings else "")
+                + (f", or use {usable}" if spellings else "")
             )
     try:
         return print_formula(expression, names).text
     except (NoFormula, RecursionError):
         pass
-    values = {name: sympy.Symbol(variable) for name, variable in spellings.items()}
+    values = of_space | {name: sympy.Symbol(variable) for name, variable in spellings.items()}
     values |= {name: value if value.imag else value.real for name, value in params.items()}
     expression = expression.xreplace({s: values[str(s)] for s in expression.free_symbols})
     function = Lambdified(expression, tuple(variables))
@@ -78,6 +82,11 @@ def from_sympy(
     return function
 
 
+def _of_space(coordinates: Sequence[str]) -> dict[str, Any]:
+    squares = sympy.Add(*(sympy.Symbol(name) ** 2 for name in coordinates))
+    return {"r": sympy.sqrt(squares), "dim": sympy.Integer(len(coordinates))}
+
+
 def _refuse_infinities(expression: Any) -> None:
     if expression.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
         raise ValueError("it is not finite")
@@ -89,7 +98,7 @@ def _as_expression(given: Any, argument: str, variables: Sequence[str]) -> Any:
             given = given(*map(sympy.Symbol, variables))
         except TypeError:
             raise ProblemError(
-                f"{argument} must be a function of ({', '.join(variables)}), not {show(given)}"
+                f"{argument} must be a function of ({abridged(variables)}), not {show(given)}"
             ) from None
     if isinstance(given, sympy.Poly):
         given = given.as_expr()

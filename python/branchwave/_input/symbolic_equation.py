@@ -7,7 +7,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from .._errors import ProblemError
-from .numbers import show
+from .numbers import abridged, show
+from .points import MOST_REAL_DIMENSIONS
 from .symbolic import print_formula
 from .text import NoFormula
 
@@ -26,19 +27,20 @@ def equation_text(given: Any, argument: str, params: Mapping[str, complex]) -> s
         is_plain = all(arg.is_Symbol for arg in function.args)
         if not is_plain or any(f.name == function.name and f != function for f in functions):
             raise ProblemError(
-                f"{argument} cannot be solved, because of the term {function}: an unknown must "
+                f"{argument} cannot be solved, because of the term "
+                f"{abridged(str(function).split(', '))}: an unknown must "
                 "have the coordinates and t as its arguments, and the same ones throughout"
             )
     # With its arguments, an unknown shows the dimension.
-    symbols = {function: sympy.Symbol(str(function)) for function in functions}
+    symbols = {function: sympy.Symbol(_spelled(function)) for function in functions}
     for derivative in set().union(*(side.atoms(sympy.Derivative) for side in sides)):
         if derivative.expr not in functions:
             raise ProblemError(
                 f"{argument} has the derivative {derivative}, which SymPy cannot work out"
             )
-        symbols[derivative] = sympy.Symbol(
-            f"diff({derivative.expr}, {', '.join(map(str, derivative.variables))})"
-        )
+        along = list(map(str, derivative.variables))
+        unknown = derivative.expr if along == ["t", "t"] else _spelled(derivative.expr)
+        symbols[derivative] = sympy.Symbol(f"diff({unknown}, {', '.join(along)})")
     sides = [side.xreplace(symbols) for side in sides]
     names = {str(symbol): str(symbol) for side in sides for symbol in side.free_symbols}
     for name in sorted(names.keys() - params.keys()):
@@ -52,3 +54,8 @@ def equation_text(given: Any, argument: str, params: Mapping[str, complex]) -> s
         )
     except NoFormula as reason:
         raise ProblemError(f"{argument} cannot be written as a formula: {reason}") from None
+
+
+def _spelled(unknown: Any) -> str:
+    """In high dimension only u_tt keeps its arguments, or the text would grow as dim²."""
+    return str(unknown if len(unknown.args) <= MOST_REAL_DIMENSIONS + 1 else unknown.name)

@@ -39,6 +39,7 @@ def _check(function: Batched, formula: Callable[[Complexes], Complexes], arity: 
     """A callable can tell a symbol from an array, and do something else with it."""
     scales = np.repeat([1, 0.01, 4, 100], [8, 4, 6, 2])[:, None]
     unit = np.sin(np.arange(1, 1 + scales.size * arity) ** 2).reshape(-1, arity)
+    unit /= math.sqrt(max(1, arity / 4))  # or a Gaussian in high dimension would be 0 on all
     points = scales * unit + 0j
     with np.errstate(all="ignore"):  # NaN on real points is no evidence: a formula has a value
         expected = function.as_given(list(points.real.T))
@@ -61,7 +62,9 @@ class Symbol(NDArrayOperatorsMixin):
 
     def __array_ufunc__(
         self, ufunc: np.ufunc, method: str, *args: Any, out: Any = None, **options: Any
-    ) -> "Symbol":
+    ) -> Any:
+        if any(isinstance(arg, np.ndarray) and arg.ndim and arg.dtype == object for arg in args):
+            return NotImplemented  # an array of symbols, which takes its entries one by one
         if method != "__call__" or options or ufunc not in _UFUNCS:
             raise NoFormula(f"formulas have no {ufunc.__name__}")
         result = _UFUNCS[ufunc](*map(_as_text, args))

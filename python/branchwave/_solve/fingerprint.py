@@ -1,6 +1,8 @@
 """What tells one run from another, in a form that JSON keeps."""
 
 import hashlib
+import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -99,7 +101,8 @@ def _probes(call: Call, above_base: bool) -> tuple[Complexes, Reals]:
 
 def _scattered(count: int, columns: int) -> Reals:
     """Evenly spread points of the unit cube, which no change to NumPy's generators can alter."""
-    steps: Reals = np.sqrt([2, 3, 5, 7, 11][:columns])
+    primes = (n for n in itertools.count(2) if all(n % k for k in range(2, math.isqrt(n) + 1)))
+    steps: Reals = np.sqrt(list(itertools.islice(primes, columns)))
     return np.arange(1.0, count + 1)[:, None] * steps % 1
 
 
