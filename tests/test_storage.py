@@ -239,7 +239,7 @@ def test_grid_puts_the_axes_in_order_and_drops_numbers():
     assert (z.shape, t.shape) == ((2, 3, 1, 3), (2, 3, 1))
     assert z[1, 2, 0].tolist() == [2, 7j, 5]
     assert [array.shape for array in bw.grid(range(4), t=1)] == [(4,), (4,)]
-    for axes, cause in ((), "1 to 3"), (([[1, 2]],), "flat list"), (("a",), "finite number"):
+    for axes, cause in ((), "1 to 250"), (([[1, 2]],), "flat list"), (("a",), "finite number"):
         with pytest.raises(bw.ProblemError, match=cause):
             bw.grid(*axes, t=1)
 

@@ -1,14 +1,18 @@
 """Grids of points in z and t, and the axes that a solution's points lie on."""
 
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
 from ._errors import ProblemError
 from ._input.numbers import as_finite_array
 from ._input.points import coordinate_names
 from ._solution_data import SolutionData
+
+_MOST_FIXED = 7  # three complex coordinates and t
 
 
 def grid(*z_axes: ArrayLike, t: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -24,16 +28,30 @@ def grid(*z_axes: ArrayLike, t: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
     >>> z, t = bw.grid([0, 0.5, 1], 0.3, t=[0.1, 0.2])
     >>> z.shape, t.shape
     ((3, 2, 2), (3, 2))
+    >>> bw.grid([0, 0.5, 1], *[0] * 99, t=1)[0].shape
+    (3, 100)
     """
-    if not 1 <= len(z_axes) <= 3:
+    if not 1 <= len(z_axes) <= _core.MOST_DIMENSIONS:
         raise ProblemError(
-            f"grid takes 1 to 3 coordinates, not {len(z_axes)}; write grid(x, y, t=times)"
+            f"grid takes 1 to {_core.MOST_DIMENSIONS} coordinates, not {len(z_axes)}; "
+            "write grid(x, y, t=times)"
         )
     names = [*coordinate_names(len(z_axes)), "t"]
     axes = [_axis(name, axis) for name, axis in zip(names, (*z_axes, t), strict=True)]
     shape = [axis.size for axis in axes if axis.ndim]
-    *z, times = (part.reshape(shape) for part in np.meshgrid(*axes, indexing="ij"))
-    return (z[0] if len(z) == 1 else np.stack(z, axis=-1)), times
+    try:
+        z = np.empty((*shape, len(z_axes)), np.result_type(*{axis.dtype for axis in axes[:-1]}))
+    except (ValueError, MemoryError):
+        raise ProblemError(
+            f"a grid with {len(shape)} axes of these lengths is too large; give a number for each "
+            "coordinate that need not vary"
+        ) from None
+    times, later = np.empty(shape, axes[-1].dtype), len(shape)
+    for k, axis in enumerate(axes):  # np.meshgrid would need an array axis for each number too
+        later -= axis.ndim
+        target = z[..., k] if k < len(z_axes) else times
+        target[...] = axis.reshape(axis.shape + (1,) * later)
+    return (z[..., 0] if len(z_axes) == 1 else z), times
 
 
 def _axis(name: str, values: ArrayLike) -> NDArray[Any]:
@@ -46,7 +64,7 @@ def _axis(name: str, values: ArrayLike) -> NDArray[Any]:
 
 
 class Coordinate(NamedTuple):
-    """One of z1, z2, z3 (or z) and t, with only the `axes` of the solution that it varies along."""
+    """A coordinate or t, with only the `axes` of the solution that it varies along."""
 
     name: str
     axes: tuple[int, ...]
@@ -70,6 +88,21 @@ def coordinates(arrays: dict[str, NDArray[Any]]) -> list[Coordinate]:
         first = tuple(slice(None) if axis in axes else 0 for axis in every)
         found.append(Coordinate(name, axes, np.asarray(values[first])))
     return found
+
+
+def fixed_texts(values: dict[str, str]) -> list[str]:
+    """Such as "x1 = 1" and "x2 to x100 = 0": in high dimension, equal neighbours are joined."""
+
+    def run(entry: tuple[int, str]) -> object:
+        place, name = entry
+        stem, _, number = name.partition("x")
+        return (stem, int(number) - place, values[name]) if number else name
+
+    texts = []
+    for _, entries in groupby(enumerate(values), run):
+        first, *others = (name for _, name in entries)
+        texts.append(f"{first}{f' to {others[-1]}' if others else ''} = {values[first]}")
+    return texts if len(texts) <= _MOST_FIXED else [*texts[:3], "...", texts[-1]]
 
 
 def _real_if_possible(values: NDArray[Any]) -> NDArray[Any]:

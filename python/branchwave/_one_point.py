@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ._errors import ProblemError
-from ._input.numbers import Complexes, show
+from ._input.numbers import Complexes, abridged, show
 from ._input.points import as_points
 from ._problem import Problem, check_problem, is_system
 
@@ -42,5 +42,5 @@ def complex_text(number: complex, digits: int = 6) -> str:
 
 
 def point_text(z: Complexes) -> str:
-    coordinates = ", ".join(complex_text(complex(coordinate)) for coordinate in z)
+    coordinates = abridged(complex_text(complex(coordinate)) for coordinate in z)
     return f"z = {coordinates}" if len(z) == 1 else f"z = ({coordinates})"

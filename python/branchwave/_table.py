@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 
+from ._grid import fixed_texts
+from ._input.numbers import abridged
 from ._input.points import coordinate_names
 from ._solution_data import SolutionData, by_row, quantities
 
+_MOST_COORDINATES = 6
 _SPECTRAL_NOTE = (
     "The spectral method's stderr is an estimate of its error, not a spread of samples."
 )
@@ -21,7 +24,9 @@ def format_table(solution: SolutionData, max_rows: int | None = None) -> str:
     elided = max_rows is not None and count > max_rows
     if max_rows is not None and elided:
         rows = np.r_[: (max_rows + 1) // 2, count - max_rows // 2 : count]
-    columns = [[heading, *cells] for heading, cells in _columns(solution, unknowns, rows).items()]
+    axes, footnotes = _shown_axes(solution)
+    named = _columns(solution, unknowns, rows, axes)
+    columns = [[heading, *cells] for heading, cells in named.items()]
     widths = [max(map(len, column)) for column in columns]
     reliable, converged = solution.reliable.flat[rows], solution.converged.flat[rows]
     notes = ["", *map(_note, reliable, converged)]
@@ -34,6 +39,7 @@ def format_table(solution: SolutionData, max_rows: int | None = None) -> str:
             1 + (len(rows) + 1) // 2,
             f"... {count - len(rows):,} more {'points' if unknowns is None else 'rows'} ...",
         )
+    lines += footnotes
     if (solution.methods == "spectral").any():
         lines.append(_SPECTRAL_NOTE)
     return "\n".join([title, *(lines if count else [])])
@@ -51,8 +57,24 @@ def _title(solution: SolutionData) -> str:
     return title
 
 
+def _shown_axes(solution: SolutionData) -> tuple[list[int], list[str]]:
+    """The coordinates that get a column, and lines about the rest."""
+    names = coordinate_names(solution.problem.dim)
+    if len(names) <= _MOST_COORDINATES or not solution.t.size:
+        return list(range(len(names))), []
+    points = solution.z.reshape(-1, len(names))
+    varies = (points != points[0]).any(axis=0)
+    axes, lines = np.flatnonzero(varies).tolist(), []
+    if len(axes) > _MOST_COORDINATES:
+        axes, hidden = axes[:3], axes[3:]
+        lines.append(f"Not shown, though they vary too: {abridged(names[k] for k in hidden)}")
+    if fixed := {names[k]: _coordinate(points[0, k]) for k in np.flatnonzero(~varies)}:
+        lines.append(f"At {', '.join(fixed_texts(fixed))}")
+    return axes, lines
+
+
 def _columns(
-    solution: SolutionData, unknowns: np.ndarray | None, rows: np.ndarray
+    solution: SolutionData, unknowns: np.ndarray | None, rows: np.ndarray, axes: list[int]
 ) -> dict[str, list[str]]:
     names = coordinate_names(solution.problem.dim)
     points = solution.z.reshape(-1, len(names))[rows]
@@ -63,7 +85,7 @@ def _columns(
         pairs = zip(values.flat[rows].tolist(), errors, strict=True)
         return [_estimate(value, error, is_complex) for value, error in pairs]
 
-    columns = {name: list(map(_coordinate, points[:, k].tolist())) for k, name in enumerate(names)}
+    columns = {names[k]: list(map(_coordinate, points[:, k].tolist())) for k in axes}
     columns["t"] = list(map(_coordinate, solution.t.flat[rows].tolist()))
     if unknowns is not None:
         columns["unknown"] = unknowns.flat[rows].tolist()

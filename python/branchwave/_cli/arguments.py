@@ -139,7 +139,7 @@ def _parser() -> tuple[_Parser, dict[str, dict[str, bool]]]:
             "file", nargs="?", type=Path, metavar="problem.toml", help="settings; flags override it"
         )
         actions[command] = [_add_option(subparser, name) for name in (*PROBLEM, *names, "json")]
-    summary = "run the experiments of the paper and a breather, and write their figures and data"
+    summary = "run the experiments of the paper and two more, and write their figures and data"
     actions["reproduce"] = _add_reproduce(
         subparsers.add_parser("reproduce", help=summary, description=summary)
     )
@@ -163,7 +163,10 @@ def _add_option(parser: argparse.ArgumentParser, name: str) -> argparse.Action:
 
 def _add_reproduce(parser: argparse.ArgumentParser) -> list[argparse.Action]:
     effort = parser.add_mutually_exclusive_group()
-    names = "klein-gordon, travelling-wave, elliptic-sine, focusing or breather, or 1 to 5 (all)"
+    names = (
+        "klein-gordon, travelling-wave, elliptic-sine, focusing, breather or dimensions, "
+        "or 1 to 6 (all)"
+    )
     return [
         parser.add_argument("names", nargs="*", metavar="NAME", help=names),
         parser.add_argument("--out", metavar="DIR", default="figures", help="where to (figures)"),

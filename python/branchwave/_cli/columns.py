@@ -4,20 +4,17 @@ import re
 from typing import NamedTuple
 
 from .._errors import ProblemError
+from .._input.numbers import abridged
+from .._input.points import MOST_REAL_DIMENSIONS
 
 _PARTS = {"re": 1, "real": 1, "im": 1j, "imag": 1j, "imaginary": 1j}
-_NAME = r"(?P<name>[xz][ _]?\d|[xyzt]|time)"
+_NAME = r"(?P<name>[xz][ _]?\d{1,3}|[xyzt]|time)"
 _PART = r"(?P<part>re|real|im|imag|imaginary)"
 _UNIT = r"(?: ?\([^()]*\)| ?\[[^\[\]]*\])?"
 _SPELLINGS = [
     re.compile(spelling + _UNIT)
     for spelling in (rf"{_NAME}[ _.(-]*{_PART}\)?", rf"{_PART}[ _.(-]*{_NAME}\)?", _NAME)
 ]
-_COORDINATES = {
-    1: ("z", "x", "z1", "x1"),
-    2: ("z1 z2", "x1 x2", "x y"),
-    3: ("z1 z2 z3", "x1 x2 x3", "x y z"),
-}
 
 
 class Column(NamedTuple):
@@ -38,20 +35,30 @@ def meaning(title: str) -> tuple[str, complex] | None:
     return None
 
 
+def coordinate_titles(dim: int) -> list[list[str]]:
+    """The ways to name all coordinates."""
+    numbered = [[f"{letter}{axis + 1}" for axis in range(dim)] for letter in "zx"]
+    if dim == 1:
+        return [["z"], ["x"], *numbered]
+    return [*numbered, list("xyz"[:dim])] if dim <= MOST_REAL_DIMENSIONS else numbered
+
+
 def named_columns(titles: list[str], dim: int) -> list[Column]:
     """The columns of the coordinates and, if there is one, of t."""
     found: dict[tuple[str, complex], int] = {}
     for position, title in enumerate(titles):
         key = meaning(title)
+        if key and len(key[0]) > 2 and dim <= MOST_REAL_DIMENSIONS:
+            continue  # among so few coordinates, x10 is something else
         if key and found.setdefault(key, position) != position:
             raise ProblemError(f"the columns {titles[found[key]]!r} and {title!r} mean the same")
     names = {name for name, _ in found} - {"t"}
-    for spelling in _COORDINATES[dim]:
-        order = [*spelling.split(), "t"]
+    for spelling in coordinate_titles(dim):
+        order = [*spelling, "t"]
         if names == set(order[:-1]) and all((name, 1) in found for name, _ in found):
             return [Column(at, order.index(name), factor) for (name, factor), at in found.items()]
-    expected = " or ".join(repr(spelling.replace(" ", ", ")) for spelling in _COORDINATES[dim])
+    expected = " or ".join(repr(abridged(spelling)) for spelling in coordinate_titles(dim))
     raise ProblemError(
-        f"the header {', '.join(titles)!r} does not fit dim = {dim}, which needs the columns "
+        f"the header {abridged(titles)!r} does not fit dim = {dim}, which needs the columns "
         f"{expected}, and may have 't'; rename the columns or change --dim"
     )

@@ -6,6 +6,7 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .. import _core
 from .._errors import ProblemError
 from .._input.paths import as_path
 from .text import parse_number, split_list, suggestion
@@ -105,9 +106,10 @@ def _by_unknown(value: Any) -> str | dict[str, str]:
     is_named = isinstance(value, dict) or re.match(start, _text(value))
     if not is_named:
         return _text(value)
-    if isinstance(value, str):
-        value = [item + "}" if item.endswith("}") else item for item in split_list(value)]
-    return _pairs(value, "unknown=formula, as in u=sin(x)")
+    example = "unknown=formula, as in u=sin(x)"
+    if isinstance(value, dict):
+        return _pairs(value, example)
+    return _split_pairs(split_list(value), example)  # a closing brace is then the formula's
 
 
 def _nonlinearity(value: Any) -> str | list[str] | dict[int, str] | dict[str, str]:
@@ -127,6 +129,10 @@ def _pairs(value: Any, example: str) -> dict[str, str]:
     if isinstance(value, dict):
         return {key: _text(item) for key, item in value.items()}
     texts = [_text(item).removeprefix("{").removesuffix("}") for item in _listed(value)]
+    return _split_pairs(texts, example)
+
+
+def _split_pairs(texts: list[str], example: str) -> dict[str, str]:
     items = [item for text in texts for item in re.split(r",(?=\s*\w+\s*[=:])", text)]
     pairs = [re.split("[=:]", item, maxsplit=1) for item in items]
     if any(len(pair) != 2 for pair in pairs):
@@ -210,7 +216,7 @@ PROBLEM = {
     "phi": Option(_by_unknown, "FORMULA", "u at t = 0; for a system u=FORMULA, for each (0)"),
     "psi": Option(_by_unknown, "FORMULA", "u_t at t = 0 (0)"),
     "c": Option(_text, "NUMBER", "wave speed; i makes the equation elliptic (1)"),
-    "dim": Option(_whole, "D", "1, 2 or 3 space dimensions (1)"),
+    "dim": Option(_whole, "D", f"1 to {_core.MOST_DIMENSIONS} space dimensions (1)"),
     "damping": Option(_by_unknown, "NUMBER", "coefficient of u_t (0)"),
     "params": Option(_params, "NAME=VALUE", "a constant for the formulas; repeatable", True),
     "domain": Option(
@@ -227,8 +233,8 @@ OPTIONS = PROBLEM | {
     "z": Option(
         _lists,
         "Z",
-        "dim 1: numbers and ranges start:stop:count, as in -1,0:1:11; dim 2, 3: one number or "
-        "range for each coordinate; repeatable",
+        "dim 1: numbers and ranges start:stop:count, as in -1,0:1:11; above: one number or "
+        "range for each coordinate, and 1,0,... repeats the 0; repeatable",
         True,
     ),
     "t": Option(_lists, "T", "times, as in 0.5,1 or 0:1:11; repeatable", True),

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from .._errors import ProblemError
 from .._grid import grid
 from .._input.formulas import as_constant
+from .._input.numbers import abridged
+from .._input.points import MOST_REAL_DIMENSIONS
 from .options import Settings
 from .points_file import read_points
 from .text import parse_number, split_list
@@ -33,8 +35,7 @@ def points(settings: Settings, dim: int, params: Mapping[str, complex]) -> tuple
             return (z[:, 0] if dim == 1 else z), paired
         return _at_each_time(z, _required(t))
     if "z" not in settings:
-        example = ",".join(["0.5"] * dim)
-        raise ProblemError(f"z is missing; give --z {example} or --points FILE")
+        raise ProblemError(f"z is missing; give --z {_example(dim)} or --points FILE")
     groups = _coordinate_groups(settings["z"], dim, params)
     t = _required(t)
     _check_size(sum(math.prod(axis.size for axis in axes) for axes in groups) * t.size)
@@ -42,6 +43,10 @@ def points(settings: Settings, dim: int, params: Mapping[str, complex]) -> tuple
         return grid(*groups[0], t=t)
     listed = [grid(*axes, t=0)[0].reshape(-1, dim) for axes in groups]
     return _at_each_time(np.concatenate(listed), t)
+
+
+def _example(dim: int) -> str:
+    return ",".join(["0.5"] * dim) if dim <= MOST_REAL_DIMENSIONS else "0.5,0,..."
 
 
 def _required(t: Array | None) -> Array:
@@ -58,7 +63,8 @@ def _at_each_time(z: Array, t: Array) -> tuple[Array, Array]:
 
 def _check_size(count: int) -> None:
     if count > _MAX_POINTS:
-        raise ProblemError(f"z and t make {count:,} points; ask for at most {_MAX_POINTS:,}")
+        size = f"{count:,}" if count < 10**18 else "over 10^18"
+        raise ProblemError(f"z and t make {size} points; ask for at most {_MAX_POINTS:,}")
 
 
 def _times(texts: list[str], params: Mapping[str, complex]) -> Array:
@@ -74,14 +80,21 @@ def _coordinate_groups(
     """For each point or grid, the values of each of its coordinates."""
     if dim == 1:
         return [[_joined(texts, "z", params)]]
-    groups = [split_list(part) for text in texts for part in text.split(";")]
+    groups = [_filled(split_list(part), dim) for text in texts for part in text.split(";")]
     for items in groups:
         if len(items) != dim:
             raise ProblemError(
-                f"z = {','.join(items)} must have {dim} coordinates, as dim = {dim}; write "
-                f"--z {','.join(['0.5'] * dim)}, and repeat --z for more points"
+                f"z = {abridged(items, ',')} must have {dim} coordinates, as dim = {dim}; write "
+                f"--z {_example(dim)}, and repeat --z for more points"
             )
     return [[_values(item, "z", params) for item in items] for items in groups]
+
+
+def _filled(items: list[str], dim: int) -> list[str]:
+    """A closing `...` repeats the value before it for the remaining coordinates."""
+    if len(items) < 2 or items[-1] not in ("...", "…"):
+        return items
+    return items[:-1] + [items[-2]] * (dim - len(items) + 1)
 
 
 def _joined(texts: list[str], name: str, params: Mapping[str, complex]) -> Array:

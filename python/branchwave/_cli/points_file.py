@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import ProblemError
-from .columns import Column, meaning, named_columns
+from .._input.numbers import abridged
+from .columns import Column, coordinate_titles, meaning, named_columns
 from .text import UNDECODABLE, parse_number, read_text
 
 _DELIMITERS = "\t;|, "
@@ -98,7 +99,8 @@ def _table_under_header(
         rows.append(row)
     if len(rows) > 1 and all(map(_is_unit, (_cell(rows[0], column) for column in columns))):
         warnings.warn(f"taking line {rows.pop(0).line} for units; none is converted", stacklevel=1)
-    others = [title for title in titles if title and not meaning(title)]
+    used = {column.position for column in columns}
+    others = [title for at, title in enumerate(titles) if title and at not in used]
     if others and "format_version" not in others:
         warnings.warn(f"ignoring the columns {', '.join(map(repr, others))}", stacklevel=1)
     return _Table(delimiter, columns, rows)
@@ -115,7 +117,8 @@ def _bare_table(lines: list[str], dim: int, t_is_given: bool) -> _Table:
     rows = list(_rows(lines, start, delimiter))
     occupied = [at for row in rows for at, cell in enumerate(row.cells) if cell]
     used = range(min(occupied, default=0), max(occupied, default=-1) + 1)
-    remedy = f"put a header such as '{['z', 'x,y', 'x,y,z'][dim - 1]},t' above the numbers"
+    header = "z" if dim == 1 else abridged(coordinate_titles(dim)[-1], ",")
+    remedy = f"put a header such as '{header},t' above the numbers"
 
     for index in (i for i in filled if i < start):
         title = lines[index].strip()

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._grid import Coordinate, coordinates, point_arrays
-from .._input.numbers import Complexes, Reals
+from .._grid import Coordinate, coordinates, fixed_texts, point_arrays
+from .._input.numbers import Complexes, Reals, abridged
 from .._solution_data import SolutionData, quantities, unknowns_of
 
 Flags = NDArray[np.bool_]
@@ -47,19 +47,20 @@ class View:
 
 def view_of(solution: SolutionData) -> View:
     """A system has the parts of each unknown, the largest of their errors, and all their marks."""
-    views = [_view_of_one(solution[name]) for name in unknowns_of(solution)]
     error_label, band_label = _error_labels(solution)
+    views = [
+        _view_of_one(solution[name], error_label, band_label) for name in unknowns_of(solution)
+    ]
     return replace(
         views[0],
         parts=[part for view in views for part in view.parts],
         stderr=np.max([view.stderr for view in views], axis=0),
         reliable=np.all([view.reliable for view in views], axis=0),
         error_label=error_label if len(views) == 1 else f"largest {error_label}",
-        band_label=band_label,
     )
 
 
-def _view_of_one(solution: SolutionData) -> View:
+def _view_of_one(solution: SolutionData, error_label: str, band_label: str) -> View:
     arrays = _real_coordinates(solution)
     rows = np.arange(solution.t.size).reshape(solution.t.shape).squeeze()
     found = coordinates({name: array.reshape(rows.shape) for name, array in arrays.items()})
@@ -84,11 +85,10 @@ def _view_of_one(solution: SolutionData) -> View:
     reliable = solution.reliable.ravel()[rows]
     with np.errstate(invalid="ignore", over="ignore"):
         radius = (solution.interval()[1] - solution.value).ravel()[rows]
-    error_label, band_label = _error_labels(solution)
     return View(
         axes=axes,
         scattered=scattered,
-        fixed=[f"{name} = {values:.6g}" for name, along, values in found if not along],
+        fixed=fixed_texts({name: f"{values:.6g}" for name, along, values in found if not along}),
         value=value,
         parts=_parts(quantities(solution)[0], value, radius, reliable),
         stderr=_bounded(stderr),
@@ -139,7 +139,7 @@ def _axis(varying: list[Coordinate], length: int) -> Axis:
     if not varying or not length or not _on_a_line(varying):
         return Axis("point number", np.arange(length), continuous=False)
     first, *others = varying
-    along = f" (along a line, with {', '.join(other.name for other in others)})" if others else ""
+    along = f" (along a line, with {abridged(other.name for other in others)})" if others else ""
     return Axis(first.name + along, first.values)
 
 

@@ -1,16 +1,22 @@
 """The nodes of a tree, for the drawings that `Tree` itself calls."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
-from .._input.numbers import Complexes, Reals
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.numbers import Complexes
 from .._methods import Classic
 from .._problem import Problem
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Node:
-    """A particle κ. Positions and marks are real vectors y, which stand for z + c·y.
+    """A particle κ. Positions and marks are vectors y, which stand for z + c·y.
+
+    They are real up to 3 dimensions. Above, a mark is a real direction times a complex length.
 
     Attributes
     ----------
@@ -31,7 +37,7 @@ class Node:
     mark : ndarray
         X(T), its move during the truncated lifetime T.
     displacement : ndarray
-        The cumulative displacement: `position` in d = 1, and ``position + mark`` in d = 2, 3.
+        The cumulative displacement: `position` in d = 1, and ``position + mark`` above.
     leaf_mark : ndarray or None
         The mark at which it meets the initial data. Outside the classic method interior nodes
         have one too, and the data are met at both signs of it.
@@ -47,12 +53,12 @@ class Node:
     time_left: float
     lifetime: float
     offspring: int | None
-    position: Reals
+    position: NDArray[Any]
     point: Complexes
     sign: int
-    mark: Reals
-    displacement: Reals
-    leaf_mark: Reals | None
+    mark: NDArray[Any]
+    displacement: NDArray[Any]
+    leaf_mark: NDArray[Any] | None
     weight: complex | None
     value: complex
 
@@ -65,6 +71,11 @@ class Node:
     def truncated_lifetime(self) -> float:
         """T, the smaller of `lifetime` and `time_left`."""
         return min(self.lifetime, self.time_left)
+
+    def __repr__(self) -> str:
+        with np.printoptions(threshold=3, edgeitems=1):
+            parts = [f"{field.name}={getattr(self, field.name)!r}" for field in fields(self)]
+        return f"Node({', '.join(parts)})"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

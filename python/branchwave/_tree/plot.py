@@ -8,6 +8,7 @@ from .._box import Box, speed
 from .._errors import ProblemError
 from .._extras import require
 from .._input.numbers import Reals, show
+from .._input.points import MOST_REAL_DIMENSIONS
 from .._one_point import complex_text, point_text
 from .data import Node, TreeData, label_text
 
@@ -83,7 +84,7 @@ def _draw_cone(tree: TreeData, ax: Any) -> None:
 
     def path(node: Node, move: Reals, duration: float) -> Reals:
         shares = np.linspace(0, 1, _FOLDED_POINTS if is_folded else 2)
-        y = node.position + shares[:, None] * move
+        y = (node.position + shares[:, None] * move).real
         if is_folded:
             y = ((box.fold(tree.z + c * y) - tree.z) / c).real
             leaps = np.abs(np.diff(y, axis=0)) > 2 * np.abs(move) / _FOLDED_POINTS + 1e-9 * tree.t
@@ -118,7 +119,10 @@ def _draw_cone(tree: TreeData, ax: Any) -> None:
     if is_folded:
         _draw_walls(ax, ((box.ends - tree.z[:, None].real) / c.real)[:shown], t)
     where = "folded into the box" if is_folded else "in the light cone"
-    ax.set_title(f"paths of $z + cy$ {where}" + ", projected" * (tree.problem.dim > shown), size=10)
+    title = f"paths of $z + cy$ {where}"
+    if tree.problem.dim > MOST_REAL_DIMENSIONS:
+        title = "real parts of the paths $y$, and the light cone"
+    ax.set_title(title + ", projected" * (tree.problem.dim > shown), size=10)
 
 
 def _draw_walls(ax: Any, ends: Reals, t: float) -> None:

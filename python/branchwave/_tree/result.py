@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from .._input.points import MOST_REAL_DIMENSIONS
 from .._one_point import complex_text, point_text
 from .data import TreeData, label_text
 
@@ -19,6 +20,7 @@ class Tree(TreeData):
         In the order of their labels, so parents come first.
     estimate : complex
         Its sample of u(z, t). It is `value`, unless there is damping, a guide or boundary data.
+        Above 3 dimensions it is the real part alone, if the solution is known to be real.
     method : str
     law : Classic or None
         The rate λ and the law q, for the classic method and a polynomial f other than 0.
@@ -29,6 +31,7 @@ class Tree(TreeData):
         """Draw the labelled ``"tree"``, its paths in the light ``"cone"``, or ``"both"``.
 
         Returns the figure. One view can be drawn into `ax`. Needs the extra `plot`.
+        Above 3 dimensions the paths are real parts, and may leave the cone.
         """
         from .plot import plot_tree
 
@@ -36,10 +39,12 @@ class Tree(TreeData):
 
     def __repr__(self) -> str:
         rows = [("node", "T", "children", "displacement", "weight", "H")]
+        is_cut = self.problem.dim > MOST_REAL_DIMENSIONS
+        shown = 2 if is_cut else None
         for node in self.nodes[:_PRINTED_NODES]:
             children = "boundary" if node.offspring is None else str(node.offspring)
             weight = "-" if node.weight is None else complex_text(node.weight, 3)
-            moved = " ".join(f"{y:+.3f}" for y in node.displacement)
+            moved = " ".join(f"{y:+.3f}" for y in node.displacement[:shown]) + " ..." * is_cut
             lived, value = f"{node.truncated_lifetime:.3g}", complex_text(node.value, 3)
             rows.append((label_text(node), lived, children, moved, weight, value))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -40,6 +40,7 @@ def sample_tree(
     Returns
     -------
     Tree
+        Above 3 dimensions its positions and marks are complex.
 
     Examples
     --------
@@ -58,9 +59,6 @@ def sample_tree(
         settings["method"] = "qmc"
     compiled = compile_settings(settings, problem.dim)
     record = problem._compiled.sample_trees(compiled, point, time, seed, _RUN)
-    if problem.dim <= MOST_REAL_DIMENSIONS:
-        for vector in "position", "branch_mark", "leaf_mark":
-            record[vector] = record[vector].real.copy()
     rows = np.flatnonzero(record["tree"] == 0).tolist()
     law = None
     if settings["method"] == "classic" and problem._compiled.degree is not None and time > 0:
@@ -100,10 +98,12 @@ def _node(
     place: tuple[Box, Complexes, complex],
 ) -> Node:
     (law, coefficients), (box, z, c) = weighing, place
-    children, position = int(record["offspring"][row]), record["position"][row]
+    children = int(record["offspring"][row])
+    vectors = (record["position"][row], record["branch_mark"][row], record["leaf_mark"][row])
+    is_real = len(z) <= MOST_REAL_DIMENSIONS
+    position, branch_mark, leaf_mark = (y.real.copy() if is_real else y for y in vectors)
     time_left, lifetime = float(record["time"][row]), float(record["lifetime"][row])
-    leaf_mark = record["leaf_mark"][row]
-    mark = leaf_mark if children < 0 else record["branch_mark"][row]
+    mark = leaf_mark if children < 0 else branch_mark
     rate, q = (law.rate or 0.0, law.offspring or {}) if law else (0.0, {})
     weight, born, ended = None, z + c * position, z + c * (position + mark)
     if coefficients is not None and children < 0:
