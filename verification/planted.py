@@ -19,6 +19,20 @@ def draw_marks(dim, lengths, random, fault):
     return lengths[:, None] * np.stack(axes, axis=1)
 
 
+def marks_in_many_dimensions(dim, circle, count, random, fault):
+    """R·ω, with R² drawn from the circle."""
+    centre, radius, chances = circle
+    turns = random.choice(len(chances), count, p=chances) / len(chances)
+    root = np.sqrt(centre + radius * np.exp(2j * np.pi * turns))[:, None]
+    real_laws = {
+        "on the sphere": 1,
+        "real radius with the right mean": np.sqrt(centre),
+        "modulus of the radius": np.abs(root),
+    }
+    normals = random.standard_normal((count, dim))
+    return real_laws.get(fault, root) * normals / np.linalg.norm(normals, axis=1)[:, None]
+
+
 def grow(case, z, y, time, random, fault):
     """The generations that descend from these nodes, each as the columns of a record."""
     c = np.conj(case.c) if fault == "c conjugated" else case.c

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scipy
 from collocation import ACCURACY, collocate
-from hard_problems import KINDS, draw
+from hard_problems import HIGH_KINDS, KINDS, draw, draw_high
 from hard_problems.formulas import NUMPY, function
 from scipy import stats
 
@@ -17,6 +17,7 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 PROBLEMS_OF_EACH_KIND = 12
+HIGH_PROBLEMS = 2 * len(HIGH_KINDS)
 MILD_PROBLEMS = 100
 # The least share of mild problems that must be reliable. The rest have too few samples.
 MILD_SHARE = 0.9
@@ -55,6 +56,16 @@ def test_reliable_results_are_right(kind, alpha):
         if problem.standard_errors_off(u) > stats.t.isf(level / 2, max(u.degrees_of_freedom, 1))
     ]
     assert not wrong, "\n".join(wrong)
+
+
+@pytest.mark.false_alarm(1e-6)
+def test_reliable_results_are_right_in_many_dimensions(alpha):
+    bounded = (problem for problem in map(draw_high, count()) if "samples" in problem.options)
+    results, level = list(reliable_results(islice(bounded, HIGH_PROBLEMS))), alpha / HIGH_PROBLEMS
+    assert len(results) >= HIGH_PROBLEMS / 4
+    for problem, u in results:
+        limit = stats.t.isf(level / 2, max(u.degrees_of_freedom, 1))
+        assert problem.standard_errors_off(u) <= limit, str(problem)
 
 
 @pytest.mark.false_alarm(1e-5)
