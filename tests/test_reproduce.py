@@ -25,7 +25,7 @@ def table(path):
 def test_every_figure_is_made(folder):
     names = {path.stem for path in folder.glob("*.png") if path.stat().st_size > 20_000}
     experiments = {"klein-gordon", "travelling-wave", "elliptic-sine", "focusing", "breather"}
-    assert names == experiments | {"travelling-wave-errors"}
+    assert names == experiments | {"travelling-wave-errors", "dimensions"}
 
 
 @pytest.mark.parametrize(
@@ -72,6 +72,18 @@ def test_the_breather_agrees_with_the_closed_form(folder):
     (summary,) = table(folder / "breather-summary.csv")
     assert float(summary["max_error"]) == pytest.approx(error.max(), abs=1e-13)
     assert float(summary["max_stated_error"]) == u.stderr.max() <= 1e-8
+
+
+def test_the_wave_is_the_same_in_every_dimension(folder):
+    """Seven standard errors again, at four points."""
+    rows = table(folder / "dimensions-summary.csv")
+    assert [row["dim"] for row in rows] == ["3", "4", "10", "30"]
+    for row in rows:
+        u = bw.load(folder / f"dimensions-{row['dim']}d.npz")
+        error = abs(u.value.item() - np.tanh((-2 - 1j) / np.sqrt(6)))
+        assert (u.problem.dim, row["reliable"]) == (int(row["dim"]), "True")
+        assert float(row["error"]) == pytest.approx(error)
+        assert error < 7 * float(row["stderr"]) < 0.1
 
 
 def test_the_paper_option_uses_the_authors_law(tmp_path, monkeypatch):

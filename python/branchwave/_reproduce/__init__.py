@@ -1,4 +1,4 @@
-"""The four experiments in section 7 of Chan and Privault's paper, with their figures and data."""
+"""The experiments in section 7 of Chan and Privault's paper and two more, with figures and data."""
 
 from .runner import reproduce
 

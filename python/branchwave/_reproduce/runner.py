@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._errors import ProblemError
 from .._extras import require
-from . import breather, elliptic_sine, surfaces, travelling_wave
+from . import breather, dimensions, elliptic_sine, surfaces, travelling_wave
 from .experiment import Experiment
 
 _EXPERIMENTS = {
@@ -15,6 +15,7 @@ _EXPERIMENTS = {
     "elliptic-sine": elliptic_sine.run,
     "focusing": surfaces.focusing,
     "breather": breather.run,
+    "dimensions": dimensions.run,
 }
 
 
