@@ -11,6 +11,11 @@ _AGREEMENT = 1e-7  # of two extrapolations, for a limit to exist
 _MOST_POINTS = 2**14  # more than these undefined are no thin set
 
 
+def _direction(dim: int) -> Reals:
+    further = np.arange(len(_DIRECTION), dim)
+    return np.append(_DIRECTION[:dim], np.sin(further) / np.sqrt(dim))
+
+
 def with_limits(evaluate: Evaluate, reach: complex) -> Evaluate:
     """The function, with its limit wherever it is NaN and has one."""
 
@@ -29,7 +34,7 @@ def limits(evaluate: Evaluate, z: Complexes, t: Reals, reach: complex) -> tuple[
     if len(t) > _MOST_POINTS:
         return np.full(len(t), np.nan, complex), np.zeros(len(t))
     steps = np.outer([-1, 1], _STEPS)[..., None]
-    near = z + reach * steps[..., None] * _DIRECTION[: z.shape[1]]
+    near = z + reach * steps[..., None] * _direction(z.shape[1])
     sides = evaluate(near.reshape(-1, z.shape[1]), (t * (1 + steps / np.pi)).ravel())
     sides = sides.reshape(2, len(_STEPS), len(t))
     means = sides.mean(axis=0)

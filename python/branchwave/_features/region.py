@@ -34,7 +34,7 @@ class Region:
 
     def scatter(self, count: int) -> Reals:
         """Points spread through the region, the same each time, at no special coordinates."""
-        steps = np.sqrt([2, 3, 5, 7])[: self.axes]  # a Kronecker sequence
+        steps = np.sqrt([2, 3, 5, 7, 11, 13])[: self.axes]  # a Kronecker sequence
         cube = (np.arange(1, count + 1)[:, None] * steps + 0.1 * np.pi) % 1
         y, s = 2 * cube[:, : self.dim] - 1, cube[:, self.dim :]
         y *= np.abs(y).max(axis=1, keepdims=True) / np.linalg.norm(y, axis=1, keepdims=True)

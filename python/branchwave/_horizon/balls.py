@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import Any
 
 from flint import acb, acb_poly, arb
@@ -11,6 +12,7 @@ from .._features import Graph
 Jet = tuple[Any, list[Any]]  # a value, and its derivative in each direction
 
 _ZERO, _ONE = acb(0), acb(1)
+_SERIES_RADIUS, _SERIES_TERMS = 9, 10  # which leave less than 1e-8 of cos √x
 
 
 def _bounded_on_reals(function: Callable[[Any], Any], values: Any) -> Callable[[Any], Any]:
@@ -21,6 +23,31 @@ def _bounded_on_reals(function: Callable[[Any], Any], values: Any) -> Callable[[
         return values if not value.is_finite() and x.imag.is_zero() else value
 
     return enclose
+
+
+def _of_root(x: Any, order: int) -> Any:
+    """The entire functions cos r, sin(r)/r and 3(sin r − r·cos r)/r³ of x = r², by their order."""
+    if not x.is_finite():
+        return _UNDEFINED
+    # Each is a mean of cos(s·r) over s ≤ 1, and (Im r)² = (|x| − Re x)/2 is largest at a corner.
+    corner = acb(x.real.lower(), x.imag.abs_upper())
+    bound = arb(0, ((abs(corner) - corner.real) / 2).abs_upper().sqrt().cosh().upper())
+    balls = [acb(bound, bound)]
+    if x.abs_upper() <= _SERIES_RADIUS:  # Arb's own series is far wider on wide balls
+        total = acb(arb(0, 2), arb(0, 2))  # holds the rest, whose terms at least halve
+        for n in range(_SERIES_TERMS, 0, -1):
+            total = 1 - total * x / (2 * n * (2 * n + 2 * order - 1))
+        balls.append(total)
+    if not x.contains(_ZERO):
+        r = x.sqrt() if x.real.mid() > 0 else acb(0, 1) * (-x).sqrt()  # away from the cut
+        cos, sinc = r.cos(), r.sin() / r
+        balls.append((cos, sinc, 3 * (sinc - cos) / x)[order])
+    finite = [ball for ball in balls if ball.is_finite()]
+    return reduce(_intersection, finite) if finite else _UNDEFINED
+
+
+def _intersection(first: Any, second: Any) -> Any:
+    return acb(first.real.intersection(second.real), first.imag.intersection(second.imag))
 
 
 # Each holomorphic function, with its derivative in terms of the argument x and the value v.
@@ -46,6 +73,8 @@ _HOLOMORPHIC: dict[str, tuple[Callable[[Any], Any], Callable[[Any, Any], Any]]] 
     "exp": (acb.exp, lambda x, v: v),
     "log": (acb.log, lambda x, v: 1 / x),
     "sqrt": (acb.sqrt, lambda x, v: 1 / (2 * v)),
+    "cosroot": (lambda x: _of_root(x, 0), lambda x, v: -_of_root(x, 1) / 2),
+    "sincroot": (lambda x: _of_root(x, 1), lambda x, v: -_of_root(x, 2) / 6),
 }
 _LINEAR: dict[str, Callable[..., Any]] = {
     "add": operator.add,
@@ -60,13 +89,42 @@ SWITCHES = frozenset({"less", "lessequal", "equal", "select", "heaviside", "sign
 KINKS = SWITCHES | {"abs", "min", "max"}
 # With only these, a formula is bounded on every bounded set, and so is its gradient.
 _TAME = {"sin", "cos", "sinh", "cosh", "exp", "mul", "abs", "min", "max", "constant", *_LINEAR}
-_TAME |= {"z1", "z2", "z3", "t", "u", *(SWITCHES - {"sign"})}
+_TAME |= {"z1", "z2", "z3", "t", "u", "cosroot", "sincroot", *(SWITCHES - {"sign"})}
+
+
+def _off_the_cut(x: Any) -> bool:
+    return bool(x.real > 0 or x.imag != 0)
+
+
+def _apart(x: Any, y: Any) -> bool:
+    return bool(x.real != y.real)
+
+
+NOWHERE_HOLOMORPHIC = ("abs", "re", "im", "conj", "sign")
+# The operations that are not holomorphic everywhere, and whether they surely are on these balls.
+NEEDS_GUARD: dict[str, Callable[..., bool]] = {
+    **dict.fromkeys(NOWHERE_HOLOMORPHIC, lambda x: False),
+    **dict.fromkeys(("less", "lessequal", "min", "max"), _apart),
+    **dict.fromkeys(("sqrt", "log"), _off_the_cut),
+    **dict.fromkeys(
+        ("asin", "acos", "atanh"), lambda x: _off_the_cut(1 - x) and _off_the_cut(1 + x)
+    ),
+    **dict.fromkeys(("atan", "asinh"), lambda x: bool(x.real != 0 or abs(x.imag) < 1)),
+    "acosh": lambda x: _off_the_cut(x - 1),
+    "pow": lambda x, y: _off_the_cut(x),
+    "heaviside": lambda x: _apart(x, _ZERO),
+    "equal": lambda x, y: bool(x != y),
+    "select": lambda test, yes, no: bool(test != 0 or test.is_zero()),
+}
+GUARDED = "holomorphic "  # before such an operation: it is undefined unless it surely is
+_UNDEFINED = acb(arb("nan"), arb("nan"))
 
 
 def is_locally_bounded(graph: Graph) -> bool:
     """True if the formula can have no singularity; False if it takes a search to tell."""
     return all(
         operation in _TAME
+        or operation.startswith("form")
         or (operation == "powi" and number.real >= 0)
         or (operation == "div" and graph[arguments[1]][0] == "constant")
         for operation, arguments, number in graph
@@ -90,6 +148,10 @@ def enclose(graph: Graph, inputs: Mapping[str, Jet], directions: int) -> Jet:
 
 def _apply(operation: str, jets: list[Jet], number: complex, flat: list[Any]) -> Jet:
     (x, dx), (y, dy) = jets[0], jets[-1]
+    if operation.startswith(GUARDED):
+        operation = operation.removeprefix(GUARDED)
+        if not NEEDS_GUARD[operation](*(jet[0] for jet in jets)):
+            return _UNDEFINED, [_UNDEFINED] * len(flat)
     if operation in _LINEAR:
         linear = _LINEAR[operation]
         return linear(*(jet[0] for jet in jets)), list(map(linear, *(jet[1] for jet in jets)))

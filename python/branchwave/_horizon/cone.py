@@ -1,6 +1,7 @@
 """Bounds of a problem's data and coefficients over the light cones of one point.
 
 With damping γ they are those of the equation for e^(γt/2)·u, which is what the trees sample.
+Above three dimensions a cone is the set of complex points that the marks reach.
 """
 
 import math
@@ -17,6 +18,10 @@ from .._box import Box
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
 from .balls import Jet, enclose, is_locally_bounded
+from .form_suprema import FormSuprema
+from .forms import Form, in_forms
+from .holomorphic import holomorphic
+from .lines import LineSuprema
 from .sampling import SampledSuprema
 from .span import varying_directions
 from .suprema import Cover, Objectives, Suprema
@@ -49,17 +54,40 @@ class Cone:
         self.rigorous = rigorous and "call" not in data
         self.undecided = False  # set when a budget runs out before a condition is decided
         self.obstacle = math.inf  # the lowest cone on which no finite bound was found
+        self.coarse = False  # whether some formula has too many forms to subdivide
 
+        timed = "t" in _operations(self.graphs["f"]) or bool(problem.damping)
+        suprema = self._real_suprema if problem.dim <= 3 else self._complex_suprema
+        self._data, self._force = suprema(timed)
+
+    def _real_suprema(self, timed: bool) -> tuple[Suprema, Suprema]:
+        problem = self._problem
         self._box = Box(problem)
         slanted = problem.domain is None  # walls turn a plane wave
         data_graphs = [self.graphs["phi"], self.graphs["psi"]]
         self._data_axes = varying_directions(data_graphs, problem.dim, slanted=slanted)
         self._force_axes = varying_directions([self.graphs["f"]], problem.dim, slanted=slanted)
-        self._data: Suprema = SampledSuprema(problem, z)
-        if self.rigorous:
-            self._data = Cover(self._enclose_data, len(self._data_axes), timed=False)
-        timed = "t" in _operations(self.graphs["f"]) or bool(problem.damping)
-        self._force = Cover(self._enclose_force, len(self._force_axes), timed=timed)
+        force = Cover(self._enclose_force, len(self._force_axes), timed=timed)
+        if not self.rigorous:
+            return SampledSuprema(problem, self._z), force
+        return Cover(self._enclose_data, len(self._data_axes), timed=False), force
+
+    def _complex_suprema(self, timed: bool) -> tuple[Suprema, Suprema]:
+        in_data: list[Form] = []
+        in_force: list[Form] = []
+        for part, graph in self.graphs.items():
+            forms = in_force if part == "f" else in_data
+            self.graphs[part] = list(holomorphic(in_forms(graph, self._z.tolist(), forms)))
+        over = partial(FormSuprema, dim=self._problem.dim, c=self._problem.c)
+        force = over(
+            in_force, moduli=lambda x, _, t: self._force_on(x, t), sloped=False, timed=timed
+        )
+        self.coarse = not force.subdivides
+        if not self.rigorous:
+            return LineSuprema(self._problem, self._z, in_data), force
+        data = over(in_data, moduli=lambda x, n, _: self._data_on(x, n), sloped=True, timed=False)
+        self.coarse |= not data.subdivides
+        return data, force
 
     def has_no_singularity(self) -> bool:
         """True if the formulas can have none; False if it takes a search to tell."""
@@ -147,15 +175,16 @@ class Cone:
         """Bounds of |φ|, |ψ| and ‖∂φ/∂y‖ = |c|·‖∇φ‖, the last only for d = 2, 3."""
         directions = len(self._data_axes) if self._problem.dim > 1 else 0
         pieces = self._coordinates(centre, radius, self._data_axes, directions)
-        return reduce(np.maximum, (self._data_on(inputs, directions) for inputs in pieces))
+        moduli = (self._data_on(inputs, directions).tolist() for inputs in pieces)
+        return np.asarray(np.max([[*row[:2], math.hypot(*row[2:])] for row in moduli], axis=0))
 
     def _data_on(self, inputs: dict[str, Jet], directions: int) -> Reals:
+        """Bounds of |φ|, |ψ + γφ/2| and each derivative of φ."""
         phi, slopes = enclose(self.graphs["phi"], inputs, directions)
         psi, _ = enclose(self.graphs["psi"], {name: (x, []) for name, (x, _) in inputs.items()}, 0)
         if self._problem.damping:
             psi += acb(self._problem.damping / 2) * phi
-        modulus = self._modulus
-        return np.array([modulus(phi), modulus(psi), math.hypot(*map(modulus, slopes))])
+        return np.array([self._modulus(ball) for ball in (phi, psi, *slopes)])
 
     def _enclose_force(self, centre: Reals, radius: Reals) -> Reals:
         time = acb(arb(centre[-1], radius[-1]))

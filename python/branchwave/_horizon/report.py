@@ -8,8 +8,10 @@ import numpy as np
 from .._errors import ProblemError
 from .._input.numbers import Complexes
 from .._methods import Classic
+from .._one_point import point_text
 from .._problem import Problem
-from .balls import SWITCHES
+from .balls import GUARDED, NOWHERE_HOLOMORPHIC, SWITCHES
+from .cone import Cone
 from .moments import explicit_condition, interior_constant, paper_condition
 from .result import Horizon
 from .search import Search, Stage
@@ -21,6 +23,13 @@ _CONSTANT_BOXES = 2_000
 @np.errstate(all="ignore")  # infinite bounds are ordinary here
 def find_horizon(stage: Stage, z: Complexes, p: float, method: Classic, rigorous: bool) -> Horizon:
     problem, search = stage.problem, Search(stage, z, rigorous)
+    if problem.dim > 3 and not _starts_holomorphic(search.cone):
+        raise ProblemError(
+            f"above three dimensions the marks are complex, but the data or f are not finite and "
+            f"holomorphic at {point_text(z)}, so no time is safe there; avoid abs, re, im, conj, "
+            "sign, and a jump, a cut or a pole at the point, or pass rigorous=False if it is only "
+            "a removable singularity of the data"
+        )
     if not search.cone.sizes(0)[1].finite():
         raise ProblemError(
             f"the data, their gradient or f are not finite at z = {z.tolist()}, so no time is "
@@ -57,6 +66,12 @@ def find_horizon(stage: Stage, z: Complexes, p: float, method: Classic, rigorous
     )
 
 
+def _starts_holomorphic(cone: Cone) -> bool:
+    refused = {GUARDED + operation for operation in NOWHERE_HOLOMORPHIC}
+    operations = (node[0] for graph in cone.graphs.values() for node in graph)
+    return refused.isdisjoint(operations) and cone.sizes(0)[1].finite()
+
+
 def _notes(search: Search, problem: Problem, method: Classic, sharp: float) -> list[str]:
     cone, notes = search.cone, []
     if search.linear:
@@ -73,10 +88,19 @@ def _notes(search: Search, problem: Problem, method: Classic, sharp: float) -> l
             else "The data are singular there, overflow or are not defined; or f, which is never "
             "sampled, has a singularity, if only an apparent one."
         )
+        if problem.dim > 3:
+            cause = f"They must be holomorphic at all complex points that the marks reach. {cause}"
         notes.append(f"The data or f could not be bounded beyond t = {sharp:.4g}. {cause}")
     elif search.exhausted:
         notes.append("Subdivision reached its budget, so the times are safe but may be short.")
-    if problem.dim > 1 and any(operation in SWITCHES for operation, _, _ in cone.graphs["phi"]):
+    if cone.coarse and sharp < math.inf:
+        notes.append(
+            "The formulas vary in too many directions to subdivide, so the times are safe but may "
+            "be far too short."
+        )
+    if problem.dim in (2, 3) and any(
+        operation in SWITCHES for operation, _, _ in cone.graphs["phi"]
+    ):
         notes.append(
             "phi is piecewise: E[H] solves the equation only if it has no jump in the cone."
         )

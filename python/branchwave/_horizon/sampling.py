@@ -37,7 +37,7 @@ class SampledSuprema:
         self._undefined = np.full((1, 3), np.inf)
 
     def bracket(self, t: float, objectives: Objectives) -> tuple[Reals, Reals]:
-        radius = _rounded_up(t, _GRIDS_PER_OCTAVE)
+        radius = rounded_up(t, _GRIDS_PER_OCTAVE)
         try:
             highest = self._highest(radius, objectives)
         except (ValueError, ArithmeticError):  # how a table or `math` refuses a point
@@ -55,7 +55,7 @@ class SampledSuprema:
         highest: Reals = objectives(self._grids[radius]).max(axis=0)
         if not radius:
             return highest
-        outer = _rounded_up(radius, _SEARCHES_PER_OCTAVE)
+        outer = rounded_up(radius, _SEARCHES_PER_OCTAVE)
         shells = range(_SMALLEST_SHELL, math.ceil(math.log(outer, _SHELL)))
         for searched in (*(_SHELL**power for power in shells), outer):
             if searched not in self._searches:
@@ -156,7 +156,7 @@ def _restricted(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> 
     return Restriction(evaluate, problem._compiled.graph(part), z, problem.c, fold=fold)
 
 
-def _rounded_up(radius: float, per_octave: int) -> float:
+def rounded_up(radius: float, per_octave: int) -> float:
     return 2 ** (math.ceil(per_octave * math.log2(radius)) / per_octave) if radius else 0.0
 
 

@@ -31,8 +31,15 @@ class Cover:
     come from single points, and serve only to decide where to subdivide and when to stop.
     """
 
-    def __init__(self, enclose: Callable[[Reals, Reals], Reals], dim: int, timed: bool) -> None:
+    def __init__(
+        self,
+        enclose: Callable[[Reals, Reals], Reals],
+        dim: int,
+        timed: bool,
+        norm: Callable[[Reals], Reals] = lambda y: np.linalg.norm(y, axis=1),
+    ) -> None:
         """`enclose` takes a box's centre and half-widths. Unless `timed`, s is always 0."""
+        self._norm = norm
         varies = [True] * dim + [timed]
         self._gap = _GAPS[min(sum(varies), 3)]
         self._enclose = enclose
@@ -80,7 +87,7 @@ class Cover:
         radii = np.tile(radii - shift, (2, 1))
         bounds = np.tile(self._bounds[rows], (2, 1))
         # Rounded down, so that no box of the cone is left out.
-        distances = _distance(np.maximum(np.abs(centres) - radii, 0)) * (1 - 1e-12)
+        distances = self._distance(np.maximum(np.abs(centres) - radii, 0)) * (1 - 1e-12)
         for row in np.flatnonzero(radii.max(axis=1) <= 2 * np.maximum(t, distances)):
             bounds[row] = np.minimum(bounds[row], self._enclose(centres[row], radii[row]))
         self._centres = np.concatenate([np.delete(self._centres, rows, axis=0), centres])
@@ -90,12 +97,11 @@ class Cover:
 
     def _witness(self, rows: NDArray[np.intp], t: float) -> None:
         points = self._centres[rows]
-        distances = _distance(points)
+        distances = self._distance(points)
         points = points * (t / np.maximum(distances, t))[:, None]
         seen = [self._enclose(point, 0 * point) for point in points]
         self._seen = np.concatenate([self._seen, seen])
         self._seen_distances = np.concatenate([self._seen_distances, np.minimum(distances, t)])
 
-
-def _distance(points: Reals) -> Reals:
-    return np.asarray(np.linalg.norm(points[:, :-1], axis=1) + points[:, -1])
+    def _distance(self, points: Reals) -> Reals:
+        return np.asarray(self._norm(points[:, :-1]) + points[:, -1])

@@ -26,7 +26,8 @@ def horizon(
     Parameters
     ----------
     problem : Problem
-        Its f must be a polynomial in u, and any boundary data must be formulas.
+        Its f must be a polynomial in u, and any boundary data must be formulas. Above three
+        dimensions the times end where the complex marks can reach a pole, a cut or a jump.
     z
         One point.
     p : float
