@@ -6,14 +6,13 @@ A candidate gives those outright. Estimates are made at the nodes, and bring f w
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._errors import ProblemError
 from .._input.boundary import by_wall
-from .._input.formulas import as_field, compile_function
+from .._input.formulas import compile_function
 from .._input.numbers import Complexes, Reals, show
 from .._input.points import coordinate_names
 from .._input.unknowns import as_by_unknown, part_for
@@ -34,7 +33,7 @@ class Component:
         return sampled() if self.problem is self.whole else _Coupled(self, sampled)
 
 
-def components(problem: Problem, candidates: Mapping[str, Any] | None) -> list[Component]:
+def components(problem: Problem, candidates: Mapping[str, Candidate] | None) -> list[Component]:
     if not is_system(problem) and not problem._compiled.slopes:
         return [Component(problem, problem.unknowns[0], problem)]
     functions = None if candidates is None else _compiled(problem, candidates)
@@ -44,27 +43,26 @@ def components(problem: Problem, candidates: Mapping[str, Any] | None) -> list[C
     ]
 
 
-def as_candidates(problem: Problem, candidate: object) -> dict[str, Any]:
+def as_candidates(problem: Problem, candidate: object, height: float) -> dict[str, Candidate]:
     """One for each unknown, in their order."""
     only = None if is_system(problem) else problem.unknowns[0]
     given = as_by_unknown(candidate, "candidate", lambda one, _: one, only)
     if only is not None:
-        return {only: given}
+        return {only: Candidate(problem, given, height)}
     if not isinstance(given, dict) or set(given) != set(problem.unknowns):
         raise ProblemError(
             f"candidate must be a mapping with a function for each of "
             f"{', '.join(problem.unknowns)}, "
             f"not {show(candidate)}"
         )
-    return {name: given[name] for name in problem.unknowns}
+    return {name: Candidate(problem, given[name], height) for name in problem.unknowns}
 
 
-def _compiled(problem: Problem, candidates: Mapping[str, Any]) -> list[str | _core.Opaque]:
+def _compiled(problem: Problem, candidates: Mapping[str, Candidate]) -> list[str | _core.Opaque]:
     differentiated = {unknown for unknown, _ in problem._compiled.slopes}
     functions = []
     for unknown, given in enumerate(candidates.values()):
-        Candidate(problem, given, 1)  # for its messages
-        function = as_field(given, "candidate", problem.dim, dict(problem.params))
+        function = given.function
         if callable(function) and unknown in differentiated:
             raise ProblemError(
                 f"f reads a derivative of {problem.unknowns[unknown]}, so its candidate must be a "
@@ -103,6 +101,7 @@ class _Coupled:
         self._whole, self._slopes = component.whole, component.whole._compiled.slopes
         self._unknown = self._whole.unknowns.index(component.name)
         self._values = sampled()
+        self.random = self._values.random
         self._along = {axis: sampled(axis) for _, axis in self._slopes}
 
     def orders(self) -> range:

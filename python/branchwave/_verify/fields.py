@@ -17,13 +17,14 @@ from .._errors import ProblemError
 from .._features import ROUNDING, Evaluate, Graph, Region, Restriction, limits, with_limits
 from .._input.formulas import as_field, as_function
 from .._input.numbers import Complexes, Reals
-from .._input.opaque import Batched, check_arity
+from .._input.opaque import Batched
 from .._input.points import coordinate_names
 from .._one_point import evaluate_data
 from .._problem import Problem
 from .._solution import Solution
 from .._solve.call import Call
 from .periodic import fold, folded
+from .spheres import REPLICATES
 
 Estimator = Callable[[Complexes, Reals, dict[str, Any], int], Solution]
 
@@ -32,6 +33,21 @@ _SAMPLES_PER_GROUP = 2048  # which make up for the fixed cost of a run
 _FEWEST_SAMPLES = 64  # at a node, so that it has an error bar
 _GENERIC_U = 0.7  # stands for an estimate in the search of f, since 0 or 1 may be a root
 _ROUNDING_POINTS = 8  # in a cone, enough for the order of magnitude
+# By dimension: the orders of quadrature that take no more than seconds.
+_CANDIDATE_ORDERS = {
+    1: range(11, 900),
+    2: range(6, 81),
+    3: range(6, 81),
+    4: range(4, 12),
+    5: range(4, 12),
+}
+_SAMPLED_ORDERS = {
+    1: range(8, 200),
+    2: range(4, 24),
+    3: range(4, 24),
+    4: range(3, 7),
+    5: range(3, 7),
+}
 
 
 class OutOfTime(Exception):
@@ -75,6 +91,10 @@ class Field(Protocol):
 
     rtol: float  # the accuracy of quadrature that it deserves
     brings_force: bool  # whether its values come with f, for which the problem has a stand-in
+
+    @property
+    def random(self) -> np.random.Generator | None:
+        """For random nodes, if it is an estimate."""
 
     def orders(self) -> range:
         """The orders of quadrature that it can afford."""
@@ -165,23 +185,31 @@ class Candidate:
     """A formula or a callable in the coordinates and t, for a cone of the given height."""
 
     rtol = 1e-12
+    random = None
     brings_force = False
 
     def __init__(self, problem: Problem, candidate: Any, height: float) -> None:
         self._problem = problem
         variables = (*coordinate_names(problem.dim), "t")
+        # Its text, unless it is a callable that cannot be traced.
+        self.function = as_field(candidate, "candidate", problem.dim, dict(problem.params))
         if callable(candidate) and not hasattr(candidate, "free_symbols"):  # SymPy's are formulas
-            check_arity(candidate, "candidate", variables)
-            batched = Batched(candidate, "candidate", variables)
+            params = dict(problem.params)
+            function = as_function(candidate, "candidate", problem.dim, params, ["t"])
+            assert callable(function)
+            batched = Batched(function, "candidate", variables)
             evaluate: Evaluate = lambda z, t: batched(*z.T, t.astype(complex))  # noqa: E731
-            self._graph = _traced_graph(candidate, problem)
+            text = self.function
+            self._graph = (
+                _compile_candidate(text, problem).graph("f") if isinstance(text, str) else []
+            )
         else:
-            formula = _compile_candidate(candidate, problem)
+            formula = _compile_candidate(self.function, problem)
             evaluate, self._graph = partial(_evaluate, formula), formula.graph("f")
         self.evaluate = with_limits(folded(problem, evaluate), problem.c * (height or 1))
 
     def orders(self) -> range:
-        return range(11, 900) if self._problem.dim == 1 else range(6, 81)
+        return _CANDIDATE_ORDERS[self._problem.dim]
 
     def restricted(self, z: Complexes) -> Restriction:
         return _restriction(self._problem, self.evaluate, self._graph, z)
@@ -206,16 +234,9 @@ def _evaluate(formula: _core.Problem, z: Complexes, t: Reals) -> Complexes:
     return formula.evaluate("f", z, t, np.zeros(len(t), complex))
 
 
-def _traced_graph(function: Any, problem: Problem) -> Graph:
-    """The formula of a callable, to search for features; empty if it has none."""
-    text = as_field(function, "candidate", problem.dim, dict(problem.params))
-    return _compile_candidate(text, problem).graph("f") if isinstance(text, str) else []
-
-
-def _compile_candidate(candidate: Any, problem: Problem) -> _core.Problem:
+def _compile_candidate(text: Any, problem: Problem) -> _core.Problem:
     """A problem with the candidate as its source term, the one formula that may hold t."""
     params = dict(problem.params)
-    text = as_function(candidate, "candidate", problem.dim, params, ["t"])
     try:
         compiled = Problem(f=text, dim=problem.dim, params=params)._compiled
     except ProblemError as error:
@@ -265,10 +286,10 @@ class Sampled:
         self._estimator = estimator
         self._dim = dim
         self._stopping = stopping
-        self._seeds = np.random.default_rng(seed)
+        self.random = np.random.default_rng(seed)
 
     def orders(self) -> range:
-        return range(8, 200) if self._dim == 1 else range(4, 24)
+        return _SAMPLED_ORDERS[self._dim]
 
     def restricted(self, z: Complexes) -> None:
         return None
@@ -280,7 +301,7 @@ class Sampled:
         stopping, groups = self._stopping, 1
         if "samples" in stopping:
             wanted = max(stopping["samples"] // _SAMPLES_PER_GROUP, _FEWEST_GROUPS)
-            groups = min(wanted, _MOST_GROUPS, len(t))
+            groups = min(wanted if self._dim <= 3 else REPLICATES, _MOST_GROUPS, len(t))
             # Sobol points are best in powers of two.
             share = 1 << (stopping["samples"] // len(t)).bit_length() >> 1
             stopping = {
@@ -289,10 +310,11 @@ class Sampled:
         else:
             stopping = stopping | time_left(self._deadline)
         group = np.arange(len(t)) * groups // len(t)
-        parts = [
-            self._estimator(z[group == index], t[group == index], stopping, int(seed))
-            for index, seed in enumerate(self._seeds.integers(2**63, size=groups))
-        ]
+        parts = []
+        for index, seed in enumerate(self.random.integers(2**63, size=groups)):
+            if self._dim > 3 and time.monotonic() >= self._deadline:  # the nodes are many there
+                raise OutOfTime
+            parts.append(self._estimator(z[group == index], t[group == index], stopping, int(seed)))
         if "max_time" in stopping and time.monotonic() >= self._deadline:
             raise OutOfTime
         return Values(

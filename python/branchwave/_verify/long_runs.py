@@ -35,7 +35,7 @@ def candidate_in_slabs(
     problem: Problem, z: Complexes, t: float, u: Candidate, meshes: Meshes, deadline: float
 ) -> Outcome | None:
     """None if slabs can add nothing to the check on one cone."""
-    if not t or meshes.singular:
+    if not t or meshes.singular or problem.dim not in _CANDIDATE_ACCURACY:
         return None
     seen = survey(problem, z, t, u, meshes)
     slabs = slab_count(problem, z, t, meshes, seen)

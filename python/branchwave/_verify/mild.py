@@ -1,6 +1,7 @@
 """The right side of the d'Alembert, Poisson and Kirchhoff identities, by quadrature.
 
-With M_s g the mean of g(z + c·s·y) under the wave kernel, all three read
+With M_s g the mean of g(z + c·s·y) under the wave kernel, all three, and the
+identities in d = 4 and 5, read
 
     u(z, t) = e^(−γt/2) [∂_t(t M_t φ) + t M_t(ψ + γφ/2)]
               + ∫₀ᵗ s e^(−γs/2) M_s[f(u) + γ²u/4](t − s) ds.
@@ -19,6 +20,7 @@ from .._features import Evaluate
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
 from .fields import Field, Values, data_at, undamped_force
+from .mild_spheres import data_term, force_term
 from .quadrature import Mesh, Term, refine, unit_rule, weighted_sum
 
 _ROUNDING = 1e-14
@@ -57,12 +59,14 @@ def linear_term(problem: Problem, z: Complexes, t: float, mesh: Mesh) -> Term:
             values = values + problem.damping / 2 * phi(points, times)
         return weighted_sum(t * weights, values)
 
-    if problem.dim == 1 or t == 0:
+    if problem.dim > 3 and t > 0:
+        term = data_term(problem, z, t, mesh)
+    elif problem.dim == 1 or t == 0:
         ends = z + problem.c * np.array([[-t], [t]])
         term = weighted_sum(np.full(2, 0.5), phi(ends, np.zeros(2)))
     else:
         term = _differentiated_mean(problem, phi, z, t, mesh)
-    if t > 0:
+    if problem.dim <= 3 and t > 0:
         term += refine(velocity, _DATA_ORDERS[problem.dim], mesh, rtol=_ROUNDING)
     decay = complex(np.exp(-problem.damping * t / 2))
     return Term(decay * term.value, abs(decay) * term.size, abs(decay) * term.error)
@@ -119,6 +123,8 @@ def duhamel_term(
     is_free = problem._compiled.coefficients in ([], [0]) and not u.brings_force
     if t == 0 or (is_free and not problem.damping):
         return Term(0, 0)
+    if problem.dim > 3:
+        return force_term(problem, z, t, u, scale, mesh)
 
     def at_order(order: int) -> Term:
         y, kernel_weights = kernel_rule(problem.dim, order)

@@ -8,7 +8,7 @@ from .._input.numbers import Complexes
 from .._one_point import complex_text, point_text
 from .._problem import Problem
 
-_IDENTITIES = {1: "d'Alembert", 2: "Poisson", 3: "Kirchhoff"}
+_IDENTITIES = {1: "d'Alembert", 2: "Poisson", 3: "Kirchhoff", 4: "Mild", 5: "Mild"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

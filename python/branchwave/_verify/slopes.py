@@ -50,8 +50,9 @@ def with_slopes_checked(
         except OutOfTime:
             return replace(outcome, verdict="inconclusive", doubts=[LATE])
         if criteria.fails(check):
+            along = "t" if axis is None else "xyz"[axis] if problem.dim <= 3 else f"x{axis + 1}"
             doubt = (
-                f"The derivative of {name} by {'t' if axis is None else 'xyz'[axis]} does not "
+                f"The derivative of {name} by {along} does not "
                 f"add up to its change as far as {place(check)}; the sides shown are those two."
             )
             return Outcome("failed", check, criteria.tolerance(check), [doubt])

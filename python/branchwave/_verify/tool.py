@@ -13,7 +13,7 @@ from .._input.numbers import Complexes, as_integer, as_positive, show
 from .._input.points import as_seed
 from .._methods import Method, method_settings
 from .._one_point import as_one_point
-from .._problem import Problem
+from .._problem import Problem, check_problem
 from .._solution import Solution
 from .components import Component, as_candidates, components
 from .criteria import Outcome
@@ -24,10 +24,13 @@ from .mild import linear_term
 from .quadrature import Mesh
 from .result import Verification
 from .slopes import with_slopes_checked
+from .spheres import MOST_DIMENSIONS
 from .verifier import Verifier
 from .walls import CANDIDATE_BUDGET, MARCH_BUDGET, TREE_BUDGET, WallVerifier, size_near_walls
 
 _DEFAULT_SAMPLES = {"classic": 2**22, "qmc": 2**20}
+# Above three dimensions a guide is a formula, so each group of nodes can have its own trees.
+_HIGH_SAMPLES = _DEFAULT_SAMPLES | {"guided": 2**18}
 _COUPLED_SAMPLES = 2**17  # such trees cost more, and are drawn for each field
 _TRIAL_SAMPLES, _TRIAL_ACCURACY = 2**14, 3e-3
 _GUIDED_ACCURACY = 1e-4
@@ -49,6 +52,7 @@ def verify(
 
     The estimate of u is put into the right side of the d'Alembert, Poisson or
     Kirchhoff identity, integrated by quadrature, and compared with the estimate of u(z, t).
+    In four and five dimensions the kernels are radial derivatives of means over real spheres.
     A candidate is also checked at earlier points of the light cone, and so is an estimate under
     damping, since one late point says little about the initial data.
     The spectral method, and a candidate over a long time, are checked in short slabs of time,
@@ -60,6 +64,7 @@ def verify(
     Parameters
     ----------
     problem : Problem
+        In at most five dimensions.
     z, t
         One point.
     candidate : callable or formula, optional
@@ -74,8 +79,10 @@ def verify(
         The number of trees for the left side, and for each rule tried on the right; by default
         2²² for classic and 2²⁰ for qmc, or 2¹⁷ for a system or with derivatives in f. With guides,
         the right side works to a tolerance instead. The spectral method takes none.
+        Above three dimensions guided trees take 2¹⁸, and a system as many as one unknown.
     max_time : float
         Seconds after which work to a tolerance and earlier points are given up, with no pass.
+        Above three dimensions this holds for all sampling.
 
     Returns
     -------
@@ -90,6 +97,13 @@ def verify(
     >>> bw.verify(problem, 3, 1, candidate="6/(z + 1.41*t)^2").passed
     False
     """
+    check_problem(problem)
+    if problem.dim > MOST_DIMENSIONS:
+        raise ProblemError(
+            f"verify takes dim up to {MOST_DIMENSIONS}, not dim = {problem.dim}: its quadrature "
+            "over the light cone costs exponentially more with each dimension; verify the same "
+            f"equation with dim = {MOST_DIMENSIONS}, and judge estimates by Solution.reliable"
+        )
     point, height = as_one_point(problem, z, t)
     options, seed = method_settings(method, problem), as_seed(seed)
     deadline = time.monotonic() + as_positive(max_time, "max_time")
@@ -106,7 +120,7 @@ def verify(
             "leave it out"
         )
 
-    candidates = None if candidate is None else as_candidates(problem, candidate)
+    candidates = None if candidate is None else as_candidates(problem, candidate, height)
     parts, results = components(problem, candidates), []
     for done, part in enumerate(parts):
         now = time.monotonic()
@@ -148,9 +162,8 @@ def _severity(outcome: Outcome) -> tuple[int, float]:
 
 
 def _verify_candidate(
-    problem: Problem, z: Complexes, t: float, candidate: Any, deadline: float
+    problem: Problem, z: Complexes, t: float, u: Candidate, deadline: float
 ) -> Outcome:
-    u = Candidate(problem, candidate, t)
     if Box(problem).walls_within(z, t):
         return WallVerifier(problem, z, t, u, u, CANDIDATE_BUDGET, deadline).run()
     meshes = find_meshes(problem, z, t, u)
@@ -200,6 +213,12 @@ def _verify_estimates(
         return method, with_slopes_checked(outcome, part.whole, part.name, z, t, sampled)
 
     method = options["method"]
+    if problem.dim > 3 and method != "spectral":  # which the engine refuses there
+        method = "qmc" if method == "auto" else method
+        trees = {"samples": samples or _HIGH_SAMPLES[method]}
+        on_left, on_right = field(method, trees, 0), field(method, trees, 1)
+        verifier = Verifier(problem, z, t, on_left, on_right, deadline)
+        return with_slopes(method, trees, verifier.run(find_meshes(problem, z, t, on_right)))
     if method == "auto" and samples is None and not part.whole._compiled.suits_trees:
         method = "spectral"
     meets_wall = bool(Box(problem).walls_within(z, t))
