@@ -247,6 +247,29 @@ def test_a_formula_guide_narrows_the_bar_and_leaves_no_bias(alpha):
     assert_solves(guided, np.tanh((0.8j - 1.2) / np.sqrt(6)), alpha, stderr=plain.stderr / 3)
 
 
+@pytest.mark.parametrize(
+    ("dim", "t", "equation", "solution", "rate", "value"),
+    [
+        (10, 0.5, {"f": "-sin(u)/3"}, f"4*atan(exp((2*{S} + t)/3))", f"2/3*sech(2*{S}/3)",
+         4 * np.arctan(np.exp(0.5 / 3))),
+        (100, 1, {"f": "u^3 - u", "c": 1j}, f"tanh((i*{S} - 2*t)/sqrt(6))",
+         f"-sqrt(2/3)*sec({S}/sqrt(6))^2", np.tanh(-2 / np.sqrt(6))),
+    ],
+    ids=["branch points", "a pole that rare marks reach"],
+)  # fmt: skip
+def test_an_exact_guide_leaves_next_to_no_error(dim, t, equation, solution, rate, value):
+    phi = solution.replace("+ t)", ")").replace("- 2*t)", ")")
+    problem = bw.Problem(**equation, phi=phi, psi=rate, dim=dim)
+    u = bw.solve(problem, np.zeros(dim), t, method=bw.Guided(solution), samples=1024, seed=1)
+    assert (u.method, bool(u.reliable)) == ("guided", True)
+    assert abs(u.value - value) <= u.stderr < 1e-6
+
+
+@pytest.mark.parametrize("phi", ["cos(sqrt((x1 + x2)^2 + (x3 - x4)^2))", "expm1(x1 - 1)"])
+def test_entire_data_with_a_root_or_a_switch_inside_are_not_flagged(phi):
+    assert bw.solve(bw.Problem(phi=phi, dim=6), np.zeros(6), 0.5, samples=4096, seed=1).reliable
+
+
 def untraced(function):
     """Asking for the length of an argument ends the tracing."""
     return lambda *x: function(x[0]) * np.ones(len(x[0]))
@@ -257,6 +280,10 @@ def untraced(function):
     [
         ({"phi": "abs(x1)"}, "phi is not holomorphic"),
         ({"psi": "heaviside(x2)"}, "psi .*not holomorphic"),
+        ({"psi": "(heaviside(x1 - 0.2) - heaviside(x1 - 0.20001))/1e-5"}, "psi .*not holomorphic"),
+        ({"phi": "1 + 1e-4*(sqrt(x1 - 9 + 1e-6*i) - sqrt(x1 - 9))"}, "phi may have a branch cut"),
+        ({"phi": "1 + (0.05/x1)^30"}, "phi may have a pole"),
+        ({"f": "heaviside(t - 0.5)/x1"}, "f may have a pole"),
         ({"phi": "exp(-r)"}, "phi .*not holomorphic"),
         ({"f": "-re(x3)*u", "phi": 1}, "f is not holomorphic"),
         ({"phi": untraced(lambda x: np.exp(-(np.abs(x) ** 2)))}, "phi is not holomorphic"),

@@ -15,7 +15,9 @@ pub use tails::Tails;
 pub use unseen::Unseen;
 
 use crate::estimate::AGREEMENT;
+use crate::inspect::ReachablePole;
 use crate::stats::Tally;
+use crate::trees::Law;
 use crate::{Complex, Doubt};
 
 /// Fewer samples than this cannot show their own tail.
@@ -26,8 +28,9 @@ const FEWEST_ROOTS: f64 = 20.0;
 const MOST_UNSEEN: f64 = 0.25;
 /// The bound on a guide's error rests on a few sites, which may have missed this much.
 const BOUND_MARGIN: f64 = 8.0;
-/// A pole's effect must be below this share of the error bar.
-const NEGLIGIBLE_POLE: f64 = 0.1;
+/// A pole's effect must be below this share of the error bar. The bar is widened to that end, but
+/// only for an effect below that share of the answer.
+const NEGLIGIBLE_POLE: (f64, f64) = (0.1, 1e-6);
 
 /// What is known of a point's samples before any is drawn.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -84,9 +87,20 @@ impl Evidence {
     pub fn doubt(&self, sample: Sample) -> Option<Doubt> {
         let failed = || CHECKS.into_iter().find(|(check, _)| !check(self, sample));
         let bar = sample.stderr.hypot(self.floor());
-        let pole = self.pole.as_ref().filter(|(effect, _)| *effect > NEGLIGIBLE_POLE * bar);
+        let pole = self.pole.as_ref().filter(|(effect, _)| *effect > NEGLIGIBLE_POLE.0 * bar);
         let defect = self.defect.as_ref().or(pole.map(|(_, explanation)| explanation));
         defect.cloned().map(Doubt::Data).or_else(|| failed().map(|(_, doubt)| doubt))
+    }
+
+    /// A tree that has met the pole is taken to be off by about the size of the answer.
+    pub fn allow_for(&mut self, pole: &ReachablePole, law: &Law) {
+        let (leaves, branches) = law.census();
+        let share = pole.chance * (leaves + branches);
+        if share <= NEGLIGIBLE_POLE.1 {
+            self.data_error += share * self.size / NEGLIGIBLE_POLE.0;
+        } else if self.pole.as_ref().is_none_or(|(effect, _)| *effect < share * self.size) {
+            self.pole = Some((share * self.size, pole.explanation.clone()));
+        }
     }
 
     /// The error that no number of trees removes.

@@ -24,8 +24,13 @@ pub enum Hazard {
 
 /// The hazards of `expr` with their witnesses, each once.
 pub fn hazards(expr: &Expr) -> Vec<(Hazard, Expr)> {
+    hazards_of(post_order(std::slice::from_ref(expr)))
+}
+
+/// Those of these nodes' own operations.
+pub fn hazards_of<'a>(nodes: impl IntoIterator<Item = &'a Expr>) -> Vec<(Hazard, Expr)> {
     let mut found = Vec::new();
-    for node in post_order(std::slice::from_ref(expr)) {
+    for node in nodes {
         for (hazard, witness) in of_node(node) {
             found.extend(factors(witness).into_iter().map(|factor| (hazard, factor)));
         }
@@ -161,7 +166,7 @@ fn factors(witness: Expr) -> Vec<Expr> {
 }
 
 /// Equal for equal subgraphs, which a formula spells out anew each time.
-fn fingerprint(node: &Expr, args: &[&u64]) -> u64 {
+pub fn fingerprint(node: &Expr, args: &[&u64]) -> u64 {
     let mut hasher = DefaultHasher::new();
     (discriminant(node.op()), args).hash(&mut hasher);
     match node.op() {

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use crate::Complex;
 
-/// A pole of any order up to this shows in one of so many modes.
-const MODES: usize = 6;
+/// One mode is read for so many points. Higher ones could be positive modes in disguise.
+const POINTS_A_MODE: usize = 4;
 
 /// Evenly spaced on the unit circle. With half a step to begin, none is real.
 pub fn turn(index: usize, count: usize) -> Complex {
@@ -14,7 +14,7 @@ pub fn turn(index: usize, count: usize) -> Complex {
 
 /// The largest negative mode of values at the [`turn`]s; infinite if one is not finite.
 pub fn negative_modes(values: &[Complex]) -> f64 {
-    let mut sums = [Complex::ZERO; MODES];
+    let mut sums = vec![Complex::ZERO; values.len() / POINTS_A_MODE];
     for (index, &value) in values.iter().enumerate() {
         let (turn, mut term) = (turn(index, values.len()), value);
         for sum in &mut sums {

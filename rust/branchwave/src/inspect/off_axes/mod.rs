@@ -88,7 +88,8 @@ impl MarkInspector {
             let around = Neighbourhood { z, c: self.c, t, reach: reach * (MARGIN * t), deviations };
             let Some((name, hazard)) = self.singular_function(around, &mut finding, evaluator)?
             else {
-                let chance = TAILS * z.len() as f64 * (-0.5 * deviations * deviations).exp();
+                let forms: usize = self.functions.iter().map(Singularities::forms).sum();
+                let chance = TAILS * forms as f64 * (-0.5 * deviations * deviations).exp();
                 finding.pole = met.map(|(_, explanation)| ReachablePole { chance, explanation });
                 return Ok(finding);
             };

@@ -1,8 +1,9 @@
 //! Finds whether one function has a pole, a cut or a step in a complex neighbourhood.
 //!
-//! Interval arithmetic on the [forms](super::forms) of each hazard rules out most places. Cauchy's test
-//! judges the rest, so that removable singularities and even functions of r pass.
+//! Interval arithmetic on the [forms](super::forms) of each hazard rules out most places. Of the rest, a
+//! pole passes if Cauchy's test finds it removable, and a square root if its sign makes no difference.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use super::cauchy::{largest, negative_modes, turn};
@@ -10,8 +11,10 @@ use super::forms::{Form, Neighbourhood, form_variable, in_forms};
 use crate::equation::generic_direction;
 use crate::equations::MIXING;
 use crate::formula::enclosure::{Enclosure, Rectangle};
-use crate::formula::hazards::{Hazard, hazards};
-use crate::formula::{Evaluator, Expr, Function, Kind, Op, Signature, Tape, Variable, fold_graph};
+use crate::formula::hazards::{Hazard, fingerprint, hazards_of};
+use crate::formula::{
+    Evaluator, Expr, Function, Kind, Op, Signature, Tape, Variable, fold_graph, post_order,
+};
 use crate::inspect::noise::rounding_changes;
 use crate::{Complex, Result};
 
@@ -21,9 +24,10 @@ const MOST_CELLS: usize = 20_000;
 const RESOLUTION: f64 = 1.0 / 512.0;
 /// The circles round such cells have this radius, in cells, and so many points.
 const CIRCLE: (f64, usize) = (3.0, 64);
-/// The most circles along a cut, which is alike all along, and round separate zeros.
-const MOST_CIRCLES: (usize, usize) = (8, 64);
-/// Negative modes below this share of the values are no sign of a singularity.
+const MOST_CIRCLES: usize = 64;
+/// The places at which the two signs of a root are compared.
+const PLACES: usize = 48;
+/// Negative modes and odd parts below this share of the values are no sign of a singularity.
 const NEGLIGIBLE: f64 = 1e-10;
 /// The time at which a function is tested, over t, and the distance from z. Both are arbitrary.
 const ARBITRARY: f64 = 0.382;
@@ -41,6 +45,8 @@ struct Suspect {
     witness: Enclosure,
     /// What the witness reads: forms, and `None` for the time.
     variables: Vec<(Variable, Option<Form>)>,
+    /// If it comes from a square root: the [`fingerprint`] of that, and the function with its other sign.
+    root: Option<(u64, OnceLock<Tape>)>,
 }
 
 /// What a function has in a neighbourhood.
@@ -54,41 +60,89 @@ pub enum Verdict {
 impl Singularities {
     /// Its hazards in the time alone are left to the inspection of a real cone.
     pub fn new(name: &'static str, function: &Expr) -> Singularities {
-        let suspect = |(hazard, witness): (Hazard, Expr)| {
-            let (witness, forms) = in_forms(&witness);
-            let form = |variable| (0..forms.len()).find(|&k| form_variable(k) == variable);
-            let named = |variable| (variable, form(variable).map(|k| forms[k].clone()));
-            let variables: Vec<_> = witness.variables().into_iter().map(named).collect();
-            let reads_position = variables.iter().any(|(_, form)| form.is_some());
-            reads_position.then(|| Suspect {
-                hazard,
-                witness: Enclosure::new(&[witness]),
-                variables,
-            })
-        };
-        let suspects = hazards(function).into_iter().filter_map(suspect).collect();
-        Singularities { name, function: function.clone(), suspects, tape: OnceLock::new() }
+        let function = without_idle_switches(function);
+        let nodes: Vec<Expr> =
+            post_order(std::slice::from_ref(&function)).into_iter().cloned().collect();
+        let mut by_root = BTreeMap::<Option<u64>, Vec<&Expr>>::new();
+        for (node, print) in nodes.iter().zip(fold_graph(&nodes, fingerprint)) {
+            let is_root = matches!(node.op(), Op::Function(Function::Sqrt));
+            by_root.entry(is_root.then_some(print)).or_default().push(node);
+        }
+        let suspects = by_root.into_iter().flat_map(|(root, nodes)| {
+            hazards_of(nodes).into_iter().filter_map(move |hazard| Suspect::new(hazard, root))
+        });
+        Singularities { name, suspects: suspects.collect(), function, tape: OnceLock::new() }
+    }
+
+    /// How many forms must keep within their ranges.
+    pub fn forms(&self) -> usize {
+        self.suspects.iter().map(|suspect| suspect.variables.len()).sum()
     }
 
     pub fn on(&self, around: Neighbourhood, evaluator: &mut Evaluator) -> Result<Verdict> {
         let mut verdict = Verdict::Regular;
         for suspect in &self.suspects {
             evaluator.cancel.check()?;
-            let is_removable = match (suspect.possible_zeros(around), &suspect.variables[..]) {
-                (Some(cells), _) if cells.is_empty() => continue,
-                (Some(cells), [(_, Some(form))]) => match circles(&cells, suspect.hazard) {
-                    Some(circles) => self.is_holomorphic_on(&circles, form, around, evaluator)?,
-                    None => false,
-                },
-                _ => false,
-            };
-            if !is_removable {
-                return Ok(Verdict::Singular(suspect.hazard));
-            } else if suspect.hazard == Hazard::Pole {
-                verdict = Verdict::Removable;
+            if let Some(root) = &suspect.root
+                && self.is_even_in(root, around, evaluator)?
+            {
+                continue;
+            }
+            match (suspect.possible_zeros(around), &suspect.variables[..]) {
+                (Some(cells), _) if cells.is_empty() => {}
+                (Some(cells), [(_, Some(form))])
+                    if self.is_holomorphic_on(&circles(&cells), form, around, evaluator)? =>
+                {
+                    verdict = Verdict::Removable
+                }
+                _ => return Ok(Verdict::Singular(suspect.hazard)),
             }
         }
         Ok(verdict)
+    }
+
+    /// The values of `function` and its noise, at the points that `place` gives.
+    fn read<Place: Iterator<Item = Complex>>(
+        (tape, function): (&OnceLock<Tape>, impl FnOnce() -> Expr),
+        around: Neighbourhood,
+        (rows, place): (usize, impl Fn(usize) -> Place),
+        evaluator: &mut Evaluator,
+    ) -> Result<Vec<Vec<Complex>>> {
+        let tape = tape.get_or_init(|| {
+            let (function, dim) = ([always_on(&function())], around.z.len());
+            let signature = Signature::of_field(dim, Kind::Complex, Kind::Real, Kind::Real);
+            Tape::compile(&[&function[..], &rounding_changes(&function, dim)].concat(), &signature)
+        });
+        let rest = [ARBITRARY * around.t, MIXING].map(Complex::from);
+        tape.evaluate_rows(evaluator, rows, |row| place(row).chain(rest))
+    }
+
+    fn is_even_in(
+        &self,
+        (root, flipped): &(u64, OnceLock<Tape>),
+        around: Neighbourhood,
+        evaluator: &mut Evaluator,
+    ) -> Result<bool> {
+        let Neighbourhood { z, c, reach, .. } = around;
+        let place = |row: usize| {
+            let (turn, share) = (turn(row * 7 % PLACES, PLACES), (row + 1) as f64 / PLACES as f64);
+            let length = c * Complex::new(reach.re * turn.re, reach.im * turn.im) * share;
+            z.iter().zip(generic_direction(z.len(), row)).map(move |(z, y)| z + length * y)
+        };
+        let own =
+            Self::read((&self.tape, || self.function.clone()), around, (PLACES, place), evaluator)?;
+        let other = Self::read(
+            (flipped, || negating(&self.function, *root)),
+            around,
+            (PLACES, place),
+            evaluator,
+        )?;
+        let agrees = |row: usize| {
+            let allowed =
+                NEGLIGIBLE * own[0][row].l1_norm() + largest([own[1][row], other[1][row]]);
+            allowed.is_finite() && largest([own[0][row] - other[0][row]]) <= allowed
+        };
+        Ok((0..PLACES).all(agrees))
     }
 
     /// Tests it on a complex line across the places where `form` takes the values in each circle.
@@ -96,9 +150,10 @@ impl Singularities {
         &self,
         circles: &[(Complex, f64)],
         form: &Form,
-        Neighbourhood { z, c, t, .. }: Neighbourhood,
+        around: Neighbourhood,
         evaluator: &mut Evaluator,
     ) -> Result<bool> {
+        let Neighbourhood { z, c, t, .. } = around;
         let (dim, time) = (z.len(), ARBITRARY * t);
         let start: Vec<Complex> =
             z.iter().zip(generic_direction(dim, 0)).map(|(z, y)| z + c * (time * y)).collect();
@@ -106,34 +161,50 @@ impl Singularities {
         let steepest = largest(gradient.iter().copied());
         let step: Vec<Complex> = gradient.iter().map(|slope| slope.conj() / steepest).collect();
         let [value, slope, bend] = form.on_line((&start, time), &step);
-        let row = |row: usize| {
-            let (centre, radius) = circles[row / CIRCLE.1];
+        let place = |row: usize| {
+            let (centre, radius) = circles[row / (2 * CIRCLE.1)];
             // Of the two roots of the quadratic, the nearer.
             let root = (slope * slope + 4.0 * bend * (centre - value)).sqrt();
             let middle = 2.0 * (centre - value) / (slope + root);
             let radius = (radius / root.norm()).min((radius / bend.norm()).sqrt());
-            let lambda = middle + turn(row % CIRCLE.1, CIRCLE.1) * radius;
-            let place = start.iter().zip(&step).map(move |(x, step)| x + lambda * step);
-            place.chain([time, MIXING].map(Complex::from))
+            // Each circle is followed by one of half the size.
+            let lambda =
+                middle + turn(row % CIRCLE.1, CIRCLE.1) * radius / (1 + row / CIRCLE.1 % 2) as f64;
+            start.iter().zip(&step).map(move |(x, step)| x + lambda * step)
         };
-        let tape = self.tape.get_or_init(|| {
-            let function = [always_on(&self.function)];
-            let signature = Signature::of_field(dim, Kind::Complex, Kind::Real, Kind::Real);
-            Tape::compile(&[&function[..], &rounding_changes(&function, dim)].concat(), &signature)
-        });
-        let found = tape.evaluate_rows(evaluator, circles.len() * CIRCLE.1, row)?;
+        let rows = 2 * CIRCLE.1 * circles.len().min(MOST_CIRCLES);
+        let found =
+            Self::read((&self.tape, || self.function.clone()), around, (rows, place), evaluator)?;
         let passes = |(values, noise): (&[Complex], &[Complex])| {
-            let allowed =
-                NEGLIGIBLE * largest(values.iter().copied()) + largest(noise.iter().copied());
-            allowed.is_finite() && negative_modes(values) <= allowed
+            let (outer, inner) = values.split_at(CIRCLE.1);
+            let [outer_size, inner_size, noise] =
+                [outer, inner, noise].map(|own| largest(own.iter().copied()));
+            // A pole of an order past the modes shows in the second test: the maximum principle.
+            let allowed = NEGLIGIBLE * outer_size + noise;
+            allowed.is_finite()
+                && negative_modes(outer) <= allowed
+                && inner_size <= 2.0 * outer_size + noise
         };
-        Ok(found[0].chunks(CIRCLE.1).zip(found[1].chunks(CIRCLE.1)).all(passes))
+        let mut rings = found[0].chunks(2 * CIRCLE.1).zip(found[1].chunks(2 * CIRCLE.1));
+        Ok(circles.len() <= MOST_CIRCLES && rings.all(passes))
     }
 }
 
 impl Suspect {
+    /// `None` if the witness does not read the position.
+    fn new((hazard, witness): (Hazard, Expr), root: Option<u64>) -> Option<Suspect> {
+        let (witness, forms) = in_forms(&witness);
+        let form = |variable| (0..forms.len()).find(|&k| form_variable(k) == variable);
+        let named = |variable| (variable, form(variable).map(|k| forms[k].clone()));
+        let variables: Vec<_> = witness.variables().into_iter().map(named).collect();
+        let (witness, root) =
+            (Enclosure::new(&[witness]), root.map(|root| (root, OnceLock::new())));
+        let reads_position = variables.iter().any(|(_, form)| form.is_some());
+        reads_position.then_some(Suspect { hazard, witness, variables, root })
+    }
+
     /// The first variable's range in each small cell where the witness may vanish. `None` if there
-    /// are too many.
+    /// are too many, or if no zero could be harmless.
     fn possible_zeros(&self, around: Neighbourhood) -> Option<Vec<Rectangle>> {
         let range = |(_, form): &(_, Option<Form>)| {
             form.as_ref().map_or(Rectangle::between(0.0, around.t), |form| form.range(around))
@@ -152,7 +223,7 @@ impl Suspect {
                 for half in cell[widest].halves() {
                     cells.push([&cell[..widest], &[half], &cell[widest + 1..]].concat());
                 }
-            } else if cell.len() == 1 {
+            } else if cell.len() == 1 && self.hazard == Hazard::Pole {
                 found.push(cell[0]);
             } else {
                 return None;
@@ -162,19 +233,40 @@ impl Suspect {
     }
 }
 
-/// Centres and radii that cover these cells, or enough of them; `None` if that takes too many.
-fn circles(cells: &[Rectangle], hazard: Hazard) -> Option<Vec<(Complex, f64)>> {
+/// Centres and radii that cover these cells.
+fn circles(cells: &[Rectangle]) -> Vec<(Complex, f64)> {
     let mut circles: Vec<(Complex, f64)> = Vec::new();
     for cell in cells {
         if circles.iter().all(|(centre, _)| (centre - cell.middle()).norm() > cell.width()) {
             circles.push((cell.middle(), CIRCLE.0 * cell.width()));
         }
     }
-    if hazard == Hazard::Cut {
-        let stride = circles.len().div_ceil(MOST_CIRCLES.0);
-        circles = circles.into_iter().step_by(stride).collect();
-    }
-    (circles.len() <= MOST_CIRCLES.1 || hazard == Hazard::Switch).then_some(circles)
+    circles
+}
+
+/// With the other sign on each node that has this fingerprint.
+fn negating(function: &Expr, print: u64) -> Expr {
+    let found = fold_graph(std::slice::from_ref(function), |node, args: &[&(Expr, u64)]| {
+        let own = fingerprint(node, &args.iter().map(|arg| &arg.1).collect::<Vec<_>>());
+        let node = Expr::new(node.op().clone(), args.iter().map(|arg| arg.0.clone()).collect());
+        (if own == print { -node } else { node }, own)
+    });
+    found[0].0.clone()
+}
+
+fn without_idle_switches(function: &Expr) -> Expr {
+    let found = fold_graph(std::slice::from_ref(function), |node, args: &[&Expr]| match args {
+        &[_, _, plain] if is_expm1(node) => plain.clone(),
+        _ => Expr::new(node.op().clone(), args.iter().copied().cloned().collect()),
+    });
+    found[0].clone()
+}
+
+/// Whether it is the choice that expm1 makes between two spellings of one function.
+fn is_expm1(node: &Expr) -> bool {
+    let ([test, _, plain], Op::Select) = (node.args(), node.op()) else { return false };
+    matches!(plain.args(), [exp, _] if matches!((exp.op(), exp.args(), test.args()),
+        (Op::Function(Function::Exp), [a], [_, b]) if a.id() == b.id()))
 }
 
 /// With a constant in place of each switch or pulse in time, behind which a singularity could hide.

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::high_dimension::HighDimension;
 use super::integrand::Integrand;
 use super::job::{GuideKey, Plan, Planned, Proposal};
 use super::refusals::checked_offspring;
@@ -47,6 +48,8 @@ pub struct Planner {
     noise_of_terms: Option<NoiseMeter>,
     initial: OnceLock<Initial>,
     approximation: Option<PointValue>,
+    /// Above three dimensions that function is part of the data, and must be holomorphic too.
+    guide_inspector: Option<HighDimension>,
     /// The relative error of differentiating opaque data; 0 if there is none.
     difference_error: f64,
 }
@@ -82,7 +85,13 @@ impl Planner {
             && integrand.high.is_none();
         let on_cone = if integrand.high.is_some() { &[] } else { &unfolding.equations[..] };
         let off_axes = on_cone.iter().filter(|_| integrand.model.has_complex_marks());
+        let as_force = |g: &Expr| {
+            let (phi, psi) = (0.0.into(), 0.0.into());
+            let only = Equation { f: g.clone(), phi, psi, ..equations[0].clone() };
+            HighDimension::new(&only.into(), &integrand.model, &[])
+        };
         Ok(Planner {
+            guide_inspector: approximation.filter(|_| integrand.high.is_some()).map(as_force),
             noise_of_terms: may_cancel
                 .then(|| NoiseMeter::of_terms(&unfolding.equations[0], derivative)),
             equations: equations.clone(),
@@ -268,10 +277,13 @@ impl Planner {
                 }
                 _ => 1.0,
             },
-            pole: finding.pole.as_ref().map(|pole| effect_of(pole, &proposal.law, size)),
+            pole: None,
             tails: Tails::expected(&sizes, model.estimator),
             defect: finding.defect.as_ref().map(|(_, explanation)| explanation.clone()),
         };
+        if let Some(pole) = &finding.pole {
+            evidence.allow_for(pole, &proposal.law);
+        }
         let largest = sizes.solution * sizes.scales.largest();
         let mismatches = integrand.unfolding.mismatches((z, t), (finding, largest), evaluator)?;
         for (unknown, mismatch) in mismatches.into_iter().enumerate() {
@@ -385,8 +397,7 @@ impl Planner {
                     evaluator,
                 )?
                 <= WILD_FORCE * in_units.max(1.0);
-        // Above three dimensions the guide is part of the data, and must be holomorphic too.
-        let inspected = integrand.high.as_ref().map(|high| high.inspect((z, t), evaluator));
+        let inspected = self.guide_inspector.as_ref().map(|high| high.inspect((z, t), evaluator));
         let Finding { defect, pole, .. } = inspected.transpose()?.unwrap_or_default();
         if !(useful && defect.is_none() && offset.is_finite() && left.is_finite()) {
             return Ok(Planned::NoGuide);
@@ -409,7 +420,13 @@ impl Planner {
             unseen.step = unseen.step.max(unguided.size);
         }
         let is_linear = built && unseen.bound < LINEAR_REMAINDER * size;
-        let pole = pole.map(|pole| effect_of(&pole, &law, size)).or(unguided.pole);
+        let tails = if is_linear { Tails::Light } else { unguided.tails };
+        let mut evidence = Evidence { constant: false, size, rounding, unseen, tails, ..unguided };
+        if let Some(pole) = pole {
+            let explanation = "the guide may have a pole or a cut where rare marks reach; use a \
+                               smoother one, or the method \"qmc\"";
+            evidence.allow_for(&ReachablePole { explanation: explanation.into(), ..pole }, &law);
+        }
         let proposal = Proposal { guide: Some(key), law, ..plain.proposal };
         Ok(Planned::Ready(Box::new(Plan {
             estimator: Estimator::Guided,
@@ -417,15 +434,7 @@ impl Planner {
             proposal,
             remainder,
             approximation: plain.approximation.or(Some(offset)),
-            evidence: Evidence {
-                constant: false,
-                pole,
-                size,
-                rounding,
-                unseen,
-                tails: if is_linear { Tails::Light } else { unguided.tails },
-                ..unguided
-            },
+            evidence,
         })))
     }
 
@@ -465,12 +474,6 @@ impl Planner {
             guide_error: approximation.map(|approximation| approximation - value),
         })
     }
-}
-
-/// A tree that has met a pole is taken to be off by about this `size`, the answer's.
-fn effect_of(pole: &ReachablePole, law: &Law, size: f64) -> (f64, String) {
-    let (leaves, branches) = law.census();
-    (pole.chance * (leaves + branches) * size, pole.explanation.clone())
 }
 
 /// `gain` takes the mismatch to the answer, and the cone holds this many `images` of each wall.
