@@ -27,6 +27,8 @@ const FIRST_STEP: f64 = 1e-30;
 const STEPS: usize = 150;
 /// Noise that fails to fall with the step this often does not come from a denominator.
 const MOST_STALLS: usize = 3;
+/// With more variables than this, one derivative along all of them is cheaper than one along each.
+const MOST_PARTIALS: usize = 4;
 /// The line's direction in the first coordinates, and in t: along no axis or diagonal.
 const SLANT: ([f64; 3], f64) = ([1.0, 0.618, 0.414], 0.732);
 
@@ -238,6 +240,19 @@ impl External for Limit {
     fn derivative(self: Arc<Self>, args: &[Expr], tangents: &[Expr]) -> Expr {
         let variables = self.variables.iter().copied();
         let placed: Vec<_> = variables.clone().zip(args.iter().cloned()).collect();
+        if self.variables.len() > MOST_PARTIALS {
+            // The tangents become further arguments, in which the derivative is linear.
+            let index = |own: &Variable| {
+                if let Variable::Auxiliary(_, index) = own { index + 1 } else { 0 }
+            };
+            let first = self.variables.iter().map(index).max().unwrap_or(0);
+            let own = (first..).map(|index| Variable::Auxiliary("tangent", index));
+            let moving = variables.zip(own).zip(tangents).filter(|(_, tangent)| !tangent.is_zero());
+            let (along, given): (Vec<_>, Vec<_>) =
+                moving.map(|((x, own), tangent)| ((x, own.into()), (own, tangent.clone()))).unzip();
+            let derivative = differentiate(std::slice::from_ref(&self.expr), &along);
+            return Limit::of(&derivative[0]).with_all(&[placed, given].concat());
+        }
         let term = |(variable, tangent): (Variable, &Expr)| {
             let partial =
                 differentiate(std::slice::from_ref(&self.expr), &[(variable, 1.0.into())]);

@@ -60,7 +60,7 @@ pub enum Verdict {
 impl Singularities {
     /// Its hazards in the time alone are left to the inspection of a real cone.
     pub fn new(name: &'static str, function: &Expr) -> Singularities {
-        let function = without_idle_switches(function);
+        let function = plainly(function);
         let nodes: Vec<Expr> =
             post_order(std::slice::from_ref(&function)).into_iter().cloned().collect();
         let mut by_root = BTreeMap::<Option<u64>, Vec<&Expr>>::new();
@@ -254,10 +254,16 @@ fn negating(function: &Expr, print: u64) -> Expr {
     found[0].0.clone()
 }
 
-fn without_idle_switches(function: &Expr) -> Expr {
-    let found = fold_graph(std::slice::from_ref(function), |node, args: &[&Expr]| match args {
-        &[_, _, plain] if is_expm1(node) => plain.clone(),
-        _ => Expr::new(node.op().clone(), args.iter().copied().cloned().collect()),
+/// The same function, with no switch that changes nothing, and with each root spelled as one.
+fn plainly(function: &Expr) -> Expr {
+    let found = fold_graph(std::slice::from_ref(function), |node, args: &[&Expr]| {
+        let halves = args.last().and_then(|last| last.as_constant()).map(|last| last * 2.0);
+        let halves = halves.filter(|own| *own == f64::from(own.re as i32).into());
+        match (node.op(), args, halves) {
+            (_, &[_, _, plain], _) if is_expm1(node) => plain.clone(),
+            (Op::Pow, [base, _], Some(halves)) => base.apply(Function::Sqrt).powi(halves.re as i32),
+            (op, ..) => Expr::new(op.clone(), args.iter().copied().cloned().collect()),
+        }
     });
     found[0].clone()
 }

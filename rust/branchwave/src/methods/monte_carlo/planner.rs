@@ -12,7 +12,7 @@ use crate::equation::Equation;
 use crate::equations::Equations;
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
-use crate::formula::{Evaluator, Expr, difference_error, limit_error, with_limits};
+use crate::formula::{Evaluator, Expr, difference_error, limit_error};
 use crate::inspect::{
     self, Defect, Finding, Holomorphy, Inspector, NoiseMeter, Places, ReachablePole,
 };
@@ -120,14 +120,8 @@ impl Planner {
         if let Some(integrand) = self.with_limits.get() {
             return Ok(integrand.clone());
         }
-        // Complex marks never land on a singularity of the data, but f is also read at z itself.
-        let equations = match self.integrand.high {
-            Some(_) => {
-                self.equations.map(|_, own| Equation { f: with_limits(&own.f), ..own.clone() })
-            }
-            None => self.equations.with_limits(),
-        };
-        let unfolding = Unfolding::new(&equations, self.lifting, derivative, evaluator)?;
+        let unfolding =
+            Unfolding::new(&self.equations.with_limits(), self.lifting, derivative, evaluator)?;
         let integrand = Integrand::new(Arc::new(unfolding), None, estimator, derivative)?;
         Ok(self.with_limits.get_or_init(|| Arc::new(integrand)).clone())
     }
