@@ -12,8 +12,9 @@ from . import _core
 from ._errors import ProblemError
 from ._input import equations
 from ._input.boundary import Boundary, Condition, as_boundary, by_wall, rebuilt, wall_name
+from ._input.constants import as_constant, as_params
 from ._input.domain import Domain, as_domain
-from ._input.formulas import as_constant, as_data, as_grad_phi, as_params, compile_function
+from ._input.formulas import as_data, as_grad_phi, compile_function
 from ._input.nonlinearity import as_nonlinearity
 from ._input.numbers import as_integer, number_text, show
 from ._input.opaque import Batched, Function, batched_gradient, describe

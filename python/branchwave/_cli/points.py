@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._errors import ProblemError
 from .._grid import grid
-from .._input.formulas import as_constant
+from .._input.constants import as_constant
 from .._input.numbers import abridged
 from .._input.points import MOST_REAL_DIMENSIONS
 from .options import Settings

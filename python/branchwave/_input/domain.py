@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import ProblemError
-from .formulas import Params, as_constant
+from .constants import as_constant
+from .formulas import Params
 from .numbers import abridged, show
 
 Domain = tuple[tuple[float, float], ...]

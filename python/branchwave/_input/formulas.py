@@ -1,7 +1,7 @@
 """Turning what users give for a function or a constant into formula text."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -18,28 +18,6 @@ from .trace_whole import traceable
 from .whole_point import GradientEntry, as_whole_point, takes_whole_point
 
 Params = dict[str, complex]
-
-
-def as_params(given: object) -> Params:
-    """Named constants; a formula among them may use those before it."""
-    params: Params = {}
-    if given is None:
-        return params
-    if not isinstance(given, Mapping):
-        raise ProblemError(f"params must be a mapping such as {{'m': 2}}, not {show(given)}")
-    for key, value in given.items():
-        name = key.name if getattr(key, "is_Symbol", False) else key
-        if not isinstance(name, str) or not name.isidentifier():
-            raise ProblemError(f"each key of params must be a name such as 'm', not {show(key)}")
-        params[str(name)] = as_constant(value, f"params[{name!r}]", params)
-    return params
-
-
-def as_constant(given: object, argument: str, params: Params) -> complex:
-    if isinstance(given, str) or is_sympy(given):
-        formula = as_function(given, argument, 0, params)
-        given = formula() if callable(formula) else _core.constant(formula, argument, params)
-    return as_complex(given, argument)
 
 
 def as_function(
