@@ -11,7 +11,7 @@ from ._input.formulas import as_function, compile_function
 from ._input.numbers import as_integer, as_positive, show
 from ._input.opaque import Function, describe
 from ._input.points import coordinate_names
-from ._problem import Formula, Problem
+from ._problem import Formula, Problem, constants
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ def method_settings(method: object, problem: Problem) -> dict[str, Any]:
     elif isinstance(chosen, Guided):
         settings.update(method="guided")
         if chosen.guide is not None:
-            params = dict(problem.params)
+            params = constants(problem)
             settings.update(guide=as_function(chosen.guide, "guide", problem.dim, params, ["t"]))
     elif isinstance(chosen, str):
         settings.update(method=chosen)

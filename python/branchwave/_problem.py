@@ -1,8 +1,7 @@
 """The equation and its initial data."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import InitVar, dataclass, field, fields
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, SupportsComplex, SupportsFloat
 
@@ -11,15 +10,17 @@ from numpy.typing import NDArray
 from . import _core
 from ._errors import ProblemError
 from ._input import equations
-from ._input.boundary import Boundary, Condition, as_boundary, by_wall, rebuilt, wall_name
-from ._input.constants import as_constant, as_params
-from ._input.domain import Domain, as_domain
-from ._input.formulas import as_data, as_grad_phi, compile_function
-from ._input.nonlinearity import as_nonlinearity
+from ._input.arguments import read_arguments
+from ._input.boundary import Boundary, Condition, by_wall, rebuilt, wall_name
+from ._input.constants import with_speed
+from ._input.domain import Domain
+from ._input.formulas import as_grad_phi, compile_function
+from ._input.late_binding import Bindings
 from ._input.numbers import as_integer, number_text, show
 from ._input.opaque import Batched, Function, batched_gradient, describe
 from ._input.points import MOST_REAL_DIMENSIONS, coordinate_names
-from ._input.unknowns import as_by_unknown, labelled, mapped
+from ._input.typed import Derived, Origin, Typed
+from ._input.unknowns import labelled, mapped
 
 Formula = str | complex | SupportsComplex | SupportsFloat
 Data = Formula | Function
@@ -70,7 +71,9 @@ class Problem:
     damping : complex or constant formula
         The coefficient of u_t.
     params : mapping, optional
-        Names for constants used in the formulas.
+        Names for constants used in the formulas; a value may be a formula in the others. Unless
+        one is named ``c``, that name is the speed. A parameter ``c`` is not the speed unless
+        ``c="c"`` says so, and gets a warning if it differs from it.
     grad_phi : callable or sequence of callables, optional
         The gradient of a callable `phi`, used in place of differences if `phi` is not traced.
         It is not used above ``dim=3``.
@@ -97,6 +100,10 @@ class Problem:
 
     Notes
     -----
+    A problem keeps what was typed. After ``dataclasses.replace(problem, params=...)`` every formula
+    follows the new values, also in `c`, `damping`, `domain` and other parameters, whose attributes
+    are plain numbers. That holds after pickling, and after `Solution.save` and `load`.
+
     A callable made of arithmetic and NumPy functions is traced into a formula, which runs at full
     speed and is what the attribute then holds. Any other is called on 1-D arrays of points, from
     several threads. It must accept complex arguments if c or the points are not real, or if
@@ -131,8 +138,10 @@ class Problem:
     boundary: Boundary | None
     equation: equations.Equation | None = field(compare=False)
     unknowns: tuple[str, ...] = field(init=False)
+    _origin: InitVar[Origin | None] = None  # `replace` passes it on, and `fields` omits it
     if TYPE_CHECKING:  # not a field
         _compiled: _core.Problem
+        _bindings: Bindings
 
     def __init__(
         self,
@@ -152,57 +161,49 @@ class Problem:
         grad_phi: Function | Sequence[Function] | None = None,
         domain: Sequence[Formula] | Sequence[Sequence[Formula]] | NDArray[Any] | None = None,
         boundary: Condition | Sequence[Condition | Sequence[Condition | None] | None] | None = None,
+        _origin: Origin | None = None,
     ) -> None:
         given_dim = None if dim is _UNSET else as_integer(dim, "dim", 1, _core.MOST_DIMENSIONS)
-        constants = as_params(params)
-        named = {"f": f, "c": c, "damping": damping}
+        named = {"equation": equation, "f": f, "phi": phi, "psi": psi, "c": c, "damping": damping}
+        named |= {"params": params, "domain": domain, "boundary": boundary}
         given = {name: value for name, value in named.items() if value is not _UNSET}
-        if equation is None:
-            state = _equation_from_parts(given, given_dim or 1, constants)
-        else:
-            equation = equations.as_equation(equation, given, constants)
-            state, _ = equations.read(equation, given_dim, domain, constants)
-        dim, only = state["dim"], _only_unknown(state)
-        data, box = partial(as_data, dim=dim, params=constants), as_domain(domain, dim, constants)
-        state |= {
-            "equation": equation,
-            "phi": as_by_unknown(phi, "phi", data, only),
-            "psi": as_by_unknown(psi, "psi", data, only),
-            "params": constants,
-            "grad_phi": None,
-            "domain": box,
-            "boundary": as_boundary(boundary, box, dim, constants, only),
-        }
+        state = read_arguments(given, given_dim, _origin) | {"grad_phi": None}
         if grad_phi is not None:
             if not callable(phi):
                 raise ProblemError(
                     f"grad_phi is only for a callable phi; leave it out, and phi = {show(phi)} "
                     "is differentiated exactly"
                 )
-            gradient = as_grad_phi(grad_phi, dim)
+            gradient = as_grad_phi(grad_phi, state["dim"])
             state["grad_phi"] = gradient if callable(state["phi"]) else None
         self.__setstate__(state)
 
     def __getstate__(self) -> dict[str, Any]:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
-        state |= {name: mapped(state[name], _same) for name in (*_BY_UNKNOWN, "params")}
+        state |= {name: mapped(state[name], _same) for name in _BY_UNKNOWN}
+        state |= {"params": mapped(self.params, complex), "typed": typed(self)}
         equation = self.equation and equations.plain(self.equation)
         return state | {"boundary": rebuilt(self.boundary), "equation": equation}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Older pickles lack these fields.
         state = {"domain": None, "boundary": None, "equation": None, "unknowns": ("u",)} | state
+        formulas = state.pop("typed", {})
+        # Numbers of its own, since `Origin` tells by identity which ones were left as they were.
+        state |= {name: mapped(state[name], _copy) for name in ("c", "damping", "params")}
+        for name, formula in formulas.get("params", {}).items():
+            state["params"][name] = Derived.of(state["params"][name], name, formula)
         frozen = {
             name: mapped(state[name], _same, MappingProxyType) for name in (*_BY_UNKNOWN, "params")
         }
-        vars(self).update(
-            state | frozen, boundary=rebuilt(state["boundary"], mapping=MappingProxyType)
-        )
+        held = state | frozen | {"boundary": rebuilt(state["boundary"], mapping=MappingProxyType)}
+        vars(self).update(held, _origin=Origin(formulas, held))
         if self.equation is not None:
             implied = {"f": self.f, "c": self.c, "damping": self.damping}
             vars(self)["equation"] = equations.stated(self.equation, implied)
         variables = coordinate_names(self.dim)
         gradient = None if self.grad_phi is None else batched_gradient(self.grad_phi, variables)
+        vars(self)["_bindings"] = Bindings(_functions(self))
         vars(self)["_compiled"] = _core.Problem(
             f=[(self.unknowns[0], self.f)] if isinstance(self.f, str) else list(self.f.items()),
             phi=_compiled(self.phi, "phi", variables, gradient),
@@ -222,7 +223,7 @@ class Problem:
 
     def __repr__(self) -> str:
         state = self.__getstate__()
-        hidden, arguments = ["equation", "unknowns"], []
+        hidden, arguments = ["equation", "unknowns", "typed"], []
         if self.equation is not None:
             hidden += ["f", "c", "damping"]
             if self.dim <= MOST_REAL_DIMENSIONS:  # above, it prints with Δu, which shows no dim
@@ -245,25 +246,35 @@ def understood(problem: Problem) -> equations.Equation | None:
     return equations.read(problem.equation, problem.dim, None, dict(problem.params))[1]
 
 
+def typed(problem: Problem) -> Typed:
+    """What was typed, for the arguments whose attributes do not say it."""
+    origin: Origin = vars(problem)["_origin"]
+    return origin.typed
+
+
+def constants(problem: Problem) -> dict[str, complex]:
+    """What its formulas may name: the parameters, and the speed."""
+    return with_speed(problem.params, problem.c, problem.unknowns)
+
+
 def check_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise ProblemError(f"problem must be a branchwave.Problem(...), not {show(problem)}")
+    problem._bindings.warn_of_changes(stacklevel=3)
 
 
-def _equation_from_parts(
-    given: dict[str, Any], dim: int, params: dict[str, complex]
-) -> dict[str, Any]:
-    given, constant = _DEFAULTS | given, partial(as_constant, params=params)
-    f = as_nonlinearity(given["f"], dim, params)
-    state = {"f": f, "dim": dim, "unknowns": ("u",) if isinstance(f, str) else tuple(f)}
-    return state | {
-        "c": constant(given["c"], "c"),
-        "damping": as_by_unknown(given["damping"], "damping", constant, _only_unknown(state)),
-    }
+def _functions(problem: Problem) -> Iterator[tuple[str, Any]]:
+    """All that may be a kept callable, with what messages call it."""
+    yield from (*labelled(problem.phi, "phi"), *labelled(problem.psi, "psi"))
+    gradient = problem.grad_phi
+    yield from (("grad_phi", one) for one in (gradient if type(gradient) is tuple else [gradient]))
+    for pair in by_wall(problem.boundary or "neumann", problem.dim):
+        for _, data in pair:
+            yield from labelled(data, "boundary")
 
 
-def _only_unknown(state: dict[str, Any]) -> str | None:
-    return state["unknowns"][0] if isinstance(state["f"], str) else None
+def _copy(number: complex) -> complex:
+    return complex(number.real, number.imag)
 
 
 def _same(value: Any) -> Any:

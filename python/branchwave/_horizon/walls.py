@@ -8,9 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from .._box import Box
+from .._input.formulas import compile_parts
 from .._input.numbers import Complexes
 from .._methods import Classic
-from .._problem import Problem
+from .._problem import Problem, constants
 from .balls import KINKS
 from .report import find_horizon
 from .result import Horizon
@@ -60,7 +61,7 @@ def _stages(problem: Problem, z: Complexes) -> Iterator[tuple[float, float]]:
     yield from pairwise(starts)
     crossing = float(box.lengths[0]) / abs(problem.c)
     graphs = (
-        Problem(f=wall.data, dim=problem.dim, params=problem.params)._compiled.graph("f")
+        compile_parts(problem.dim, constants(problem), f=wall.data).graph("f")
         for wall in box.walls
         if isinstance(wall.data, str)
     )

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._errors import ProblemError
 from .domain import Domain, entries
-from .formulas import Params, as_field
 from .numbers import show
 from .unknowns import as_by_unknown, mapped
 
@@ -16,13 +15,15 @@ from .unknowns import as_by_unknown, mapped
 Condition = str | Mapping[str, Any]
 # One for all walls, or (low, high) for each axis.
 Boundary = Condition | tuple[tuple[Condition, Condition], ...]
+# Reads the data of one unknown, given what messages call them.
+ReadData = Callable[[Any, str], Any]
 
 _NAMES = ("periodic", "dirichlet", "neumann")
 _KINDS = "'periodic', 'dirichlet', 'neumann', {'dirichlet': data} or {'neumann': data}"
 
 
 def as_boundary(
-    given: object, domain: Domain | None, dim: int, params: Params, only: str | None
+    given: object, domain: Domain | None, dim: int, read: ReadData, only: str | None
 ) -> Boundary | None:
     """In its shortest form. The engine checks that the conditions suit the box.
 
@@ -32,7 +33,7 @@ def as_boundary(
         return None
     axes = entries(given)
     if axes is None:
-        return _condition(given, "boundary", dim, params, only)
+        return _condition(given, "boundary", read, only)
     if dim == 1 and len(axes) == 2:
         axes = [axes]
     pairs = [[axis, axis] if (ends := entries(axis)) is None else ends for axis in axes]
@@ -45,18 +46,14 @@ def as_boundary(
     def at(axis: int, end: int) -> Condition:
         if pairs[axis][end] is None and domain is not None and np.isinf(domain[axis][end]):
             return "neumann"  # an infinite end has no wall, so any condition will do
-        return _condition(
-            pairs[axis][end], f"boundary at {wall_name(dim, axis, end)}", dim, params, only
-        )
+        return _condition(pairs[axis][end], f"boundary at {wall_name(dim, axis, end)}", read, only)
 
     conditions = tuple((at(axis, 0), at(axis, 1)) for axis in range(dim))
     first = conditions[0][0]
     return first if conditions == ((first, first),) * dim else conditions
 
 
-def _condition(
-    given: object, argument: str, dim: int, params: Params, only: str | None
-) -> Condition:
+def _condition(given: object, argument: str, read: ReadData, only: str | None) -> Condition:
     items = list(given.items()) if isinstance(given, Mapping) else [(given, 0)]
     if len(items) != 1 or not isinstance(items[0][0], str):
         raise ProblemError(
@@ -72,12 +69,7 @@ def _condition(
         raise ProblemError(f"{argument} must be {_KINDS}, not {show(given)}{hint}")
     if name == "periodic" and isinstance(given, Mapping):
         raise ProblemError(f"{argument} is periodic, and so takes no data; write 'periodic' alone")
-    function = as_by_unknown(
-        data,
-        f"the data of the {argument}",
-        lambda one, label: as_field(one, label, dim, params),
-        only,
-    )
+    function = as_by_unknown(data, f"the data of the {argument}", read, only)
     return name if function == "0" else {name: function}
 
 

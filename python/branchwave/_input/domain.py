@@ -19,9 +19,18 @@ def as_domain(given: object, dim: int, params: Params) -> Domain | None:
     """One pair of ends for each axis. The engine checks that they make a box."""
     if given is None:
         return None
+    pairs = enumerate(as_pairs(given, dim))
+    is_bare = entries((entries(given) or [])[0]) is None
+    return tuple(
+        _ends(pair, "domain" + f"[{axis}]" * (not is_bare), params) for axis, pair in pairs
+    )
+
+
+def as_pairs(given: object, dim: int) -> list[list[Any]]:
+    """The ends of each axis, as they were given."""
     axes = entries(given) or []
     if dim == 1 and len(axes) == 2 and all(entries(end) is None for end in axes):
-        return (_ends(axes, "domain", params),)
+        return [axes]
     pairs = [entries(axis) or [] for axis in axes]
     if [len(pair) for pair in pairs] != [2] * dim:
         example = [0, 1] if dim == 1 else f"[{abridged(['[0, 1]'] * dim)}]"
@@ -29,7 +38,7 @@ def as_domain(given: object, dim: int, params: Params) -> Domain | None:
             f"domain must have one pair [low, high] for each axis, such as {example} with "
             f"dim={dim}, not {show(given)}"
         )
-    return tuple(_ends(pair, f"domain[{axis}]", params) for axis, pair in enumerate(pairs))
+    return pairs
 
 
 def _ends(pair: Sequence[object], argument: str, params: Params) -> tuple[float, float]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from .._errors import ProblemError
+from .names import is_name, name_of
 from .numbers import show
 
 T = TypeVar("T")
@@ -11,7 +12,7 @@ T = TypeVar("T")
 
 def is_by_unknown(f: object) -> bool:
     """Whether f is a mapping by unknown, and not by power."""
-    return isinstance(f, Mapping) and any(_name(key).isidentifier() for key in f)
+    return isinstance(f, Mapping) and any(is_name(name_of(key)) for key in f)
 
 
 def as_by_unknown(
@@ -23,8 +24,8 @@ def as_by_unknown(
     """
     if not isinstance(given, Mapping):
         return convert(given, argument)
-    parts = {_name(key): value for key, value in given.items()}
-    if not all(map(str.isidentifier, parts)) or len(parts) != len(given):
+    parts = {name_of(key): value for key, value in given.items()}
+    if not all(map(is_name, parts)) or len(parts) != len(given):
         raise ProblemError(
             f"each key of {argument} must be the name of a different unknown, such as 'u', "
             f"not {show(list(given))}"
@@ -37,11 +38,6 @@ def as_by_unknown(
             "system, give f by unknown too, or a list of equations"
         )
     return convert(parts[only], argument)
-
-
-def _name(key: object) -> str:
-    """SymPy's u and u(x, t) are both u."""
-    return str(getattr(key, "name", key)).strip()
 
 
 def mapped(value: Any, change: Callable[[Any], Any], mapping: Callable[[Any], Any] = dict) -> Any:

@@ -43,7 +43,7 @@ class Checkpoint:
 
     def attach(self, call: Call, run: _core.Run) -> None:
         """Restore `run` from the file if there is one, and make sure that it can be saved."""
-        identity = identify(call)
+        identity = identify(call, self._header)
         if self._header:
             if difference := first_difference(self._header, identity):
                 raise self._refusal(f"belongs to another run: {difference}")

@@ -3,18 +3,22 @@
 import hashlib
 import itertools
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._box import Box, Wall
 from .._input.boundary import rebuilt, wall_name
 from .._input.domain import domain_record
+from .._input.formulas import compile_parts
 from .._input.numbers import Complexes, Reals, number_text, show
 from .._input.opaque import Batched, batched_gradient
 from .._input.points import coordinate_names
 from .._input.unknowns import labelled, mapped
 from .._methods import record_settings
+from .._problem import constants
 from .call import Call
 
 _PROBES = 512
@@ -23,9 +27,21 @@ _WALL_DATA = "callable at"
 _TOLERANCE = 1e-11  # another CPU may round a callable's values differently
 
 
-def identify(call: Call) -> dict[str, Any]:
-    """Everything that fixes the samples. Callables are known by their values in the cones."""
+def identify(call: Call, stored: dict[str, Any]) -> dict[str, Any]:
+    """Everything that fixes the samples. Callables are known by their values in the cones.
+
+    So is a formula that the `stored` identity knows as a callable: an older release could not trace
+    or print as many.
+    """
     problem = call.problem
+
+    def function(name: str, data: Any) -> Any:
+        if isinstance(data, str) and isinstance(stored.get(name), dict):
+            return partial(
+                _values, compile_parts(problem.dim, constants(problem), f=data), problem.dim
+            )
+        return data
+
     points = hashlib.sha256((call.z + 0).astype("<c16").tobytes())
     points.update(call.t.astype("<f8").tobytes())
     identity = {
@@ -46,11 +62,13 @@ def identify(call: Call) -> dict[str, Any]:
     }
     variables = coordinate_names(problem.dim)
     for name, data in *labelled(problem.phi, "phi"), *labelled(problem.psi, "psi"):
-        if callable(data):
+        if callable(data := function(name, data)):
             identity[name] = _fingerprint([Batched(data, name, variables)], call)
     if problem.grad_phi is not None:
         identity["grad_phi"] = _fingerprint(batched_gradient(problem.grad_phi, variables), call)
-    if callable(guide := call.settings["guide"]):
+    elif isinstance(problem.phi, str):  # a formula has no use for one
+        identity["grad_phi"] = stored.get("grad_phi")
+    if callable(guide := function("guide", call.settings["guide"])):
         identity["guide"] = _fingerprint([Batched(guide, "guide", (*variables, "t"))], call, True)
     for wall in Box(problem).walls:
         place = f"{_WALL_DATA} {wall_name(problem.dim, wall.axis, wall.end)}"
@@ -59,6 +77,12 @@ def identify(call: Call) -> dict[str, Any]:
                 function = Batched(data, "boundary", (*variables, "t"))
                 identity[name] = _fingerprint([function], call, True, wall)
     return identity
+
+
+def _values(formula: _core.Problem, dim: int, *columns: Any) -> Complexes:
+    z = np.column_stack(columns[:dim]).astype(np.complex128)
+    t = np.real(columns[dim]).copy() if columns[dim:] else np.zeros(len(z))
+    return formula.evaluate("f", z, t, np.zeros(len(z), np.complex128))
 
 
 def _text(data: object) -> object:

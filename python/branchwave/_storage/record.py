@@ -11,12 +11,17 @@ from numpy.typing import NDArray
 
 from .._core import __version__
 from .._errors import ProblemError
-from .._input.boundary import rebuilt
+from .._input.arguments import only_unknown
+from .._input.boundary import as_boundary, rebuilt
+from .._input.constants import with_speed
 from .._input.domain import domain_record
+from .._input.formulas import as_data, as_field, is_sympy
 from .._input.opaque import describe
+from .._input.typed import leaves
 from .._input.unknowns import mapped
-from .._problem import Problem
+from .._problem import Problem, typed
 from .._solution_data import SolutionData
+from .typed_record import read_typed, typed_record
 
 FORMAT_VERSION = 2
 HEADER = "branchwave"
@@ -46,7 +51,7 @@ def to_record(solution: SolutionData) -> tuple[str, Arrays]:
     header = {
         "format_version": FORMAT_VERSION,
         "written_by": __version__,
-        "problem": problem_record(solution.problem),
+        "problem": problem_record(solution.problem) | _typed_entry(solution.problem),
         "seed": str(solution.seed),  # many JSON readers would round a 64-bit number
         "method": solution.method,
         "options": solution.options,
@@ -109,6 +114,10 @@ def problem_record(problem: Problem) -> dict[str, Any]:
     }
 
 
+def _typed_entry(problem: Problem) -> dict[str, Any]:
+    return {"typed": typed_record(typed(problem))} if typed(problem) else {}
+
+
 def _text(function: str | Callable[..., Any]) -> str:
     return function if isinstance(function, str) else describe(function)
 
@@ -121,25 +130,44 @@ def _problem(record: Mapping[str, Any]) -> Problem:
     # Format version 1 has no domain, equation or unknowns.
     domain, equation = record.get("domain"), record.get("equation")
     unknowns, f = tuple(record.get("unknowns", "u")), record["f"]
+    state = {
+        "equation": tuple(equation) if isinstance(equation, list) else equation,
+        "unknowns": unknowns,
+        "f": f if isinstance(f, str) else {name: f[name] for name in unknowns},
+        "phi": mapped(record["phi"], lambda text: _function(text, "phi")),
+        "psi": mapped(record["psi"], lambda text: _function(text, "psi")),
+        "c": complex(*record["c"]),
+        "dim": record["dim"],
+        "damping": mapped(record["damping"], lambda pair: complex(*pair)),
+        "params": {name: complex(*pair) for name, pair in record["params"].items()},
+        "grad_phi": None,
+        "domain": None if domain is None else tuple((float(a), float(b)) for a, b in domain),
+        "boundary": rebuilt(record.get("boundary"), lambda text: _function(text, "boundary")),
+        "typed": read_typed(record.get("typed", {}), _function),
+    }
     # The state of a problem that was checked once; building it anew would trace `_NotSaved`.
     problem = Problem.__new__(Problem)
-    problem.__setstate__(
-        {
-            "equation": tuple(equation) if isinstance(equation, list) else equation,
-            "unknowns": unknowns,
-            "f": f if isinstance(f, str) else {name: f[name] for name in unknowns},
-            "phi": mapped(record["phi"], lambda text: _function(text, "phi")),
-            "psi": mapped(record["psi"], lambda text: _function(text, "psi")),
-            "c": complex(*record["c"]),
-            "dim": record["dim"],
-            "damping": mapped(record["damping"], lambda pair: complex(*pair)),
-            "params": {name: complex(*pair) for name, pair in record["params"].items()},
-            "grad_phi": None,
-            "domain": None if domain is None else tuple((float(a), float(b)) for a, b in domain),
-            "boundary": rebuilt(record.get("boundary"), lambda text: _function(text, "boundary")),
-        }
-    )
+    problem.__setstate__(state | _from_expressions(state))
     return problem
+
+
+def _from_expressions(state: dict[str, Any]) -> dict[str, Any]:
+    """The callables that were made from SymPy expressions, made again."""
+    dim, scope = state["dim"], with_speed(state["params"], state["c"], state["unknowns"])
+
+    def remade(name: str) -> Any:
+        def read(data: Any, label: str = name) -> Any:
+            convert = as_field if name == "boundary" else as_data
+            return convert(data, label, dim, scope) if is_sympy(data) else data or "0"
+
+        if name == "boundary":
+            return as_boundary(
+                state["typed"][name], state["domain"], dim, read, only_unknown(state)
+            )
+        return mapped(state["typed"][name], read)
+
+    names = state["typed"].keys() & {"phi", "psi", "boundary"}
+    return {name: remade(name) for name in names if any(map(callable, leaves(state[name])))}
 
 
 def _function(text: str, argument: str) -> "str | _NotSaved":

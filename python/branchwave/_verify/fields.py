@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import ProblemError
 from .._features import ROUNDING, Evaluate, Graph, Region, Restriction, limits, with_limits
-from .._input.formulas import as_field, as_function
+from .._input.formulas import as_field, as_function, compile_parts, is_sympy
 from .._input.numbers import Complexes, Reals
 from .._input.opaque import Batched
 from .._input.points import coordinate_names
 from .._one_point import evaluate_data
-from .._problem import Problem
+from .._problem import Problem, constants
 from .._solution import Solution
 from .._solve.call import Call
 from .periodic import fold, folded
@@ -192,9 +192,9 @@ class Candidate:
         self._problem = problem
         variables = (*coordinate_names(problem.dim), "t")
         # Its text, unless it is a callable that cannot be traced.
-        self.function = as_field(candidate, "candidate", problem.dim, dict(problem.params))
-        if callable(candidate) and not hasattr(candidate, "free_symbols"):  # SymPy's are formulas
-            params = dict(problem.params)
+        self.function = as_field(candidate, "candidate", problem.dim, constants(problem))
+        if callable(self.function) or (callable(candidate) and not is_sympy(candidate)):
+            params = constants(problem)
             function = as_function(candidate, "candidate", problem.dim, params, ["t"])
             assert callable(function)
             batched = Batched(function, "candidate", variables)
@@ -236,9 +236,8 @@ def _evaluate(formula: _core.Problem, z: Complexes, t: Reals) -> Complexes:
 
 def _compile_candidate(text: Any, problem: Problem) -> _core.Problem:
     """A problem with the candidate as its source term, the one formula that may hold t."""
-    params = dict(problem.params)
     try:
-        compiled = Problem(f=text, dim=problem.dim, params=params)._compiled
+        compiled = compile_parts(problem.dim, constants(problem), f=text)
     except ProblemError as error:
         raise ProblemError(re.sub(r"\bf\b", "candidate", str(error), count=1)) from None
     if any(operation == "u" for operation, _, _ in compiled.graph("f")):
