@@ -14,6 +14,7 @@ NAMES = [
     "walls",
     "systems",
     "dimensions",
+    "special_functions",
     "rivals",
     "scaling",
     "error_bars",

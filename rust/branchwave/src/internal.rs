@@ -135,6 +135,7 @@ fn name_of(op: &Op) -> String {
         Op::Powi(_) => "powi",
         Op::Pow => "pow",
         Op::Function(function) => function.name(),
+        Op::Special(function) => function.name(),
         Op::Min => "min",
         Op::Max => "max",
         Op::Less => "less",

@@ -207,7 +207,7 @@ impl ProblemBuilder {
         self
     }
 
-    /// Names a constant for the formulas.
+    /// Names a constant for the formulas. Unless one is named c, that is the speed.
     pub fn param(mut self, name: &str, value: impl Into<Complex>) -> Self {
         self.params.retain(|(known, _)| known != name);
         self.params.push((name.to_owned(), value.into()));
@@ -244,7 +244,7 @@ impl ProblemBuilder {
         Ok(Problem { statements, ..problem.compile()? })
     }
 
-    fn compile(self) -> Result<Problem> {
+    fn compile(mut self) -> Result<Problem> {
         let (dim, c) = (self.dim.unwrap_or(1), self.c.unwrap_or(Complex::ONE));
         if finite("c", c)? == Complex::ZERO {
             return Err(invalid!(
@@ -263,6 +263,10 @@ impl ProblemBuilder {
             return Err(invalid!("f names no unknown; give it one formula for each"));
         }
         check_unknowns(&unknowns, &self.params, dim)?;
+        let mut names = self.params.iter().map(|(name, _)| name).chain(&unknowns);
+        if !names.any(|name| name == "c") {
+            self.params.push(("c".into(), c));
+        }
         let dampings = Data::by_unknown(self.own_dampings.clone());
         dampings.part("damping", &unknowns, 0)?;
         let scope =

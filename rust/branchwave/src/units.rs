@@ -38,7 +38,7 @@ impl Equations {
 fn bent_arguments(node: &Expr) -> &[Expr] {
     match node.op() {
         Op::Function(Function::Re | Function::Im | Function::Conj) => &[],
-        Op::Powi(_) | Op::Pow | Op::Function(_) => node.args(),
+        Op::Powi(_) | Op::Pow | Op::Function(_) | Op::Special(_) => node.args(),
         Op::Mul if node.args().iter().all(|arg| arg.fields().next().is_some()) => node.args(),
         _ => &[],
     }

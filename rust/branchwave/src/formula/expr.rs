@@ -46,12 +46,14 @@ pub enum Function {
     Sin, Cos, Tan, Cot, Sec, Csc,
     Sinh, Cosh, Tanh, Coth, Sech, Csch,
     Asin, Acos, Atan, Asinh, Acosh, Atanh,
-    Exp, Log, Sqrt,
+    Exp, Log, Sqrt, Erf, Erfc,
     Abs, Re, Im, Conj,
     /// z/|z|, and 0 at 0.
     Sign,
     /// 0, ½ or 1, as the real part is negative, zero or positive.
     Heaviside,
+    /// Of each part.
+    Floor,
 }
 
 impl Function {
@@ -65,15 +67,51 @@ impl Function {
             Coth => "coth", Sech => "sech", Csch => "csch",
             Asin => "asin", Acos => "acos", Atan => "atan",
             Asinh => "asinh", Acosh => "acosh", Atanh => "atanh",
-            Exp => "exp", Log => "log", Sqrt => "sqrt",
+            Exp => "exp", Log => "log", Sqrt => "sqrt", Erf => "erf", Erfc => "erfc",
             Abs => "abs", Re => "re", Im => "im", Conj => "conj",
-            Sign => "sign", Heaviside => "heaviside",
+            Sign => "sign", Heaviside => "heaviside", Floor => "floor",
         }
     }
 
     pub fn has_poles(self) -> bool {
         use Function::*;
         matches!(self, Tan | Cot | Sec | Csc | Tanh | Coth | Sech | Csch)
+    }
+}
+
+/// A function with a parameter: the order of a Bessel function, or the m = k² of Jacobi's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[rustfmt::skip]
+pub enum SpecialFunction { BesselJ, BesselY, BesselI, BesselK, Sn, Cn, Dn }
+
+impl SpecialFunction {
+    /// As formulas spell it.
+    #[rustfmt::skip]
+    pub fn name(self) -> &'static str {
+        use SpecialFunction::*;
+        match self {
+            BesselJ => "besselj", BesselY => "bessely", BesselI => "besseli", BesselK => "besselk",
+            Sn => "sn", Cn => "cn", Dn => "dn",
+        }
+    }
+
+    pub fn is_elliptic(self) -> bool {
+        matches!(self, SpecialFunction::Sn | SpecialFunction::Cn | SpecialFunction::Dn)
+    }
+
+    /// Whether it has no singularity with this parameter.
+    pub fn is_entire(self, parameter: f64) -> bool {
+        matches!(self, SpecialFunction::BesselJ | SpecialFunction::BesselI)
+            && parameter.fract() == 0.0
+    }
+
+    /// The factors of the orders n − 1 and n + 1 in the derivative of a Bessel function.
+    pub fn neighbours(self) -> [f64; 2] {
+        match self {
+            SpecialFunction::BesselI => [0.5, 0.5],
+            SpecialFunction::BesselK => [-0.5, -0.5],
+            _ => [0.5, -0.5],
+        }
     }
 }
 
@@ -90,6 +128,8 @@ pub enum Op {
     Powi(i32),
     Pow,
     Function(Function),
+    /// Of an argument and then a parameter, which is real and constant by the time that it is used.
+    Special(SpecialFunction),
     Min,
     Max,
     /// Comparisons give 0 or 1.
@@ -128,6 +168,15 @@ impl Expr {
 
     pub fn apply(&self, function: Function) -> Expr {
         Expr::new(Op::Function(function), vec![self.clone()])
+    }
+
+    pub fn special(&self, function: SpecialFunction, parameter: impl Into<Expr>) -> Expr {
+        Expr::new(Op::Special(function), vec![self.clone(), parameter.into()])
+    }
+
+    /// As the parameter of a special function: NaN while it is still a variable of an equation.
+    pub fn as_parameter(&self) -> f64 {
+        self.as_constant().map_or(f64::NAN, |value| value.re)
     }
 
     pub fn powi(&self, exponent: i32) -> Expr {
@@ -204,7 +253,10 @@ fn simplified(op: &Op, args: &[Expr]) -> Option<Expr> {
         return Some(exponent.apply(Function::Exp));
     }
     let constants: Option<Vec<Complex>> = args.iter().map(Expr::as_constant).collect();
-    if let Some(value) = constants.and_then(|values| scalar::fold(op, &values)) {
+    let is_elementary = matches!((op, args), (Op::Special(own), [_, m]) if own.is_elliptic() && (m.is_zero() || m.equals(1.0)));
+    if let Some(value) =
+        constants.filter(|_| !is_elementary).and_then(|values| scalar::fold(op, &values))
+    {
         return Some(Expr::constant(value));
     }
     Some(match (op, args) {
@@ -229,6 +281,13 @@ fn simplified(op: &Op, args: &[Expr]) -> Option<Expr> {
         }
         (Op::Pow, [base, exponent]) if exponent.equals(0.5) => base.apply(Function::Sqrt),
         (Op::Pow, [base, exponent]) => base.powi(as_integer(exponent.as_constant()?)?),
+        (Op::Special(function), [z, m]) if is_elementary => match (function, m.is_zero()) {
+            (SpecialFunction::Sn, true) => z.apply(Function::Sin),
+            (SpecialFunction::Cn, true) => z.apply(Function::Cos),
+            (_, true) => Expr::constant(1.0),
+            (SpecialFunction::Sn, false) => z.apply(Function::Tanh),
+            (_, false) => z.apply(Function::Sech),
+        },
         (Op::Select, [_, yes, no]) if yes.is_zero() && no.is_zero() => yes.clone(),
         (Op::Select, [test, yes, no]) => {
             if test.as_constant()? == Complex::ZERO { no } else { yes }.clone()

@@ -1,11 +1,13 @@
 //! Lists the subexpressions at whose zeros a formula may stop being analytic, or bend sharply.
 
 use std::collections::HashSet;
+use std::f64::consts::PI;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem::discriminant;
 
 use crate::Complex;
 use crate::formula::Function::*;
+use crate::formula::special::elliptic::Lattice;
 use crate::formula::{Expr, Op, Variable, fold_graph, post_order, substitute};
 
 /// Up to this exponent a power is as wide as a wave.
@@ -79,7 +81,9 @@ pub fn bends(expr: &Expr) -> Vec<(Bend, Expr)> {
     for node in post_order(std::slice::from_ref(expr)) {
         let saturating = match (node.op(), node.args()) {
             (Op::Function(Exp | Sinh | Cosh | Tanh | Coth | Sech | Csch), [a]) => Some(a.apply(Re)),
+            (Op::Function(Erf | Erfc), [a]) => Some(a.apply(Re)),
             (Op::Function(Atan | Asinh), [a]) => Some(a.clone()),
+            (Op::Special(function), [a, _]) if !function.is_elliptic() => Some(a.clone()),
             (Op::Pow, [a, b]) => Some((b * a.apply(Log)).apply(Re)),
             (Op::Powi(n), [a]) if n.abs() > LOW_POWER => {
                 Some((a.apply(Abs).powi(2) - 1.0) * f64::from(*n))
@@ -123,13 +127,32 @@ fn of_node(node: &Expr) -> Vec<(Hazard, Expr)> {
             Acosh => [cut(a - 1.0), cut(a + 1.0)].concat(),
             Abs | Sign => vec![(Hazard::Switch, a.clone())],
             Heaviside => vec![(Hazard::Switch, a.apply(Re))],
-            Sin | Cos | Sinh | Cosh | Exp | Log | Sqrt | Re | Im | Conj => Vec::new(),
+            Floor => {
+                let steps = |part: Expr| (Hazard::Switch, (part * PI).apply(Sin));
+                // A real argument never leaves its step in the imaginary part.
+                let across = a.apply(Im).select(steps(a.apply(Im)).1, 1.0);
+                vec![steps(a.apply(Re)), (Hazard::Switch, across)]
+            }
+            Sin | Cos | Sinh | Cosh | Exp | Log | Sqrt | Re | Im | Conj | Erf | Erfc => Vec::new(),
         },
+        (Op::Special(function), [a, m]) if function.is_elliptic() => {
+            m.as_constant().map(|m| (Hazard::Pole, lattice_of_poles(a, m.re))).into_iter().collect()
+        }
+        (Op::Special(function), [a, order]) if !function.is_entire(order.as_parameter()) => {
+            cut(a.clone())
+        }
         (Op::Less | Op::LessEqual | Op::Min | Op::Max, [a, b]) => {
             vec![(Hazard::Switch, (a - b).apply(Re))]
         }
         _ => Vec::new(),
     }
+}
+
+/// Vanishes at 2nK + (2j + 1)·iK′, and for m < 0 a quarter period further.
+fn lattice_of_poles(a: &Expr, m: f64) -> Expr {
+    let [along, across] = Lattice::new(m).quarter_periods().map(|quarter| 0.5 * PI / quarter);
+    (a.apply(Re) * along).apply(if m < 0.0 { Cos } else { Sin })
+        + (a.apply(Im) * across).apply(Cos) * Complex::I
 }
 
 /// The hazards of a cut where `a` is real and negative.
@@ -174,6 +197,7 @@ pub fn fingerprint(node: &Expr, args: &[&u64]) -> u64 {
         Op::Variable(variable) => variable.hash(&mut hasher),
         Op::Powi(exponent) => exponent.hash(&mut hasher),
         Op::Function(function) => function.hash(&mut hasher),
+        Op::Special(function) => function.hash(&mut hasher),
         Op::Fold(fold) => (fold.low.to_bits(), fold.high.to_bits(), fold.map).hash(&mut hasher),
         _ => {}
     }

@@ -13,6 +13,7 @@ mod print;
 mod removable;
 mod rounding;
 mod scalar;
+mod special;
 mod tape;
 
 pub use calculus::{
@@ -20,7 +21,7 @@ pub use calculus::{
     multilinear_terms, obstacle_to_series, substitute, taylor,
 };
 pub use confined::confined;
-pub use expr::{Expr, Function, Op, Variable, fold_graph, post_order};
+pub use expr::{Expr, Function, Op, SpecialFunction, Variable, fold_graph, post_order};
 pub use external::{BatchFunction, Column, External, difference_error, difference_nesting, opaque};
 pub use fold::{Fold, FoldMap};
 pub use parse::{

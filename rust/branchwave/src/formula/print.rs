@@ -73,6 +73,11 @@ impl Printer<'_> {
                 Text { real_part_of: Some(a.within(Binding::Sum)), ..call(part.name()) }
             }
             (Op::Function(function), _) => call(function.name()),
+            (Op::Special(function), _) if function.is_elliptic() => call(function.name()),
+            (Op::Special(function), [z, order]) => {
+                let [order, z] = [order, z].map(|arg| arg.within(Binding::Sum));
+                Text::new(Binding::Atom, format!("{}({order}, {z})", function.name()))
+            }
             (Op::Min, _) => call("min"),
             (Op::Max, _) => call("max"),
             (Op::Less, _) => relation("<"),

@@ -1,6 +1,6 @@
 //! Shows how much of a value is rounding error.
 
-use super::Function::{Heaviside, Sign};
+use super::Function::{Floor, Heaviside, Sign};
 use super::{Expr, Op, fold_graph};
 
 /// `roots` with each operation off by some tens of ulp. The difference that this makes shows where
@@ -11,7 +11,7 @@ pub fn jittered(roots: &[Expr]) -> Vec<Expr> {
     let mut count = 0.0;
     fold_graph(roots, |node, args: &[&Expr]| match node.op() {
         Op::Constant(_) | Op::Variable(_) | Op::Less | Op::LessEqual | Op::Equal => node.clone(),
-        Op::Function(Heaviside | Sign) | Op::Fold(_) => node.clone(),
+        Op::Function(Heaviside | Sign | Floor) | Op::Fold(_) => node.clone(),
         Op::Select => node.args()[0].select(args[1], args[2]),
         op => {
             count += 1.0;

@@ -142,10 +142,10 @@ impl Holomorphy {
 
 /// The arguments in which a node is not holomorphic.
 fn deciding(node: &Expr) -> &[Expr] {
-    use Function::{Abs, Conj, Heaviside, Im, Re, Sign};
+    use Function::{Abs, Conj, Floor, Heaviside, Im, Re, Sign};
     match node.op() {
         Op::Select => &node.args()[..1],
-        Op::Function(Abs | Re | Im | Conj | Sign | Heaviside) => node.args(),
+        Op::Function(Abs | Re | Im | Conj | Sign | Heaviside | Floor) => node.args(),
         Op::Min | Op::Max | Op::Less | Op::LessEqual | Op::Equal => node.args(),
         Op::Fold(_) | Op::Call(_) => node.args(),
         _ => &[],

@@ -113,7 +113,8 @@ pub(super) fn not_finite(name: &str, value: Complex, z: &[Complex], time: Option
     let time = time.map(|time| format!(", t = {}", short(time))).unwrap_or_default();
     format!(
         "{name} is {what} at z = {}{time}; the data must be finite on the whole light cone \
-         (fill a removable singularity with where(...), or move the point)",
+         (fill a removable singularity with where(...), keep a special function within its range, \
+         or move the point)",
         show(z)
     )
 }

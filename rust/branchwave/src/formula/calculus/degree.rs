@@ -5,7 +5,9 @@
 use super::with_args;
 use crate::Result;
 use crate::error::invalid;
-use crate::formula::Function::{Abs, Conj, Cos, Cosh, Exp, Heaviside, Im, Re, Sign, Sin, Sinh};
+use crate::formula::Function::{
+    Abs, Conj, Cos, Cosh, Erf, Erfc, Exp, Floor, Heaviside, Im, Re, Sign, Sin, Sinh,
+};
 use crate::formula::{Expr, Op, fold_graph};
 
 const MAX_DEGREE: usize = 64;
@@ -39,7 +41,7 @@ pub fn is_holomorphic_in_fields(f: &Expr) -> bool {
     let found = fold_graph(std::slice::from_ref(f), |node, args: &[&(bool, bool)]| {
         let reads_field = is_field(node) || args.iter().any(|arg| arg.0);
         let is_real_function = match node.op() {
-            Op::Function(Abs | Re | Im | Conj | Sign | Heaviside) => true,
+            Op::Function(Abs | Re | Im | Conj | Sign | Heaviside | Floor) => true,
             op => matches!(op, Op::Min | Op::Max | Op::Less | Op::LessEqual),
         };
         (reads_field, args.iter().all(|arg| arg.1) && !(reads_field && is_real_function))
@@ -95,7 +97,10 @@ fn growth(node: &Expr, args: &[Degree]) -> Growth {
         )
         | (Op::Div, [_, FREE])
         | (Op::Select, [FREE, ..]) => highest,
-        (Op::Pow, [FREE, _]) | (Op::Function(Exp | Sin | Cos | Sinh | Cosh), _) => Entire,
+        (Op::Pow, [FREE, _]) | (Op::Function(Exp | Sin | Cos | Sinh | Cosh | Erf | Erfc), _) => {
+            Entire
+        }
+        (Op::Special(function), _) if function.is_entire(node.args()[1].as_parameter()) => Entire,
         _ => return Err(obstacle(op)),
     })
 }
@@ -107,11 +112,13 @@ fn obstacle(op: &Op) -> String {
         Op::Function(function) => {
             let fault = match function {
                 _ if function.has_poles() => "has poles",
-                Abs | Sign | Heaviside => "is not smooth",
+                Abs | Sign | Heaviside | Floor => "is not smooth",
                 _ => "has a branch point",
             };
             format!("{} {fault}", function.name())
         }
+        Op::Special(function) if function.is_elliptic() => format!("{} has poles", function.name()),
+        Op::Special(function) => format!("{} has a branch point", function.name()),
         Op::Call(_) => "it passes u to a function that cannot be expanded".into(),
         _ => "it switches on the value of u".into(),
     }

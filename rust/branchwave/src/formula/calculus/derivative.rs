@@ -1,8 +1,10 @@
 //! Derivatives along a real direction, by the chain rule.
 
+use std::f64::consts::FRAC_2_SQRT_PI;
+
 use super::assigned;
 use crate::formula::Function::{self, *};
-use crate::formula::{Expr, FoldMap, Op, Variable, fold_graph};
+use crate::formula::{Expr, FoldMap, Op, SpecialFunction, Variable, fold_graph};
 
 /// Past this size 1 + a² is a², whose derivatives would soon overflow.
 const HUGE: f64 = 1e20;
@@ -33,6 +35,7 @@ fn chain_rule(node: &Expr, slopes: &[&Expr]) -> Expr {
             along_base + a.select(node * a.apply(Log) * db, 0.0)
         }
         (Op::Function(function), [a], &[da]) => elementary(*function, node, a, da),
+        (Op::Special(function), [a, parameter], &[da, _]) => special(*function, a, parameter) * da,
         (Op::Min, [a, b], &[da, db]) => less(b, a).select(db, da),
         (Op::Max, [a, b], &[da, db]) => less(a, b).select(db, da),
         (Op::Select, [test, ..], &[_, yes, no]) => test.select(yes, no),
@@ -78,7 +81,24 @@ fn elementary(function: Function, value: &Expr, a: &Expr, da: &Expr) -> Expr {
         Abs => along(&a.apply(Sign)),
         Re | Im | Conj => da.apply(function),
         Sign => a.select((da - value * along(value)) / a.apply(Abs), 0.0),
-        Heaviside => 0.0.into(),
+        Erf => (-a.powi(2)).apply(Exp) * FRAC_2_SQRT_PI * da,
+        Erfc => (-a.powi(2)).apply(Exp) * -FRAC_2_SQRT_PI * da,
+        Heaviside | Floor => 0.0.into(),
+    }
+}
+
+fn special(function: SpecialFunction, a: &Expr, parameter: &Expr) -> Expr {
+    use SpecialFunction::{Cn, Dn, Sn};
+    let product = |first, second| a.special(first, parameter) * a.special(second, parameter);
+    match function {
+        Sn => product(Cn, Dn),
+        Cn => -product(Sn, Dn),
+        Dn => -product(Sn, Cn) * parameter,
+        _ => {
+            let [lower, higher] = function.neighbours();
+            a.special(function, parameter - 1.0) * lower
+                + a.special(function, parameter + 1.0) * higher
+        }
     }
 }
 

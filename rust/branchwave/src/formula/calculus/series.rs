@@ -5,11 +5,12 @@
 //! window to one factor and the rest to the other, so no step meets itself: if the steps are
 //! independent with one mean, the term is an unbiased estimate of that along the mean.
 
+use std::f64::consts::FRAC_2_SQRT_PI;
 use std::iter::Sum;
 
 use super::with_args;
-use crate::formula::Function::{Conj, Cos, Cosh, Exp, Im, Log, Re, Sin, Sinh};
-use crate::formula::{Expr, Op, Variable, fold_graph};
+use crate::formula::Function::{Conj, Cos, Cosh, Erf, Erfc, Exp, Im, Log, Re, Sin, Sinh};
+use crate::formula::{Expr, Op, SpecialFunction, Variable, fold_graph};
 
 /// The term of order k is averaged over this many windows, divided by k². That is all of them for a
 /// cubic. High terms of a series cost the most, and add little to the variance.
@@ -81,6 +82,15 @@ fn expand(op: &Op, value: Expr, args: &[&PowerSeries], length: usize) -> PowerSe
         (Op::Function(Cos), [a]) => oscillation(value, -head(a).apply(Sin), -1.0, a, length),
         (Op::Function(Sinh), [a]) => oscillation(value, head(a).apply(Cosh), 1.0, a, length),
         (Op::Function(Cosh), [a]) => oscillation(value, head(a).apply(Sinh), 1.0, a, length),
+        (Op::Function(function @ (Erf | Erfc)), [a]) => {
+            let square = product(a, a, length);
+            let exponent: PowerSeries = square.iter().map(|term| term.map(|own| -own)).collect();
+            let slope = exponential(head(&exponent).apply(Exp), &exponent, length);
+            let factor = if *function == Erf { FRAC_2_SQRT_PI } else { -FRAC_2_SQRT_PI };
+            let terms = (1..length).map(|k| integral(&slope, a, k).map(|term| term * factor));
+            [value.into()].into_iter().chain(terms).collect()
+        }
+        (Op::Special(function), [a, order]) => bessel(*function, head(order), a, length),
         _ => vec![Expr::from(f64::NAN).into(); length],
     }
 }
@@ -147,6 +157,22 @@ fn oscillation(value: Expr, slope: Expr, sign: f64, a: &[Windows], length: usize
         dg.push(integral(&g, a, k).map(|term| term * sign));
     }
     g
+}
+
+/// Each derivative of a Bessel function brings in the orders on both sides.
+fn bessel(function: SpecialFunction, order: &Expr, a: &[Windows], length: usize) -> PowerSeries {
+    let (middle, [lower, higher]) = (length - 1, function.neighbours());
+    let start = |index: usize| {
+        vec![head(a).special(function, order + (index as f64 - middle as f64)).into()]
+    };
+    let mut orders: Vec<PowerSeries> = (0..=2 * middle).map(start).collect();
+    for k in 1..length {
+        for index in k..=2 * middle - k {
+            let [below, above] = [index - 1, index + 1].map(|other| integral(&orders[other], a, k));
+            orders[index].push(below.zip(&above, 0, |below, above| below * lower + above * higher));
+        }
+    }
+    orders.swap_remove(middle)
 }
 
 impl Windows {

@@ -6,7 +6,7 @@ use super::lexer::{Token, TokenKind};
 use super::mistake::{Parsed, mistake};
 use super::names;
 use super::partial::Partial;
-use super::sums;
+use super::{special, sums};
 use crate::formula::{Expr, Function};
 
 impl Parser<'_> {
@@ -23,6 +23,8 @@ impl Parser<'_> {
                 let is_unknown = expr.variables().into_iter().any(|v| Partial::of(v).is_some());
                 if self.names.is_equation && is_unknown {
                     self.arguments_of_unknown()?;
+                } else {
+                    self.after_value(name, &expr)?;
                 }
                 Ok(Term { expr, is_condition: ["True", "False", "true", "false"].contains(&name) })
             }
@@ -30,8 +32,18 @@ impl Parser<'_> {
             (None, None) if called && sums::is_keyword(name) => {
                 self.over_coordinates(token.at, name)
             }
+            (None, None)
+                if special::is_special(name) && (called || self.sees_power_and_bracket()) =>
+            {
+                self.special_call(token.at, name)
+            }
             (None, None) => mistake(token.at, self.names.unknown(name, called)),
         }
+    }
+
+    /// As in cn^2(x, m). A constant that was left out of params, as in k0^2 (x + 1), is no such call.
+    fn sees_power_and_bracket(&self) -> bool {
+        self.sees("^") && self.look(2).kind == TokenKind::Symbol("(") && !self.look(2).after_space
     }
 
     fn value_of(&self, token: &Token) -> Option<Expr> {
@@ -90,7 +102,7 @@ impl Parser<'_> {
     }
 
     /// The 2 of sin^2(z).
-    fn exponent_of_function(&mut self, name: &str) -> Parsed<Option<Expr>> {
+    pub fn exponent_of_function(&mut self, name: &str) -> Parsed<Option<Expr>> {
         if !self.eat("^") {
             return Ok(None);
         }

@@ -6,6 +6,7 @@ use super::functions::compare;
 use super::lexer::{Token, TokenKind};
 use super::mistake::{Parsed, mistake};
 use super::names::Names;
+use super::special::modulo;
 use crate::formula::{Expr, Function};
 
 /// Brackets and operators nest at most this deep, which bounds the stack.
@@ -138,6 +139,8 @@ impl<'a> Parser<'a> {
         loop {
             if self.eat("*") {
                 product = (product.expr * self.signed()?.expr).into();
+            } else if self.eat("%") {
+                product = modulo(&product.expr, &self.divisor_of_remainder()?).into();
             } else if self.eat("/") {
                 let slash = self.next - 1;
                 product = (product.expr / self.signed()?.expr).into();
@@ -150,6 +153,18 @@ impl<'a> Parser<'a> {
                 return Ok(product);
             }
         }
+    }
+
+    fn divisor_of_remainder(&mut self) -> Parsed<Expr> {
+        // 5% - x is more likely a percentage, and x % 2 pi has two readings.
+        if self.sees("-") || self.sees("+") {
+            return self.ambiguous("% before a sign", "mod(a, b), or a percentage as a decimal");
+        }
+        let divisor = self.power()?;
+        if self.factor_follows(&divisor) {
+            return self.ambiguous("a % b c", "mod(a, b*c) or mod(a, b)*c");
+        }
+        Ok(divisor.expr)
     }
 
     /// Everyone reads `1/2 z` and `1/sqrt(2) z` alike, but not `1/2z` or `z/2 pi`.

@@ -24,7 +24,10 @@ pub struct Token {
     pub after_space: bool,
 }
 
-const MODULES: [&str; 8] = ["np", "numpy", "math", "cmath", "sympy", "sp", "mpmath", "mp"];
+#[rustfmt::skip]
+const MODULES: &[&str] = &[
+    "np", "numpy", "math", "cmath", "sympy", "sp", "mpmath", "mp", "scipy", "special", "sc",
+];
 
 /// Each symbol with its spellings. A spelling comes before those that it starts with.
 #[rustfmt::skip]
@@ -32,6 +35,7 @@ const SYMBOLS: &[(&str, &[&str])] = &[
     ("^", &["**", "^"]),
     ("*", &["*", "·", "⋅", "∙", "×", "∗", "\\cdot", "\\times"]),
     ("/", &["/", "÷", "∕", "⁄", "\\div"]),
+    ("%", &["%"]),
     ("+", &["+"]),
     ("-", &["-", "−", "–", "‐", "‑"]),
     ("<=", &["<=", "≤", "⩽", "\\le", "\\leq"]),
@@ -177,7 +181,11 @@ impl Lexer<'_> {
             return self.push(TokenKind::Symbol("Δ"), at);
         }
         if MODULES.contains(&&*word) && self.peek(1).is_some_and(starts_name) && self.eat(".") {
+            let is_scipy = self.eat("special.") || word == "special";
             let name = self.take_while(continues_name);
+            // Only the module tells SciPy's jn from SymPy's.
+            let is_cylindrical = is_scipy && ["jn", "yn"].contains(&&*name);
+            let name = if is_cylindrical { name.replace('n', "v") } else { name };
             return self.push(TokenKind::Qualified(name), at);
         }
         if let Some(keyword) = KEYWORDS.iter().find(|keyword| **keyword == word) {

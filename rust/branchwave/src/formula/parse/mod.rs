@@ -1,5 +1,6 @@
 //! Reads a formula as Python, SymPy, Mathematica or a paper would spell it.
 
+mod brackets;
 mod calls;
 mod equations;
 mod functions;
@@ -10,6 +11,7 @@ mod names;
 mod notation;
 mod operators;
 mod partial;
+mod special;
 mod spelling;
 mod statement;
 mod sums;

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
-use super::functions;
 use super::partial::{Partial, coordinate, direction, is_direction, letters};
 use super::spelling::{GREEK, KEYWORDS, canonical, continues_name, starts_name};
+use super::{functions, special};
 use crate::error::invalid;
 use crate::formula::{Expr, Function, Variable};
 use crate::{Complex, Result};
@@ -25,6 +25,15 @@ pub struct Scope<'a> {
     /// The names of the unknowns. With none, the one unknown is u.
     pub unknowns: &'a [String],
     pub params: &'a [(String, Complex)],
+}
+
+impl Scope<'_> {
+    /// The value of an expression in the parameters; `None` unless it is a constant.
+    pub fn constant(&self, expr: &Expr) -> Option<Complex> {
+        let params = self.params.iter().enumerate();
+        let values: Vec<_> = params.map(|(k, param)| (param_variable(k), param.1.into())).collect();
+        expr.with_all(&values).as_constant()
+    }
 }
 
 /// Checks that formulas in `dim` coordinates can use every parameter.
@@ -224,6 +233,7 @@ impl<'a> Names<'a> {
                     .into()
             }
             _ if is_coordinate => "with dim=2 the coordinates are z1, z2 or x, y; set dim=3".into(),
+            "c" if self.is_equation => "an equation states its own speed; give c a value in params".into(),
             "j" => "write the imaginary unit as i or 1j".into(),
             _ => {
                 let otherwise = if called {
@@ -267,8 +277,14 @@ impl<'a> Names<'a> {
         let values = params.chain(variables).filter(|known| self.value(known).is_some());
         let lower = name.to_lowercase();
         let distance = |known: &str| strsim::osa_distance(&lower, &known.to_lowercase());
-        let candidates: Vec<&str> =
-            if called { functions::names().chain(values).collect() } else { values.collect() };
+        let candidates: Vec<&str> = if called {
+            functions::names()
+                .chain(special::names().filter(|name| name.len() > 2))
+                .chain(values)
+                .collect()
+        } else {
+            values.collect()
+        };
         let nearest = candidates.into_iter().min_by_key(|known| distance(known));
         let near = nearest.filter(|known| distance(known) <= (name.chars().count() + 1) / 3);
         near.map(String::from).or(product)

@@ -8,7 +8,7 @@ use super::lexer::{Token, TokenKind};
 use super::names::{Names, base_of, constant};
 use super::partial::{is_direction, letters};
 use super::spelling::canonical;
-use super::sums;
+use super::{special, sums};
 use TokenKind::{Name, Number, Qualified, Symbol};
 
 const LAPLACIANS: [&str; 3] = ["laplace", "laplacian", "lap"];
@@ -123,6 +123,7 @@ pub fn names_in(tokens: &[Token], names: &Names) -> (Vec<String>, Vec<String>) {
             && functions::find(name).is_none()
             && name != "_"
             && !sums::is_keyword(name)
+            && !(special::is_special(name) && name.chars().all(char::is_alphabetic))
             && (constant(name).is_none() || has_arguments)
         {
             unknowns.push(name.clone());

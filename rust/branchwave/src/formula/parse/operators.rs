@@ -226,7 +226,7 @@ impl Parser<'_> {
         }
     }
 
-    fn direction_of(&self, name: &str) -> Option<usize> {
+    pub fn direction_of(&self, name: &str) -> Option<usize> {
         direction(&canonical(name), self.names.scope.dim)
     }
 

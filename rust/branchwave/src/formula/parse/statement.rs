@@ -1,6 +1,6 @@
 //! Brings one equation to the form u_tt + damping·u_t = c²Δu + f, or names the term that prevents it.
 
-use super::names::{Names, Scope, param_variable};
+use super::names::{Names, Scope};
 use super::partial::{LETTERS, Partial, TIME, direction_name};
 use crate::error::invalid;
 use crate::formula::{Expr, Op, Printer, Variable, fold_graph};
@@ -70,7 +70,7 @@ impl Reader<'_> {
         let mut found = fold_graph(std::slice::from_ref(side), |node, args: &[&Result<Sum>]| {
             let sums: Vec<Sum> = args.iter().copied().cloned().collect::<Result<_>>()?;
             let whole = Sum { multiples: Vec::new(), rest: node.clone() };
-            let is_constant = |k: usize| self.value(&node.args()[k]).is_some();
+            let is_constant = |k: usize| self.scope.constant(&node.args()[k]).is_some();
             let scaled = |k: usize, change: &dyn Fn(&Expr) -> Expr| sums[k].clone().map(change);
             Ok(match (node.op(), node.args()) {
                 (Op::Variable(variable), _) => match Partial::of(*variable) {
@@ -105,7 +105,7 @@ impl Reader<'_> {
 
     /// From the right side less the left.
     fn statement(&self, Sum { mut multiples, rest }: Sum) -> Result<Statement> {
-        multiples.retain(|(_, factor)| self.value(factor) != Some(Complex::ZERO));
+        multiples.retain(|(_, factor)| self.scope.constant(factor) != Some(Complex::ZERO));
         let (own, inertia) = self.leading(&multiples)?;
         let divided = |expr: &Expr| match inertia.as_constant() {
             Some(Complex::ONE) => expr.clone(),
@@ -144,7 +144,7 @@ impl Reader<'_> {
         };
         Ok(Statement {
             text: format!("{} = {laplacian}{force}", self.printer.formula(&left)),
-            damping: self.value(&damping).unwrap_or_default(),
+            damping: self.scope.constant(&damping).unwrap_or_default(),
             unknown,
             speed_squared,
             laplacian,
@@ -179,7 +179,7 @@ impl Reader<'_> {
     /// c², and the text of c²Δu, from the factor of the second derivative along each axis.
     fn laplacian(&self, unknown: usize, speeds: &[Expr]) -> Result<(Complex, String)> {
         let second = |axis| Expr::from(Partial { unknown, directions: vec![axis; 2] }.variable());
-        let value = |axis: usize| self.value(&speeds[axis]).unwrap_or_default();
+        let value = |axis: usize| self.scope.constant(&speeds[axis]).unwrap_or_default();
         let Scope { argument, dim, .. } = self.scope;
         if let Some(axis) = (0..dim).find(|&axis| value(axis) == Complex::ZERO) {
             return Err(invalid!(
@@ -206,13 +206,6 @@ impl Reader<'_> {
             _ => self.printer.formula(&times(&speeds[0], &(0..dim).map(second).sum())),
         };
         Ok((value(0), text))
-    }
-
-    /// `None` unless it is a constant.
-    fn value(&self, expr: &Expr) -> Option<Complex> {
-        let params = self.scope.params.iter().enumerate();
-        let values: Vec<_> = params.map(|(k, param)| (param_variable(k), param.1.into())).collect();
-        expr.with_all(&values).as_constant()
     }
 
     fn refusal(&self, term: &Expr, reason: &str) -> crate::Error {

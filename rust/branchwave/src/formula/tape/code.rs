@@ -8,6 +8,7 @@ use super::bounds::Bounds;
 use super::kernel::Kernel;
 use super::rows::MAX_ARITY;
 use super::signature::{Kind, Signature};
+use crate::formula::special::RowFunction;
 use crate::formula::{External, Variable};
 use crate::simd::Simd;
 
@@ -101,6 +102,7 @@ pub struct Code<'a> {
     pub quantities: Vec<Quantity>,
     pub instructions: Vec<Instruction>,
     known: HashMap<Key, Id>,
+    pub(super) row_functions: Vec<Arc<RowFunction>>,
 }
 
 impl Code<'_> {
@@ -110,6 +112,7 @@ impl Code<'_> {
             quantities: Vec::new(),
             instructions: Vec::new(),
             known: HashMap::new(),
+            row_functions: Vec::new(),
         };
         let first = [code.constant(0.0), code.constant(1.0)];
         debug_assert_eq!(first, [Value::ZERO, Value::ONE]);

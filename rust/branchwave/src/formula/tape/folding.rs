@@ -62,7 +62,7 @@ impl Code<'_> {
         self.compute(Kernel::Floor, [half])
     }
 
-    fn is_odd(&mut self, whole: Value) -> Value {
+    pub(super) fn is_odd(&mut self, whole: Value) -> Value {
         let half = self.halved(whole);
         let even = self.scale(2.0, half);
         self.add(whole, -even)

@@ -9,6 +9,7 @@ use super::code::{Code, Value};
 use super::kernel::Kernel;
 use super::lower::ComplexValue;
 use crate::formula::Function;
+use crate::formula::special::RowFunction;
 
 impl Code<'_> {
     pub(super) fn function(&mut self, function: Function, z: ComplexValue) -> ComplexValue {
@@ -43,6 +44,9 @@ impl Code<'_> {
                 let size = self.compute(Kernel::Exp, [z.re]);
                 self.rotate([size, size], z.im)
             }
+            Erf => self.by_rows(RowFunction::Erf, z, true),
+            Erfc => self.by_rows(RowFunction::Erfc, z, true),
+            Floor => [z.re, z.im].map(|part| self.compute(Kernel::Floor, [part])).into(),
             Log => self.log(z),
             Sqrt => self.sqrt(z),
             Abs if z.is_real() => self.abs(z.re).into(),

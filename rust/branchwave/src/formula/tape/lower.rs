@@ -86,6 +86,7 @@ impl Code<'_> {
             (Op::Powi(exponent), &[z]) => self.integer_power(z, *exponent),
             (Op::Pow, &[base, exponent]) => self.power(base, exponent),
             (Op::Function(function), &[z]) => self.function(*function, z),
+            (Op::Special(function), &[z, parameter]) => self.special(*function, z, parameter.re),
             (Op::Fold(fold), &[z]) => self.fold_line(*fold, z.re).into(),
             (Op::Min, &[a, b]) => self.min(a, b),
             (Op::Max, &[a, b]) => -self.min(-a, -b),

@@ -14,6 +14,7 @@ mod rows;
 mod run;
 mod schedule;
 mod signature;
+mod special;
 #[cfg(test)]
 mod tests;
 

@@ -277,12 +277,12 @@ fn is_expm1(node: &Expr) -> bool {
 
 /// With a constant in place of each switch or pulse in time, behind which a singularity could hide.
 fn always_on(function: &Expr) -> Expr {
-    use Function::{Exp, Heaviside, Sech, Sign, Tanh};
+    use Function::{Erf, Erfc, Exp, Floor, Heaviside, Sech, Sign, Tanh};
     let found = fold_graph(std::slice::from_ref(function), |node, args: &[&(Expr, bool)]| {
         let is_of_time = args.iter().all(|arg| arg.1)
             && !matches!(node.op(), Op::Variable(variable) if *variable != Variable::Time);
         let rewritten = match (node.op(), args) {
-            (Op::Function(Exp | Sech | Tanh | Heaviside | Sign), _)
+            (Op::Function(Exp | Sech | Tanh | Erf | Erfc | Heaviside | Sign | Floor), _)
             | (Op::Less | Op::LessEqual | Op::Min | Op::Max, _)
                 if is_of_time =>
             {

@@ -3,6 +3,8 @@
 //! Sums and sines are widened by far more than their rounding, so that a zero is not lost to it.
 //! An exact zero stays exact: that is how a real value is known.
 
+mod special;
+
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::{Add, Mul, Neg};
 
@@ -58,6 +60,7 @@ fn enclose(
         Op::Powi(n) => arg(0).reciprocal().powi(n.unsigned_abs()),
         Op::Pow => (arg(1) * arg(0).apply(Log)).apply(Exp),
         Op::Function(function) => arg(0).apply(*function),
+        Op::Special(function) => arg(0).special(*function, arg(1).re.0),
         Op::Min | Op::Max => {
             let (a, b) = (arg(0), arg(1));
             let pick = if matches!(op, Op::Min) { f64::min } else { f64::max };
@@ -274,6 +277,8 @@ impl Rectangle {
             Abs => real(self.norm_squared().map(f64::sqrt)),
             Sign => self * self.apply(Abs).reciprocal(),
             Heaviside => real(Interval(f64::from(x.0 > 0.0), f64::from(x.1 >= 0.0))),
+            Floor => parts(x.map(f64::floor), y.map(f64::floor)),
+            Erf | Erfc => self.error_function(function),
             Exp => real(x.map(f64::exp)) * parts(y.cos(), y.sin()),
             Sin => parts(x.sin() * y.cosh(), x.cos() * y.map(f64::sinh)),
             Cos => parts(x.cos() * y.cosh(), -x.sin() * y.map(f64::sinh)),
