@@ -10,6 +10,7 @@ import pytest
 import sympy
 
 import branchwave as bw
+from branchwave._cli import main
 
 X, T, V, C = sympy.symbols("x t v c")
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -23,6 +24,7 @@ TYPED = {
     "box": {"domain": [[0, "pi*w"], [-V, np.inf]], "boundary": "dirichlet", "dim": 2},
     "SymPy": {"c": V + 1, "damping": sympy.gamma(V + 2), "phi": sympy.airyai(V * X) / 3 + 0.1 * C},
     "traced SymPy": {"phi": sympy.atan2(V, 2) * X, "psi": sympy.besselj(X, V)},
+    "order": {"phi": sympy.besselj(30 * V, X)},
     "walls": {
         "domain": [0, 1],
         "boundary": [{"dirichlet": (2 * V - 1) * sympy.airyai(T)}, {"neumann": lambda x, t: t}],
@@ -66,6 +68,13 @@ def test_netcdf_keeps_what_was_typed(tmp_path):
     pytest.importorskip("h5netcdf")
     loaded = saved(built("SymPy", 0.5), tmp_path / "u.nc")
     assert replace(loaded, params=loaded.params | {"v": 2}) == built("SymPy", 2)
+
+
+def test_the_command_overrides_a_parameter(tmp_path):
+    file, out = tmp_path / "wave.toml", tmp_path / "u.npz"
+    file.write_text('c = "w"\nz = "1/c"\nt = 0\n[params]\nv = 0.5\nw = "2*v"')
+    assert main(["solve", str(file), "--param", "v=2*a", "--param", "a=1", "--out", str(out)]) == 0
+    assert (bw.load(out).problem.c, bw.load(out).z.item()) == (4, 0.25)
 
 
 def test_a_number_wins_over_what_was_typed():

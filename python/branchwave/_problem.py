@@ -138,10 +138,10 @@ class Problem:
     boundary: Boundary | None
     equation: equations.Equation | None = field(compare=False)
     unknowns: tuple[str, ...] = field(init=False)
-    _origin: InitVar[Origin | None] = None  # `replace` passes it on, and `fields` omits it
     if TYPE_CHECKING:  # not a field
         _compiled: _core.Problem
         _bindings: Bindings
+    _origin: InitVar[Origin | None] = None  # `replace` passes it on, and `fields` omits it
 
     def __init__(
         self,
@@ -167,7 +167,8 @@ class Problem:
         named = {"equation": equation, "f": f, "phi": phi, "psi": psi, "c": c, "damping": damping}
         named |= {"params": params, "domain": domain, "boundary": boundary}
         given = {name: value for name, value in named.items() if value is not _UNSET}
-        state = read_arguments(given, given_dim, _origin) | {"grad_phi": None}
+        state = read_arguments(given, given_dim, _origin)
+        state["grad_phi"] = None
         if grad_phi is not None:
             if not callable(phi):
                 raise ProblemError(

@@ -11,7 +11,7 @@ import branchwave as bw
 from .._extras import require
 from .._input.points import as_points
 from .._methods import Method
-from .._problem import understood
+from .._problem import constants, understood
 from .._solution_data import by_row
 from .._storage.record import problem_record
 from .._table import format_table
@@ -34,7 +34,7 @@ _POINT_FIELDS = (
 
 def _solve(settings: Settings) -> int:
     problem, method = _problem(settings), _method(settings)
-    z, t = points(settings, problem.dim, problem.params)
+    z, t = points(settings, problem.dim, constants(problem))
     check_destinations(settings)
     options = _chosen(settings, *_SOLVE_OPTIONS)
     with _client(settings.get("scheduler")) as client:
@@ -117,7 +117,7 @@ def _horizon(settings: Settings) -> int:
 
 
 def _each_point(settings: Settings, problem: bw.Problem) -> Iterator[tuple[Any, float]]:
-    z, t = points(settings, problem.dim, problem.params)
+    z, t = points(settings, problem.dim, constants(problem))
     z, t = as_points(z, t, problem.dim)
     if not t.size:
         raise bw.ProblemError(f"{settings['points']} has no points")

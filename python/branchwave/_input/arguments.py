@@ -76,7 +76,7 @@ def _speed(given: State, dim: int | None, params: Params) -> complex:
 
 def _equation(given: State, dim: int | None, params: Params) -> State:
     if given["equation"] is not None:
-        beside = {name: given[name] for name in ("f", "c", "damping") if name in given}
+        beside: State = {name: given[name] for name in ("f", "c", "damping") if name in given}
         equation = equations.as_equation(given["equation"], beside, params)
         return equations.read(equation, dim, given["domain"], params)[0] | {"equation": equation}
     f, c, dim = given.get("f", "0"), _speed(given, dim, params), dim or 1
@@ -119,7 +119,9 @@ def _typed(
         return parts if isinstance(held, Mapping) else next(iter(parts.values()))
 
     stated = given.keys() - ({"f", "c", "damping"} if state["equation"] is not None else set())
-    constants = {name: paired(name, typed_constant) for name in ("c", "damping") if name in stated}
+    constants: Typed = {
+        name: paired(name, typed_constant) for name in ("c", "damping") if name in stated
+    }
     if state["domain"] is not None:
         constants["domain"] = tuple(
             tuple(typed_constant(*end, scope) for end in zip(*pairs, strict=True))
@@ -127,7 +129,7 @@ def _typed(
         )
     params = {k: typed_constant(v, scope[k], scope) for k, v in definitions.items()}
     constants["params"] = {k: v for k, v in params.items() if not is_literal(v)}
-    functions = {
+    functions: Typed = {
         name: paired(name, typed_function) for name in ("f", "phi", "psi") if name in stated
     }
     functions["boundary"] = boundary

@@ -36,9 +36,10 @@ class Lambdified:
 
     def __call__(self, *args: Any) -> Any:
         if not all(isinstance(arg, np.ndarray | np.number | int | float | complex) for arg in args):
+            traced = self.with_numpy(*args)
             if not (self._agrees_on_reals and self._agrees_off_reals):
                 raise TypeError("only SymPy can evaluate it")
-            return self.with_numpy(*args)  # it is being traced
+            return traced
         arrays = np.broadcast_arrays(*args)
         shape, columns = np.shape(arrays[0]) if args else (), [one.ravel() for one in arrays]
         is_complex = any(map(np.iscomplexobj, columns))
@@ -92,11 +93,12 @@ class Lambdified:
     def _agrees(self, probes: Any) -> bool:
         columns = [probes * (1 - axis * 0.618 % 1 / 2) for axis in range(len(self.variables))]
         found = self._quickly(columns)
-        wanted = np.array([self._exactly(point) for point in zip(*columns, strict=True)])
-        known = np.isfinite(wanted) & ~np.isnan(found)
-        found, wanted = found[known], wanted[known]
-        sizes = np.abs(wanted) + _TOLERANCE * np.abs(wanted).max(initial=0)
-        return bool((np.abs(found - wanted) <= _TOLERANCE * sizes).all())
+        floor = _TOLERANCE * np.abs(found[np.isfinite(found)]).max(initial=0)
+        for k in np.flatnonzero(~np.isnan(found)):  # one at a time, since `evalf` can be slow
+            wanted = self._exactly([column[k] for column in columns])
+            if np.isfinite(wanted) and abs(found[k] - wanted) > _TOLERANCE * (abs(wanted) + floor):
+                return False
+        return True
 
     @cached_property
     def with_numpy(self) -> Any:

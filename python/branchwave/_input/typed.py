@@ -5,6 +5,7 @@ An argument that is the very object that the problem held was not changed, and i
 what was typed. A number from anywhere else is just a number.
 """
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -103,11 +104,13 @@ def typed_constant(given: Any, value: complex, params: Params) -> Any:
 
 
 def typed_function(given: Any, function: Any, params: Params) -> Any:
-    """The SymPy expression, if its `function` is a callable or has numbers for its parameters."""
+    """The SymPy expression, if its `function` is a callable or cannot follow the parameters."""
     if not is_sympy(given):
         return function
-    lost = (mentioned(given) & set(map(canonical, params))) - mentioned(function)
-    return given if lost or callable(function) else function
+    used = mentioned(given) & set(map(canonical, params))
+    # Another value may take an order out of the range that formulas have.
+    is_bounded = used and re.search("bessel|ellipk", str(function), re.IGNORECASE)
+    return given if callable(function) or is_bounded or used - mentioned(function) else function
 
 
 def leaves(typed: Any) -> list[Any]:

@@ -35,7 +35,7 @@ def identify(call: Call, stored: dict[str, Any]) -> dict[str, Any]:
     """
     problem = call.problem
 
-    def function(name: str, data: Any) -> Any:
+    def as_stored(name: str, data: Any) -> Any:
         if isinstance(data, str) and isinstance(stored.get(name), dict):
             return partial(
                 _values, compile_parts(problem.dim, constants(problem), f=data), problem.dim
@@ -62,13 +62,13 @@ def identify(call: Call, stored: dict[str, Any]) -> dict[str, Any]:
     }
     variables = coordinate_names(problem.dim)
     for name, data in *labelled(problem.phi, "phi"), *labelled(problem.psi, "psi"):
-        if callable(data := function(name, data)):
+        if callable(data := as_stored(name, data)):
             identity[name] = _fingerprint([Batched(data, name, variables)], call)
     if problem.grad_phi is not None:
         identity["grad_phi"] = _fingerprint(batched_gradient(problem.grad_phi, variables), call)
     elif isinstance(problem.phi, str):  # a formula has no use for one
         identity["grad_phi"] = stored.get("grad_phi")
-    if callable(guide := function("guide", call.settings["guide"])):
+    if callable(guide := as_stored("guide", call.settings["guide"])):
         identity["guide"] = _fingerprint([Batched(guide, "guide", (*variables, "t"))], call, True)
     for wall in Box(problem).walls:
         place = f"{_WALL_DATA} {wall_name(problem.dim, wall.axis, wall.end)}"

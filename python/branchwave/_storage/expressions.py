@@ -53,7 +53,7 @@ def to_tree(node: Any) -> list[Any]:
 def _head(kind: type) -> str:
     if _classes()[kind.__name__] is not kind:
         raise KeyError(kind.__name__)
-    return kind.__name__
+    return str(kind.__name__)
 
 
 def from_tree(tree: list[Any]) -> Any:
