@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from branchwave import ProblemError
+from branchwave._cli import main
 from branchwave._cli.options import OPTIONS
 from branchwave._cli.problem_file import read_problem_file
 
@@ -123,3 +124,61 @@ def test_any_value_gives_its_setting_or_a_problem_error(read, key, value):
     except ProblemError:
         return
     assert list(found) == [key]
+
+
+@pytest.mark.parametrize(
+    ("content", "params"),
+    [
+        ("[params]\nω=2", {"ω": "2"}),
+        ("params = {ω₁ = 2, 'α' = 'ω₁ = 1'} # \"β = 1", {"ω₁": "2", "α": "ω₁ = 1"}),
+        ("params.Δx = 0.5", {"Δx": "0.5"}),
+    ],
+)
+def test_greek_keys_need_no_quotes(read, content, params):
+    assert read(content) == {"params": params}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        r'f="-\nu u"',
+        r'f = "-\beta*u"',
+        r'phi = "\frac{1}{2}"',
+        r'equation = ["u_tt = \nabla^2 u"]',
+        'f = """-u\n - \\rho*\\tan(u)"""',
+        r'out = "C:\new.nc"',
+    ],
+)
+def test_a_backslash_does_not_become_a_control_character(read, line):
+    with pytest.raises(ProblemError, match="single quotes"):
+        read(line)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (r"'-\nu u'", r"-\nu u"),
+        (r'"-\\nu u"', r"-\nu u"),
+        ('"""\n-u -\nu^3"""', "-u -\nu^3"),
+        ('"""-u \\\n  - u^3"""', "-u - u^3"),
+        (r'"v_tt = u\nu_tt = v"', "v_tt = u\nu_tt = v"),
+    ],
+)
+def test_backslashes_and_line_breaks_that_are_meant(read, value, text):
+    assert read(f"equation = {value}") == {"equation": text}
+
+
+@pytest.mark.parametrize(
+    ("content", "u"),
+    [
+        ('phi="ω*z"\nz=0.5\nt=0\n[params]\nω=2', 1),
+        ('phi="ω₁*z"\nz=0.5\nt=0\n[params]\nω₁=4', 2),
+        ("f='-\\nu u'\nphi=1\nz=0\nt=1\n[params]\nnu=2", 0.1559),
+        ('f="""-u\n  - u"""\nphi=1\nz=0\nt=1', 0.1559),
+    ],
+)
+def test_the_command_solves_what_was_meant(tmp_path, capsys, content, u):
+    (path := tmp_path / "problem.toml").write_bytes(content.encode())
+    assert main(["solve", str(path), "--json", "--seed", "1", "--atol", "1e-5"]) == 0
+    (point,) = json.loads(capsys.readouterr().out)["points"]
+    assert point["value"] == pytest.approx([u, 0], abs=1e-3)

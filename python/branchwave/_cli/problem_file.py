@@ -10,6 +10,7 @@ from typing import Any
 from .._errors import ProblemError
 from .options import OPTIONS, Settings, read_option
 from .text import UNDECODABLE, read_text, suggestion
+from .toml_text import as_strict_toml
 
 _SECTIONS = ("problem", "solve")
 _TOO_LARGE = f"has an integer that is too large; numbers go up to {sys.float_info.max:.1e}"
@@ -50,8 +51,9 @@ def read_problem_file(path: Path) -> Settings:
 
 
 def _parse(text: str) -> dict[str, Any]:
+    strict = as_strict_toml(text)
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(strict)
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.strip().split("\n")[-1]
@@ -132,8 +134,8 @@ def _check_text(name: str, value: Any) -> None:
     if isinstance(value, list | dict):
         for item in value.values() if isinstance(value, dict) else value:
             _check_text(name, item)
-    # In double quotes, "\tanh" and "C:\temp" begin with a tab.
-    if isinstance(value, str) and re.search(r"[\b\f\r]|\t[a-z]", value) and "\n" not in value:
+    controls = r"[\b\f\r\n\t]" if OPTIONS[name].metavar == "FILE" else r"[\b\f]|\r(?!\n)"
+    if isinstance(value, str) and re.search(controls, value):
         raise ProblemError(
             f"{name} = {value!r} has a control character; put text with a backslash in single "
             "quotes"
