@@ -125,7 +125,9 @@ def test_f_as_coefficients(result, f):
 def test_files_are_written_and_an_export_serves_as_points(run, result):
     assert run(f"{QUICK} --z 0:1:3 --t 0.1,0.2 --out u.csv --plot u.PNG")[0] == 0
     assert Path("u.PNG").read_bytes().startswith(b"\x89PNG")
-    assert run(f"{QUICK} --points u.csv --out u.npz")[::2] == (0, "")
+    status, _, err = run(f"{QUICK} --points u.csv --out u.npz")
+    assert (status, err.count("\n")) == (0, 1)
+    assert err.startswith("read u.csv: 6 points")
     direct = column(result(f"{QUICK} --z 0:1:3 --t 0.1,0.2"), "value")
     assert bw.load("u.npz").value.tolist() == direct.tolist()
 

@@ -125,7 +125,9 @@ def test_refusals_name_the_cause(read, content, dim, cause):
 
 def test_decimal_commas_in_one_bare_column_are_not_taken_for_times(read):
     with pytest.raises(ProblemError, match="Decimal commas need"):
-        read("0,5\n1,5\n", 1, t_is_given=True)
+        read("0,5\n1,5\n", 1, t_has_default=True)
+    with pytest.raises(ProblemError, match="Decimal commas need"):
+        read("0,5\n1,0\n", 1, t_is_given=True)
 
 
 finite = st.floats(allow_nan=False, allow_infinity=False)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import ProblemError
+from ._input.labelled import grid_order
 from ._input.numbers import as_finite_array
 from ._input.points import coordinate_names
 from ._solution_data import SolutionData
@@ -20,7 +21,8 @@ def grid(*z_axes: ArrayLike, t: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
 
     Give one argument for each coordinate. A sequence becomes an axis of the result, in the order
     given and with t last; a number adds no axis. `Solution.plot` and `Solution.to_xarray` find
-    these axes again.
+    these axes again. A pandas Series or an xarray DataArray that is named after a coordinate
+    gives that coordinate, wherever it stands.
 
     Examples
     --------
@@ -36,7 +38,8 @@ def grid(*z_axes: ArrayLike, t: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
             f"grid takes 1 to {_core.MOST_DIMENSIONS} coordinates, not {len(z_axes)}; "
             "write grid(x, y, t=times)"
         )
-    names = [*coordinate_names(len(z_axes)), "t"]
+    order, spelling = grid_order(z_axes, t), coordinate_names(len(z_axes))
+    names = [*(spelling[k] for k in order), "t"]
     axes = [_axis(name, axis) for name, axis in zip(names, (*z_axes, t), strict=True)]
     shape = [axis.size for axis in axes if axis.ndim]
     try:
@@ -49,7 +52,7 @@ def grid(*z_axes: ArrayLike, t: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
     times, later = np.empty(shape, axes[-1].dtype), len(shape)
     for k, axis in enumerate(axes):  # np.meshgrid would need an array axis for each number too
         later -= axis.ndim
-        target = z[..., k] if k < len(z_axes) else times
+        target = z[..., order[k]] if k < len(z_axes) else times
         target[...] = axis.reshape(axis.shape + (1,) * later)
     return (z[..., 0] if len(z_axes) == 1 else z), times
 

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ._errors import ProblemError
+from ._input.labelled import without_labels
 from ._input.numbers import Complexes, abridged, show
 from ._input.points import as_points
 from ._problem import Problem, check_problem, is_system
@@ -23,6 +24,12 @@ def as_one_point(problem: Problem, z: object, t: object) -> tuple[Complexes, flo
     if problem.domain is not None:
         point = np.array(problem._compiled.placed(point))
     return point, times.item()
+
+
+def as_one_place(problem: Problem, z: object) -> Complexes:
+    """As `as_one_point`, for a tool that takes no time and passes over any that z holds."""
+    check_problem(problem)
+    return as_one_point(problem, without_labels(z, None, problem.dim)[0], 0)[0]
 
 
 def check_scalar(problem: Problem, tool: str) -> None:

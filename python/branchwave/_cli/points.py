@@ -13,6 +13,7 @@ from .._input.constants import as_constant
 from .._input.numbers import abridged
 from .._input.points import MOST_REAL_DIMENSIONS
 from .options import Settings
+from .output import note
 from .points_file import read_points
 from .text import parse_number, split_list
 
@@ -26,7 +27,13 @@ def points(settings: Settings, dim: int, params: Mapping[str, complex]) -> tuple
     times = settings.get("t", settings.get("default_t"))
     t = None if times is None else _times(times, params)
     if "points" in settings:
-        z, paired = read_points(settings["points"], dim, t_is_given=t is not None)
+        z, paired = read_points(
+            settings["points"],
+            dim,
+            t_is_given="t" in settings,
+            t_has_default="default_t" in settings,
+            report=note,
+        )
         if paired is not None and "t" in settings:
             raise ProblemError(
                 f"{settings['points']} has a column t, and t is given as well; remove one"

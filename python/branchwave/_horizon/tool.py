@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._errors import ProblemError
 from .._input.numbers import as_positive, show
 from .._methods import Classic, Method, method_settings
-from .._one_point import as_one_point, check_scalar
+from .._one_point import as_one_place, check_scalar
 from .._problem import Problem
 from .result import Horizon
 
@@ -53,7 +53,7 @@ def horizon(
     """
     from .walls import horizon_with_walls  # imports flint
 
-    point, _ = as_one_point(problem, z, 0)
+    point = as_one_place(problem, z)
     check_scalar(problem, "horizon")
     power = as_positive(p, "p")
     if power < 1:

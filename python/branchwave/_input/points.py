@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._errors import ProblemError
+from .labelled import without_labels
 from .numbers import Complexes, Reals, abridged, as_finite_array, as_integer, first_of, show
 
 MOST_REAL_DIMENSIONS = 3  # above it marks are complex, and the coordinates have no letters
@@ -13,6 +14,9 @@ MOST_REAL_DIMENSIONS = 3  # above it marks are complex, and the coordinates have
 
 def as_points(z: object, t: object, dim: int) -> tuple[Complexes, Reals]:
     """Fresh contiguous arrays, broadcast together: z with shape + (dim,), t with shape."""
+    z, t = without_labels(z, t, dim)
+    if t is None:
+        raise ProblemError("t is missing; give the times, or points with a column named t")
     positions, times = _as_positions(z, dim), _as_times(t)
     try:
         shape = np.broadcast_shapes(positions.shape[:-1], times.shape)

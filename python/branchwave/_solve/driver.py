@@ -27,7 +27,7 @@ Driver = Callable[[Callable[[], None]], None]  # works to the end, and calls its
 def solve(
     problem: Problem,
     z: ArrayLike,
-    t: ArrayLike,
+    t: ArrayLike | None = None,
     *,
     method: Method = "auto",
     samples: float | None = None,
@@ -51,8 +51,9 @@ def solve(
     z : array_like, real or complex
         The points: any shape for ``dim=1``; above, the last axis has length ``dim``.
         In a domain they are real and inside it, but may lie anywhere along a periodic axis.
-    t : array_like
+    t : array_like, optional
         Times, zero or positive, broadcast against the points.
+        Names in pandas and xarray objects decide what is what; z may then hold the times too.
     method : {"auto", "classic", "qmc", "guided", "spectral"}, Classic, QMC or Guided
         ``"classic"``, ``"qmc"`` and ``"guided"`` average over trees, and are unbiased.
         ``"spectral"`` marches one grid through time for all points. It suits long times and whole

@@ -24,7 +24,12 @@ _RUN = 32  # trees grow together, so the first depends on how many there are
 
 
 def sample_tree(
-    problem: Problem, z: ArrayLike, t: float, *, method: Method = "classic", seed: int | None = None
+    problem: Problem,
+    z: ArrayLike,
+    t: float | None = None,
+    *,
+    method: Method = "classic",
+    seed: int | None = None,
 ) -> Tree:
     """The first tree that ``solve(samples=32)`` draws with this seed, with all that it carries.
 

@@ -40,7 +40,7 @@ _WALL_ACCURACY = 1e-5  # of a march, relative to u: walls can make it converge s
 def verify(
     problem: Problem,
     z: ArrayLike,
-    t: float,
+    t: float | None = None,
     *,
     candidate: Any = None,
     seed: int | None = None,

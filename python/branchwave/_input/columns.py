@@ -4,13 +4,15 @@ import re
 from typing import NamedTuple
 
 from .._errors import ProblemError
-from .._input.numbers import abridged
-from .._input.points import MOST_REAL_DIMENSIONS
+from .numbers import abridged
 
+_LETTERS = "xyz"
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _PARTS = {"re": 1, "real": 1, "im": 1j, "imag": 1j, "imaginary": 1j}
 _NAME = r"(?P<name>[xz][ _]?\d{1,3}|[xyzt]|time)"
 _PART = r"(?P<part>re|real|im|imag|imaginary)"
-_UNIT = r"(?: ?\([^()]*\)| ?\[[^\[\]]*\])?"
+# R turns "x (m)" into "x..m.".
+_UNIT = r"(?: ?\([^()]*\)| ?\[[^\[\]]*\]| ?/ ?[kcmµμun]?[ms]|\.\.?[a-zµμ]+\.)?"
 _SPELLINGS = [
     re.compile(spelling + _UNIT)
     for spelling in (rf"{_NAME}[ _.(-]*{_PART}\)?", rf"{_PART}[ _.(-]*{_NAME}\)?", _NAME)
@@ -27,7 +29,7 @@ class Column(NamedTuple):
 
 def meaning(title: str) -> tuple[str, complex] | None:
     """The name and factor in a title such as `Z1`, `t (s)`, `z_imag` or `Re(z)`."""
-    title = " ".join(title.lower().split())
+    title = " ".join(re.sub("[${}']", "", title).lower().translate(_SUBSCRIPTS).split())
     for spelling in _SPELLINGS:
         if match := spelling.fullmatch(title):
             name = re.sub("[ _]", "", match["name"]).replace("time", "t")
@@ -40,7 +42,7 @@ def coordinate_titles(dim: int) -> list[list[str]]:
     numbered = [[f"{letter}{axis + 1}" for axis in range(dim)] for letter in "zx"]
     if dim == 1:
         return [["z"], ["x"], *numbered]
-    return [*numbered, list("xyz"[:dim])] if dim <= MOST_REAL_DIMENSIONS else numbered
+    return [*numbered, list(_LETTERS[:dim])] if dim <= len(_LETTERS) else numbered
 
 
 def named_columns(titles: list[str], dim: int) -> list[Column]:
@@ -48,7 +50,7 @@ def named_columns(titles: list[str], dim: int) -> list[Column]:
     found: dict[tuple[str, complex], int] = {}
     for position, title in enumerate(titles):
         key = meaning(title)
-        if key and len(key[0]) > 2 and dim <= MOST_REAL_DIMENSIONS:
+        if key and len(key[0]) > 2 and dim <= len(_LETTERS):
             continue  # among so few coordinates, x10 is something else
         if key and found.setdefault(key, position) != position:
             raise ProblemError(f"the columns {titles[found[key]]!r} and {title!r} mean the same")
@@ -60,5 +62,5 @@ def named_columns(titles: list[str], dim: int) -> list[Column]:
     expected = " or ".join(repr(abridged(spelling)) for spelling in coordinate_titles(dim))
     raise ProblemError(
         f"the header {abridged(titles)!r} does not fit dim = {dim}, which needs the columns "
-        f"{expected}, and may have 't'; rename the columns or change --dim"
+        f"{expected}, and may have 't'; rename the columns or change dim"
     )
