@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._input.numbers import Complexes, Reals
+from .special import SPECIAL
 
 Graph = Sequence[tuple[str, list[int], complex]]
 
@@ -19,6 +20,7 @@ def _sech(x: Complexes) -> Any:
 
 # Any other operation has its name in NumPy.
 _OPERATIONS: dict[str, Callable[..., Any]] = {
+    **SPECIAL,
     "sub": np.subtract,
     "mul": np.multiply,
     "div": np.divide,
@@ -49,6 +51,8 @@ def node_values(
 ) -> list[Complexes]:
     """The value of every node. `jitter` has a relative error for each, to imitate rounding."""
     nodes: list[Complexes] = []
+    # The order of a Bessel function is not rounded: next to an integer it would gain a cut.
+    exact = {arguments[1] for name, arguments, _ in graph if name.startswith("bessel")}
     for index, (operation, arguments, number) in enumerate(graph):
         operands = [nodes[argument] for argument in arguments]
         if operation == "constant":
@@ -59,7 +63,7 @@ def node_values(
             value = (_OPERATIONS.get(operation) or getattr(np, operation))(*operands) + 0j
         else:
             value = inputs[operation]
-        nodes.append(value if jitter is None else value * (1 + jitter[index]))
+        nodes.append(value if jitter is None or index in exact else value * (1 + jitter[index]))
     return nodes
 
 
@@ -68,7 +72,7 @@ def indicators(graph: Graph, nodes: list[Complexes]) -> Iterator[Reals]:
 
     They stay wide when the feature is narrow: that of exp(−(z/ε)²) is the parabola (z/ε)².
     """
-    for operation, arguments, number in graph:
+    for (operation, arguments, number), value in zip(graph, nodes, strict=True):
         if not arguments:
             continue
         x, y = nodes[arguments[0]], nodes[arguments[-1]]
@@ -104,5 +108,15 @@ def indicators(graph: Graph, nodes: list[Complexes]) -> Iterator[Reals]:
                 yield from (np.abs(x), np.abs(1 + x * x))
             case "asin" | "acos" | "acosh" | "atanh":
                 yield from (np.abs(x), np.abs(1 - x * x))
+            case "erf" | "erfc":
+                yield from (np.abs(x), np.abs(x.real), (x * x).real)
+            case "floor":
+                yield from (np.abs(np.sin(np.pi * x.real)), np.abs(np.sin(np.pi * x.imag)))
+            case "besselj" | "bessely":
+                yield from (np.abs(x), np.abs(x.imag))
+            case "besseli" | "besselk":
+                yield from (np.abs(x), np.abs(x.real))
+            case "sn" | "cn" | "dn":
+                yield from (np.abs(x.real), np.abs(x.imag), -np.abs(value))
             case _:
                 yield np.abs(x)

@@ -2,12 +2,23 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import partial
 from typing import Any
 
 from flint import acb, acb_poly, arb
 
 from .._features import Graph
+from .special_balls import (
+    BESSEL,
+    JACOBI,
+    UNDEFINED,
+    bessel,
+    bessel_slope,
+    is_entire,
+    jacobi,
+    off_the_cut,
+    tightest,
+)
 
 Jet = tuple[Any, list[Any]]  # a value, and its derivative in each direction
 
@@ -28,7 +39,7 @@ def _bounded_on_reals(function: Callable[[Any], Any], values: Any) -> Callable[[
 def _of_root(x: Any, order: int) -> Any:
     """The entire functions cos r, sin(r)/r and 3(sin r − r·cos r)/r³ of x = r², by their order."""
     if not x.is_finite():
-        return _UNDEFINED
+        return UNDEFINED
     # Each is a mean of cos(s·r) over s ≤ 1, and (Im r)² = (|x| − Re x)/2 is largest at a corner.
     corner = acb(x.real.lower(), x.imag.abs_upper())
     bound = arb(0, ((abs(corner) - corner.real) / 2).abs_upper().sqrt().cosh().upper())
@@ -42,12 +53,30 @@ def _of_root(x: Any, order: int) -> Any:
         r = x.sqrt() if x.real.mid() > 0 else acb(0, 1) * (-x).sqrt()  # away from the cut
         cos, sinc = r.cos(), r.sin() / r
         balls.append((cos, sinc, 3 * (sinc - cos) / x)[order])
-    finite = [ball for ball in balls if ball.is_finite()]
-    return reduce(_intersection, finite) if finite else _UNDEFINED
+    return tightest(*balls)
 
 
-def _intersection(first: Any, second: Any) -> Any:
-    return acb(first.real.intersection(second.real), first.imag.intersection(second.imag))
+def _erf(x: Any) -> Any:
+    return tightest(x.erf(), acb(arb(0, 1)) if x.imag.is_zero() else UNDEFINED)
+
+
+def _erfc(x: Any) -> Any:
+    return tightest(x.erfc(), 1 - _erf(x))
+
+
+def _erf_slope(x: Any) -> Any:
+    # Through the moduli of the parts, since x·x on a wide ball would reach far below 0.
+    least, most = x.real.abs_lower(), x.imag.abs_upper()
+    bound = arb(0, (most * most - least * least).exp().upper())
+    gaussian = tightest((-x * x).exp(), acb(bound, 0 if x.imag.is_zero() else bound))
+    return 2 * gaussian / arb.pi().sqrt()
+
+
+def _floor(x: Any) -> Any:
+    if not x.is_finite():
+        return UNDEFINED
+    parts = (part.lower().floor().union(part.upper().floor()) for part in (x.real, x.imag))
+    return acb(*parts)
 
 
 # Each holomorphic function, with its derivative in terms of the argument x and the value v.
@@ -73,6 +102,8 @@ _HOLOMORPHIC: dict[str, tuple[Callable[[Any], Any], Callable[[Any, Any], Any]]] 
     "exp": (acb.exp, lambda x, v: v),
     "log": (acb.log, lambda x, v: 1 / x),
     "sqrt": (acb.sqrt, lambda x, v: 1 / (2 * v)),
+    "erf": (_erf, lambda x, v: _erf_slope(x)),
+    "erfc": (_erfc, lambda x, v: -_erf_slope(x)),
     "cosroot": (lambda x: _of_root(x, 0), lambda x, v: -_of_root(x, 1) / 2),
     "sincroot": (lambda x: _of_root(x, 1), lambda x, v: -_of_root(x, 2) / 6),
 }
@@ -85,15 +116,15 @@ _LINEAR: dict[str, Callable[..., Any]] = {
     "conj": acb.conjugate,
 }
 _EITHER = acb(arb(0.5, 0.5))
-SWITCHES = frozenset({"less", "lessequal", "equal", "select", "heaviside", "sign"})
+SWITCHES = frozenset({"less", "lessequal", "equal", "select", "heaviside", "sign", "floor"})
 KINKS = SWITCHES | {"abs", "min", "max"}
 # With only these, a formula is bounded on every bounded set, and so is its gradient.
 _TAME = {"sin", "cos", "sinh", "cosh", "exp", "mul", "abs", "min", "max", "constant", *_LINEAR}
-_TAME |= {"z1", "z2", "z3", "t", "u", "cosroot", "sincroot", *(SWITCHES - {"sign"})}
+_TAME |= {"z1", "z2", "z3", "t", "u", "cosroot", "sincroot", "erf", "erfc", *(SWITCHES - {"sign"})}
 
 
-def _off_the_cut(x: Any) -> bool:
-    return bool(x.real > 0 or x.imag != 0)
+def _bessel_is_holomorphic(name: str, x: Any, order: Any) -> bool:
+    return is_entire(name, order) or off_the_cut(x)
 
 
 def _apart(x: Any, y: Any) -> bool:
@@ -105,19 +136,18 @@ NOWHERE_HOLOMORPHIC = ("abs", "re", "im", "conj", "sign")
 NEEDS_GUARD: dict[str, Callable[..., bool]] = {
     **dict.fromkeys(NOWHERE_HOLOMORPHIC, lambda x: False),
     **dict.fromkeys(("less", "lessequal", "min", "max"), _apart),
-    **dict.fromkeys(("sqrt", "log"), _off_the_cut),
-    **dict.fromkeys(
-        ("asin", "acos", "atanh"), lambda x: _off_the_cut(1 - x) and _off_the_cut(1 + x)
-    ),
+    **dict.fromkeys(("sqrt", "log"), off_the_cut),
+    **dict.fromkeys(("asin", "acos", "atanh"), lambda x: off_the_cut(1 - x) and off_the_cut(1 + x)),
     **dict.fromkeys(("atan", "asinh"), lambda x: bool(x.real != 0 or abs(x.imag) < 1)),
-    "acosh": lambda x: _off_the_cut(x - 1),
-    "pow": lambda x, y: _off_the_cut(x),
+    "acosh": lambda x: off_the_cut(x - 1),
+    "pow": lambda x, y: off_the_cut(x),
     "heaviside": lambda x: _apart(x, _ZERO),
+    "floor": lambda x: bool(_floor(x).is_exact()),
+    **{name: partial(_bessel_is_holomorphic, name) for name in BESSEL},
     "equal": lambda x, y: bool(x != y),
     "select": lambda test, yes, no: bool(test != 0 or test.is_zero()),
 }
 GUARDED = "holomorphic "  # before such an operation: it is undefined unless it surely is
-_UNDEFINED = acb(arb("nan"), arb("nan"))
 
 
 def is_locally_bounded(graph: Graph) -> bool:
@@ -125,6 +155,7 @@ def is_locally_bounded(graph: Graph) -> bool:
     return all(
         operation in _TAME
         or operation.startswith("form")
+        or (operation in BESSEL and is_entire(operation, acb(graph[arguments[1]][2])))
         or (operation == "powi" and number.real >= 0)
         or (operation == "div" and graph[arguments[1]][0] == "constant")
         for operation, arguments, number in graph
@@ -151,7 +182,7 @@ def _apply(operation: str, jets: list[Jet], number: complex, flat: list[Any]) ->
     if operation.startswith(GUARDED):
         operation = operation.removeprefix(GUARDED)
         if not NEEDS_GUARD[operation](*(jet[0] for jet in jets)):
-            return _UNDEFINED, [_UNDEFINED] * len(flat)
+            return UNDEFINED, [UNDEFINED] * len(flat)
     if operation in _LINEAR:
         linear = _LINEAR[operation]
         return linear(*(jet[0] for jet in jets)), list(map(linear, *(jet[1] for jet in jets)))
@@ -159,7 +190,14 @@ def _apply(operation: str, jets: list[Jet], number: complex, flat: list[Any]) ->
         function, derivative = _HOLOMORPHIC[operation]
         value = function(x)
         return value, _chain(derivative(x, value), dx) if flat else flat
+    if operation in BESSEL:
+        return bessel(operation, x, y), _chain(bessel_slope(operation, x, y), dx) if flat else flat
+    if operation in JACOBI:
+        value, slope = jacobi(operation, x, y)
+        return value, _chain(slope, dx)
     match operation:
+        case "floor":
+            return _floor(x), flat
         case "mul":
             return x * y, [a * y + x * b for a, b in zip(dx, dy, strict=True)]
         case "div":
