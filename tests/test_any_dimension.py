@@ -9,6 +9,7 @@ import matplotlib
 import numpy as np
 import pytest
 import sympy
+import untraced
 from scipy import special
 
 import branchwave as bw
@@ -67,7 +68,7 @@ def test_sympy_sums_of_every_coordinate():
     assert phi_at(problem, z) == pytest.approx(np.exp(-z @ z))
 
 
-@pytest.mark.parametrize(("function", "exact"), [(sympy.cos, np.cos), (sympy.erf, special.erf)])
+@pytest.mark.parametrize(("function", "exact"), [(sympy.cos, np.cos), (sympy.gamma, special.gamma)])
 def test_sympy_has_r_and_dim_unless_they_are_parameters(function, exact):
     r, dim = sympy.symbols("r dim")
     phi, z = function(r**2 / dim), [1, 1, 0, 0, 1]
@@ -174,7 +175,7 @@ def test_an_interrupted_run_resumes_to_the_bit(method, tmp_path):
 
 def test_a_checkpoint_knows_a_callable_by_its_last_coordinate_too(tmp_path):
     def run(axis):
-        problem = bw.Problem(phi=lambda x: special.erf(x[..., axis] / 9), dim=30)
+        problem = bw.Problem(phi=lambda x: untraced.erf(x[..., axis] / 9), dim=30)
         return solve(problem, samples=64, checkpoint=tmp_path / "run")
 
     assert bits(run(29)) == bits(run(29))

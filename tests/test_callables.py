@@ -10,6 +10,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+import untraced
 from scipy import interpolate, special
 
 import branchwave as bw
@@ -116,7 +117,7 @@ def masking(x):
 @pytest.mark.parametrize(
     ("phi", "expected"),
     [
-        (special.j0, special.j0(REAL)),
+        (untraced.j0, special.j0(REAL)),
         (interpolate.CubicSpline(GRID, GRID**3), REAL**3),
         (lambda x: np.interp(x, GRID, 2 * GRID), 2 * REAL),
         (math.sin, np.sin(REAL)),
@@ -157,7 +158,7 @@ def test_opaque_and_traced_agree_off_the_real_domain(phi):
 @pytest.mark.parametrize(
     "phi",
     [
-        special.j0,
+        untraced.j0,
         math.sin,
         lambda x: x if x > 0 else 0,
         lambda x: np.sin(x.astype(float)),
@@ -269,7 +270,7 @@ def test_sympy_special_functions_are_called():
         ({"phi": sympy.oo * X}, "not finite"),
         ({"phi": sympy.Eq(X, 1)}, "one scalar expression"),
         ({"phi": sympy.Lambda((X, Y), X)}, r"function of \(z\)"),
-        ({"f": sympy.erf(sympy.Symbol("u"))}, "formulas lack"),
+        ({"f": sympy.airyai(sympy.Symbol("u"))}, "formulas lack"),
     ],
 )
 def test_bad_sympy(arguments, message):

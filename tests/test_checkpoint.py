@@ -12,7 +12,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from scipy import special
+import untraced
 
 import branchwave as bw
 from branchwave._atomic import atomic_write
@@ -30,7 +30,7 @@ class Watched:
         self.action, self.calls = action, itertools.count()
 
     def __call__(self, x):
-        values = special.erf(x)
+        values = untraced.erf(x)
         self.action(next(self.calls))
         return values
 
@@ -147,7 +147,7 @@ def assert_refused(path, message, **options):
         ({"problem": dataclasses.replace(PROBLEM, f="u^3")}, r"f = '-u\^3', not 'u\^3'"),
         ({"problem": dataclasses.replace(PROBLEM, c=2)}, "c = '1', not '2'"),
         ({"problem": dataclasses.replace(PROBLEM, damping=1)}, "damping"),
-        ({"problem": dataclasses.replace(PROBLEM, psi=special.j0)}, "psi"),
+        ({"problem": dataclasses.replace(PROBLEM, psi=untraced.j0)}, "psi"),
         ({"z": [1, 0.5]}, "points"),
         ({"t": 0.25}, "points"),
         ({"method": "classic"}, "method"),
@@ -162,7 +162,7 @@ def test_another_run_is_refused(change, message, path):
 
 def test_callables_are_told_apart_by_their_values_in_the_cones(path):
     def problem(height):
-        return bw.Problem(phi=lambda x: special.j0(x) + height * np.exp(-100 * (x - 40.3) ** 2))
+        return bw.Problem(phi=lambda x: untraced.j0(x) + height * np.exp(-100 * (x - 40.3) ** 2))
 
     solve(problem(1), z=40, checkpoint=path)
     solve(problem(1), z=40, checkpoint=path)

@@ -9,9 +9,10 @@ import warnings
 
 import numpy as np
 import pytest
+import untraced
 from distributed import Client, LocalCluster
 from distributed.scheduler import TaskPrefix
-from scipy import interpolate, special
+from scipy import interpolate
 
 import branchwave as bw
 
@@ -55,7 +56,7 @@ def test_a_system_gives_the_same_bits(client, method):
 
 
 @pytest.mark.filterwarnings("ignore::branchwave.ReliabilityWarning")
-@pytest.mark.parametrize("phi", ["cos(r/9)", lambda x: special.erf(x.sum(-1) / 9)])
+@pytest.mark.parametrize("phi", ["cos(r/9)", lambda x: untraced.erf(x.sum(-1) / 9)])
 def test_high_dimension_gives_the_same_bits(client, phi):
     problem = bw.Problem(f="-u^3", phi=phi, dim=12)
     there, here = (
@@ -90,7 +91,7 @@ def test_large_callables_derivatives_and_guides_travel(client):
 
 @pytest.mark.parametrize("method", ["qmc", "guided", "spectral"])
 def test_walls_and_their_callables_travel(client, method):
-    walls = [{"dirichlet": lambda x, t: special.erf(t**3)}, {"neumann": "t^3"}]
+    walls = [{"dirichlet": lambda x, t: untraced.erf(t**3)}, {"neumann": "t^3"}]
     problem = bw.Problem(f="-u^3", domain=[0.1, 1.2], boundary=walls)
     assert bits(problem, client=client, method=method, atol=1e-4) == bits(
         problem, method=method, atol=1e-4
@@ -112,7 +113,7 @@ def on_workers(action):
     def phi(x):
         if os.getpid() != home:
             action()
-        return special.erf(x)
+        return untraced.erf(x)
 
     return bw.Problem(f="-u^3", phi=phi)
 

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 import sympy
+import untraced
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special
@@ -135,8 +136,8 @@ MEASURED = RegularGridInterpolator((GRID, GRID), np.outer(np.cos(GRID), np.exp(-
         ({"phi": "abs(x) + sin(y)/y", "dim": 2}, [0.5, 0.1]),
         ({"phi": lambda x, y: np.interp(x + y, GRID, np.cos(GRID)), "dim": 2}, [0.5, 0]),
         ({"phi": lambda x, y: MEASURED((x, y)), "dim": 2}, [0.5, 0]),
-        ({"phi": lambda x, y, z: special.j0(np.sqrt(x * x + y * y + z * z)), "dim": 3}, [0.5] * 3),
-        ({"phi": lambda z: special.airy(z)[0], "psi": special.erf, "c": 1j}, 0.5),
+        ({"phi": lambda x, y, z: untraced.j0(np.sqrt(x * x + y * y + z * z)), "dim": 3}, [0.5] * 3),
+        ({"phi": lambda z: special.airy(z)[0], "psi": untraced.erf, "c": 1j}, 0.5),
     ],
 )
 def test_ordinary_data_are_trusted(options, z):

@@ -7,6 +7,7 @@ import warnings
 import mpmath
 import numpy as np
 import pytest
+import untraced
 from scipy import integrate, interpolate, special
 
 import branchwave as bw
@@ -79,12 +80,12 @@ HIDDEN = {
         ode(lambda u, _: -3 * u**20, 1.05, speed=1),
     ),
     "differences in a small cone": (
-        {"phi": special.j0},
+        {"phi": untraced.j0},
         {"z": 0.7, "t": 1e-4, "derivative": ("z", "z")},
         (j0_curvature(0.7 - 1e-4) + j0_curvature(0.7 + 1e-4)) / 2,
     ),
     "differences far from 0": (
-        {"phi": special.j0},
+        {"phi": untraced.j0},
         {"z": 3e4, "t": 1e-3, "derivative": "z"},
         -(special.j1(3e4 - 1e-3) + special.j1(3e4 + 1e-3)) / 2,
     ),
@@ -201,7 +202,7 @@ def test_building_a_guide_stops_at_the_time_limit(stopping):
     def slow_cosine(x, y, z):
         calls.append(time.monotonic())
         time.sleep(2e-5 * np.size(x))  # the larger guides would take minutes
-        return np.cos(x) * special.j0(y) * np.cos(z)
+        return np.cos(x) * untraced.j0(y) * np.cos(z)
 
     problem = bw.Problem(f="-sin(u)", psi=slow_cosine, dim=3)
     u = quietly(problem, [0, 0, 0], 2.5, method="guided", max_time=0.7, **stopping)

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import scipy.special
 import sympy
+import untraced
 
 import branchwave as bw
 
@@ -116,7 +117,7 @@ def test_params_may_build_on_earlier_ones():
         ({"f": [0, "u"]}, r"f\[1\] .* must not contain u"),
         ({"f": [0, "1) + (2"]}, r"in f\[1\]"),
         ({"f": [1 / 3] * 5000}, "too many terms"),
-        ({"f": scipy.special.erf}, "formulas have no erf"),
+        ({"f": scipy.special.gamma}, "formulas have no gamma"),
         ({"f": lambda u: u if u > 0 else 0}, "np.where"),
         ({"f": lambda u, z: u}, "f must take 1 argument"),
         ({"f": np.conj, "c": 1j}, "needs a real c"),
@@ -162,7 +163,7 @@ def test_is_a_value():
 
 
 def test_opaque_lambda_survives_cloudpickle():
-    problem = bw.Problem(phi=lambda x: scipy.special.j0(x))
+    problem = bw.Problem(phi=lambda x: untraced.j0(x))
     twin = pickle.loads(cloudpickle.dumps(problem))
     assert bw.solve(twin, 1, 0).value == scipy.special.j0(1)
     assert repr(twin) == "Problem(phi=<callable lambda>)"

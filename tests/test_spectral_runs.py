@@ -9,8 +9,9 @@ import time
 
 import numpy as np
 import pytest
+import untraced
 from distributed import Client, LocalCluster
-from scipy import interpolate, special
+from scipy import interpolate
 
 import branchwave as bw
 from branchwave._solve.progress import Progress
@@ -66,7 +67,7 @@ def path(tmp_path):
         (BREATHER, [0, 1], {}),
         (BREATHER, [0, 1], {"method": "auto"}),
         (RING, [0, 9], {"derivative": "t"}),
-        (dataclasses.replace(RING, psi=lambda x: special.j0(np.cos(x))), [0, 9], {}),
+        (dataclasses.replace(RING, psi=lambda x: untraced.j0(np.cos(x))), [0, 9], {}),
         (TORUS, [[0, 1], [2, 3]], {"method": "auto"}),
     ],
     ids=["all of space", "auto", "derivative", "callable", "torus"],

@@ -16,7 +16,7 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.special import j0
+from untraced import j0
 
 import branchwave as bw
 from branchwave._cli.points_file import read_points

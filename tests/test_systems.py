@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import sympy
 from matplotlib.figure import Figure
-from scipy.special import j0
+from untraced import j0
 
 import branchwave as bw
 from branchwave._cli import main

@@ -9,12 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scipy import special
+import untraced
 
 import branchwave as bw
 
 WAVE = bw.Problem(f="u^3 - u", phi="tanh(i*z/sqrt(6))", psi="-sqrt(2/3)*sech(i*z/sqrt(6))^2", c=1j)
-OPAQUE = bw.Problem(f="-u^3", phi=special.erf)
+OPAQUE = bw.Problem(f="-u^3", phi=untraced.erf)
 
 
 def bits(problem=WAVE, **options):

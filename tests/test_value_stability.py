@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import special
+import untraced
 
 import branchwave as bw
 
@@ -25,7 +25,7 @@ KINDS = {
     "damped": ({"f": "-u^2", "phi": "sin({w})/2", "damping": 1.5}, {}),
     "high-degree": ({"f": "1 - u^7", "phi": "cos({w})/2"}, {}),
     "derivative": ({"f": "-u^3", "phi": "cos({w})"}, {"derivative": ("x", "t")}),
-    "callable": ({"f": "-u", "phi": lambda *z: special.j0(sum(z))}, {}),
+    "callable": ({"f": "-u", "phi": lambda *z: untraced.j0(sum(z))}, {}),
     "kink": ({"f": "-u", "psi": "abs({w})"}, {}),
     "removable": ({"f": "-u", "psi": "sin({w})/{w}"}, {}),
     "peak": ({"psi": "1 + exp(-({w}/1e-3)^2)"}, {}),

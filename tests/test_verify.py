@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import sympy
-from scipy.special import erf
+from untraced import erf
 
 import branchwave as bw
 from branchwave._verify import tool

@@ -6,7 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy.special import erf
+from untraced import erf
 
 import branchwave as bw
 

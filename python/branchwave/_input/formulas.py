@@ -9,11 +9,13 @@ import numpy as np
 
 from .. import _core
 from .._errors import ProblemError
+from .interpolators import by_variable
+from .names import canonical, mentioned
 from .numbers import Complexes, as_complex, number_text, show, to_complex
 from .opaque import Batched, Function, arity_error, as_gradient
 from .points import MOST_REAL_DIMENSIONS, coordinate_axes, coordinate_names
 from .text import NoFormula
-from .trace import Symbol, trace
+from .trace import trace
 from .trace_whole import traceable
 from .whole_point import GradientEntry, as_whole_point, takes_whole_point
 
@@ -34,8 +36,8 @@ def as_function(
         spellings |= {name: name for name in others}
         unknowns = [name for name in others if name != "t"] if dim else []
         slopes = (f"{name}_{along}" for name in unknowns for along in ("t", *coordinate_axes(dim)))
-        printed = str(given) if unknowns else ""
-        spellings |= {slope: slope for slope in slopes if slope in printed}
+        printed = mentioned(given) if unknowns else set()
+        spellings |= {slope: slope for slope in slopes if printed and canonical(slope) in printed}
         return from_sympy(given, argument, dim, variables, spellings, params)
     if callable(given):
         return _as_callable(given, argument, dim, variables)
@@ -49,6 +51,7 @@ def as_function(
 
 def _as_callable(given: Function, argument: str, dim: int, variables: Sequence[str]) -> Function:
     """One argument for each coordinate comes first, where it could be called in both ways."""
+    given = by_variable(given, argument, variables)
     if (error := arity_error(given, argument, variables)) is None:
         return given
     timed = len(variables) > dim
@@ -61,6 +64,7 @@ def _as_callable(given: Function, argument: str, dim: int, variables: Sequence[s
 def as_grad_phi(given: Any, dim: int) -> Function | tuple[Function, ...] | None:
     """None above 3 dimensions, where the engine takes one difference along each mark instead."""
     variables = coordinate_names(dim)
+    given = by_variable(given, "grad_phi", variables)
     is_whole = callable(given) and arity_error(given, "grad_phi", variables)
     if not (is_whole and takes_whole_point(given, dim, timed=False)):
         gradient = as_gradient(given, variables)
@@ -93,7 +97,7 @@ def as_data(given: Any, argument: str, dim: int, params: Params) -> str | Functi
     function = as_function(given, argument, dim, params)
     if callable(function):
         with suppress(NoFormula):
-            return trace(traceable(function), coordinate_names(dim), evaluate)
+            return trace(traceable(function), coordinate_names(dim), evaluate, params)
     return function
 
 
@@ -107,16 +111,9 @@ def as_field(given: Any, argument: str, dim: int, params: Params) -> str | Funct
         )
 
     function = as_function(given, argument, dim, params, ["t"])
-    if not callable(function):
-        return function
-
-    def at_real_time(*point: Any) -> Any:  # tracing compares at complex points too
-        return traceable(function)(
-            *point[:-1], point[-1] if isinstance(point[-1], Symbol) else np.real(point[-1])
-        )
-
-    with suppress(NoFormula):
-        return trace(at_real_time, (*coordinate_names(dim), "t"), evaluate)
+    if callable(function):
+        with suppress(NoFormula):
+            return trace(traceable(function), (*coordinate_names(dim), "t"), evaluate, params)
     return function
 
 

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
 from .._errors import ProblemError
 from .formulas import Params, as_function, compile_parts, is_sympy
-from .numbers import Complexes, as_integer, show, to_complex
-from .opaque import Function, describe
+from .numbers import as_integer, show, to_complex
 from .text import NoFormula, Text, number
-from .trace import trace
+from .trace_f import traced_nonlinearity
 from .unknowns import as_by_unknown, is_by_unknown
 
 
@@ -22,12 +20,12 @@ def as_nonlinearity(given: Any, dim: int, params: Params) -> str | dict[str, str
 
         def text(one: Any, argument: str) -> str:
             if callable(one) and not is_sympy(one):
-                return _traced_nonlinearity(one, argument, params, unknowns)
+                return traced_nonlinearity(one, argument, dim, params, unknowns)
             return _formula_of_f(one, argument, dim, params, unknowns)
 
         return as_by_unknown(given, "f", text)
     if callable(given) and not getattr(given, "is_Poly", False):
-        return _traced_nonlinearity(given, "f", params, ["u"])
+        return traced_nonlinearity(given, "f", dim, params, ["u"])
     if np.iterable(given) and hasattr(given, "__array__") and not isinstance(given, Mapping):
         given = np.asanyarray(given).tolist()
     if isinstance(given, Sequence) and not isinstance(given, str | bytes):
@@ -50,24 +48,6 @@ def _formula_of_f(
             "write it with elementary functions"
         )
     return formula
-
-
-def _traced_nonlinearity(
-    given: Function, argument: str, params: Params, unknowns: list[str]
-) -> str:
-    def evaluate(text: str, u: Complexes) -> Complexes:
-        f = [(name, text) for name in unknowns]
-        problem = _core.Problem(f=f, phi="0", psi="0", c=1, dim=1, damping=0, params=params)
-        return problem.evaluate("f", np.zeros((len(u), 1), np.complex128), np.zeros(len(u)), u)
-
-    function = as_function(given, argument, 0, params, unknowns)
-    try:
-        return trace(function, unknowns, evaluate) if callable(function) else function
-    except NoFormula as reason:
-        raise ProblemError(
-            f"{argument} must be a formula, or a callable made of arithmetic and NumPy functions, "
-            f"but {describe(given)} is not: {reason}"
-        ) from reason.__cause__
 
 
 def _polynomial(coefficients: Mapping[Any, Any], dim: int, params: Params) -> str:

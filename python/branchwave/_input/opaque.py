@@ -1,12 +1,14 @@
 """Calling a user's Python function on the engine's batches of points."""
 
+import dis
 import inspect
 import operator
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -14,12 +16,18 @@ from numpy.exceptions import ComplexWarning
 from numpy.typing import NDArray
 
 from .._errors import ProblemError
+from .batch_hazards import watch, without_casts
+from .closures import is_users
+from .interpolators import by_variable
 from .numbers import Complexes, abridged, show
+from .wrappers import is_from_numba, python_function
 
 Function = Callable[..., Any]
 _Columns = Sequence[NDArray[Any]]
 
 _WARNING_FILTERS = threading.RLock()  # they belong to the whole process
+# An array of one passes for a scalar, and [x, y] of two for two points.
+_FEWEST_ROWS = 4
 
 
 class Batched:
@@ -34,8 +42,30 @@ class Batched:
         self._variables = variables
         self._takes_complex = False
         self._is_pointwise = False
+        # How it is called, by the types of the columns, once that is known.
+        self._ways: dict[str, Callable[[_Columns], Complexes]] = {}
 
     def __call__(self, *columns: Complexes) -> Complexes:
+        try:
+            return self._by_type(columns)
+        except (ProblemError, MemoryError, Warning):
+            raise
+        except Exception as error:
+            if _is_deliberate(error):
+                raise
+            raise ProblemError(self._failure(error, columns)) from error
+
+    def _failure(self, error: Exception, columns: _Columns) -> str:
+        ranges = abridged(
+            f"{name} from {column.real.min():.6g} to {column.real.max():.6g}"
+            for name, column in zip(self._variables, columns, strict=True)
+        )
+        return (
+            f"{self._argument} failed on points with {ranges} ({_summary(error)}); it must give "
+            "a number everywhere in the light cones, for arrays or for single numbers"
+        )
+
+    def _by_type(self, columns: _Columns) -> Complexes:
         off_axis = reduce(operator.or_, [column.imag != 0 for column in columns])
         count = np.count_nonzero(off_axis)
         with np.errstate(all="ignore"):  # the engine reports values that are not finite
@@ -65,14 +95,15 @@ class Batched:
                 return self.as_given(columns)
             with _forbid_dropping_imaginary_parts():
                 values = self.as_given(columns)
-        except (ComplexWarning, TypeError, ValueError) as error:
+        except Exception as error:
             if not self._is_due_to_complex(error, columns):
                 raise
             point = abridged(f"{column[0]:.6g}" for column in columns)
             raise ProblemError(
                 f"{self._argument} cannot take complex arguments such as ({point}), which it must "
-                f"when c or z is not real, or dim is above 3 ({error}); give a formula, or a "
-                "function that extends to complex numbers, such as a fitted np.polynomial.Chebyshev"
+                f"when c or z is not real, or dim is above 3 ({_summary(error)}); give a "
+                "formula, or a function that extends to complex numbers, such as a fitted "
+                "np.polynomial.Chebyshev"
             ) from error
         self._takes_complex = True
         return values
@@ -84,7 +115,7 @@ class Batched:
     def _is_due_to_complex(self, error: Exception, columns: _Columns) -> bool:
         if isinstance(error, ComplexWarning):
             return True
-        if isinstance(error, ValueError) and "complex" not in str(error):
+        if not isinstance(error, TypeError) and "complex" not in str(error):
             return False
         try:
             self.as_given([column.real for column in columns])
@@ -95,27 +126,74 @@ class Batched:
     def as_given(self, columns: _Columns) -> Complexes:
         """The values on these real or complex columns, with no change of their type."""
         count = len(columns[0])
-        if count == 1:  # an array of one passes for a scalar, and would be treated differently
-            return self.as_given([column.repeat(2) for column in columns])[:1]
-        try:
-            result = self._function(*(column.copy() for column in columns))
-        except (TypeError, ValueError, AttributeError) as error:
-            # How Python, NumPy and mpmath refuse an array where they need one number.
-            if "array" not in str(error).lower():
-                raise
+        types = "".join(column.dtype.char for column in columns)
+        if (way := self._ways.get(types)) is None:
+            way, values = self._first_batch(columns)
+            self._ways[types] = way
         else:
-            values = self._as_values(result)
-            if values.ndim == 0:  # a constant, or a sum like np.linalg.norm([x, y]) of all rows
-                return self._row_by_row([column[:, None].copy() for column in columns])
-            values = self._with_length(values, count)
-            if count > 2 and not self._is_pointwise:
-                self._check_pointwise(columns, values)
-            return values
+            values = way(columns)
+        if count > 2 and not self._is_pointwise:
+            self._check_pointwise(columns, values)
+        return values
+
+    def _first_batch(self, columns: _Columns) -> tuple[Callable[[_Columns], Complexes], Complexes]:
+        """The fastest way to call it that is right, and the values."""
+        may_cast = without_casts(self._function) is not self._function
+        on_arrays = self._without_casts if may_cast else self._on_arrays
+        way, hazards = partial(self._or_on_scalars, on_arrays), set[str]()
+        try:
+            values = watch(partial(on_arrays, columns), hazards)
+        except Exception as error:
+            if is_from_numba(error):  # which would try to compile again for each batch
+                return self._on_scalars, self._on_scalars(columns)
+            if not hazards:
+                return way, self._on_scalars_after(error, columns)
+        if hazards:
+            way = partial(self._or_on_scalars, self._on_single_rows)
+            values = way(columns)
+        return way, values
+
+    def _on_arrays(self, columns: _Columns, function: Function | None = None) -> Complexes:
+        count = len(columns[0])
+        size = max(count, _FEWEST_ROWS)
+        size += size == len(columns)
+        padded = (column.copy() if size == count else np.resize(column, size) for column in columns)
+        values = self._as_values((self._function if function is None else function)(*padded))
+        if values.ndim == 0:  # a constant, or a sum like np.linalg.norm([x, y]) of all rows
+            return self._on_single_rows(columns)
+        return self._with_length(values, size)[:count]
+
+    def _without_casts(self, columns: _Columns) -> Complexes:
+        return self._on_arrays(columns, without_casts(self._function))
+
+    def _on_single_rows(self, columns: _Columns) -> Complexes:
+        return self._row_by_row([column[:, None].copy() for column in columns])
+
+    def _on_scalars(self, columns: _Columns) -> Complexes:
         return self._row_by_row([column.tolist() for column in columns])
+
+    def _or_on_scalars(self, way: Callable[[_Columns], Complexes], columns: _Columns) -> Complexes:
+        try:
+            return way(columns)
+        except Exception as error:
+            return self._on_scalars_after(error, columns)
+
+    def _on_scalars_after(self, error: Exception, columns: _Columns) -> Complexes:
+        if isinstance(error, ProblemError | MemoryError | Warning):
+            raise error
+        # How Python, NumPy and mpmath refuse an array where they need one number.
+        is_refusal = isinstance(error, TypeError | ValueError | AttributeError)
+        if is_refusal and "array" in str(error).lower():
+            return self._on_scalars(columns)
+        if not _is_deliberate(error):
+            with suppress(Exception):
+                return self._on_scalars(columns)
+        raise error
 
     def _row_by_row(self, columns: Sequence[Any]) -> Complexes:
         values = self._as_values(list(map(self._function, *columns)))
-        return self._with_length(values, len(columns[0]))
+        count = len(columns[0])
+        return self._with_length(values.ravel() if values.size == count else values, count)
 
     def _check_pointwise(self, columns: _Columns, values: Complexes) -> None:
         finite = np.isfinite(values)
@@ -152,6 +230,22 @@ class Batched:
         return values.reshape(count)
 
 
+def _is_deliberate(error: Exception) -> bool:
+    """Whether it comes from a `raise` in the user's own code, who may be waiting to catch it."""
+    last = error.__traceback__
+    while last is not None and last.tb_next is not None:
+        last = last.tb_next
+    if last is None or not is_users(code := last.tb_frame.f_code) or last.tb_lasti < 0:
+        return False
+    step = code.co_code[last.tb_lasti : last.tb_lasti + 1]  # compiled frames have no code
+    return step == bytes([dis.opmap["RAISE_VARARGS"]])
+
+
+def _summary(error: Exception) -> str:
+    """Numba's messages run over many lines."""
+    return textwrap.shorten(f"{type(error).__name__}: {error}", 300)
+
+
 @contextmanager
 def _forbid_dropping_imaginary_parts() -> Iterator[None]:
     with _WARNING_FILTERS, warnings.catch_warnings():
@@ -159,18 +253,21 @@ def _forbid_dropping_imaginary_parts() -> Iterator[None]:
         yield
 
 
-def check_arity(function: Function, argument: str, variables: Sequence[str]) -> None:
+def _checked(function: Function, argument: str, variables: Sequence[str]) -> Function:
     """Refuse a function that cannot be called with these variables."""
+    function = by_variable(function, argument, variables)
     if error := arity_error(function, argument, variables):
         raise ProblemError(error)
+    return function
 
 
 def arity_error(function: Function, argument: str, variables: Sequence[str]) -> str | None:
-    if isinstance(function, np.ufunc):  # it would take a surplus argument as its output
-        fits, takes = function.nin == len(variables), str(function.nin)
+    inner = python_function(function)
+    if isinstance(inner, np.ufunc):  # it would take a surplus argument as its output
+        fits, takes = inner.nin == len(variables), str(inner.nin)
     else:
         try:
-            signature = inspect.signature(function, follow_wrapped=False)
+            signature = inspect.signature(inner, follow_wrapped=False)
         except (TypeError, ValueError):  # many compiled functions have none
             return None
         fits, takes = False, str(signature)
@@ -193,12 +290,9 @@ def describe(function: Function) -> str:
 def as_gradient(given: Any, variables: Sequence[str]) -> Function | tuple[Function, ...]:
     """Check `grad_phi`: one callable that returns every component, or one for each."""
     if callable(given):
-        check_arity(given, "grad_phi", variables)
-        return given  # type: ignore[no-any-return]
+        return _checked(given, "grad_phi", variables)
     if isinstance(given, Sequence) and len(given) == len(variables) and all(map(callable, given)):
-        for component in given:
-            check_arity(component, "each entry of grad_phi", variables)
-        return tuple(given)
+        return tuple(_checked(entry, "each entry of grad_phi", variables) for entry in given)
     raise ProblemError(
         f"grad_phi must be a callable that returns {len(variables)} arrays, one for each "
         f"coordinate, or a sequence of {len(variables)} callables, not {show(given)}"

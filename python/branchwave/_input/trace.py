@@ -2,8 +2,9 @@
 
 import math
 import operator
+import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import partial, reduce
 from typing import Any
@@ -16,10 +17,14 @@ from . import text as _text
 from .numbers import Complexes
 from .opaque import Batched, Function
 from .text import ONE, ZERO, NoFormula, Text, call, compare, number
+from .trace_special import special_rule
 
 
 def trace(
-    function: Function, variables: Sequence[str], evaluate: Callable[[str, Complexes], Complexes]
+    function: Function,
+    variables: Sequence[str],
+    evaluate: Callable[[str, Complexes], Complexes],
+    params: Collection[str] = (),
 ) -> str:
     """The formula that `function` computes, or `NoFormula`.
 
@@ -29,10 +34,16 @@ def trace(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             text = _as_text(function(*(Symbol(Text(name)) for name in variables))).text
+            text = _unshadowed(text, {*params, *variables})
             _check(Batched(function, "it", variables), partial(evaluate, text), len(variables))
     except Exception as error:
         raise NoFormula(str(error) or type(error).__name__) from error
     return text
+
+
+def _unshadowed(text: str, names: Collection[str]) -> str:
+    """In a trace, a name before a bracket is always a function."""
+    return re.sub(r"\w+(?=\()", lambda name: "np." * (name[0] in names) + name[0], text)
 
 
 def _check(function: Batched, formula: Callable[[Complexes], Complexes], arity: int) -> None:
@@ -65,9 +76,18 @@ class Symbol(NDArrayOperatorsMixin):
     ) -> Any:
         if any(isinstance(arg, np.ndarray) and arg.ndim and arg.dtype == object for arg in args):
             return NotImplemented  # an array of symbols, which takes its entries one by one
-        if method != "__call__" or options or ufunc not in _UFUNCS:
+        if (
+            method == "__call__"
+            and ufunc.types == ["O" * ufunc.nin + "->O"]
+            and not (out or options)
+        ):
+            return ufunc(*(np.array(arg, object) for arg in args))  # it is from np.frompyfunc
+        rule = _UFUNCS.get(ufunc) or special_rule(ufunc)
+        if method != "__call__" or options or rule is None or (out and ufunc.nout > 1):
             raise NoFormula(f"formulas have no {ufunc.__name__}")
-        result = _UFUNCS[ufunc](*map(_as_text, args))
+        result = rule(*map(_as_text, args))
+        if isinstance(result, tuple):
+            return tuple(_Amplitude() if one is None else Symbol(one) for one in result)
         target: Symbol = Symbol(result) if out is None else out[0]
         target.recorded = result
         return target
@@ -96,6 +116,13 @@ class Symbol(NDArrayOperatorsMixin):
 
     def __bool__(self) -> bool:
         raise NoFormula("it branches on its argument; use np.where")
+
+
+class _Amplitude(NDArrayOperatorsMixin):
+    """The last output of ellipj, which may be unpacked but not used."""
+
+    def __array_ufunc__(self, *args: Any, **options: Any) -> Any:
+        raise NoFormula("formulas have no Jacobi amplitude")
 
 
 def _as_text(value: Any) -> Text:
@@ -152,6 +179,17 @@ def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Text:
     return chosen
 
 
+def _piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **options: Any) -> Text:
+    """The last condition that holds decides, and a further piece serves where none does."""
+    tests = [condlist] if isinstance(condlist, Symbol) else list(condlist)
+    pieces = [
+        piece(Symbol(_as_text(x)), *args, **options) if callable(piece) else piece
+        for piece in funclist
+    ]
+    otherwise = pieces.pop() if len(pieces) == len(tests) + 1 else 0
+    return _select(tests[::-1], pieces[::-1], otherwise)
+
+
 def _polyval(p: Any, x: Any) -> Text:
     return reduce(lambda total, a: total * _as_text(x) + a, map(_as_text, p))
 
@@ -161,7 +199,7 @@ _CIRCULAR = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _SAME_NAME = (
     *_CIRCULAR,
     *("exp", "expm1", "log", "log1p", "log2", "log10", "sqrt", "cbrt", "arctan2"),
-    *("abs", "conj", "heaviside"),
+    *("abs", "conj", "heaviside", "floor", "ceil"),
 )
 _UFUNCS: dict[Any, Callable[..., Text]] = {
     **{getattr(np, name): partial(call, name) for name in _SAME_NAME},
@@ -170,6 +208,8 @@ _UFUNCS: dict[Any, Callable[..., Text]] = {
     np.subtract: operator.sub,
     np.multiply: _multiply,
     np.divide: operator.truediv,
+    np.mod: partial(call, "mod"),
+    np.floor_divide: lambda x, y: call("floor", x / y),
     np.power: operator.pow,
     np.float_power: operator.pow,
     np.negative: operator.neg,
@@ -206,6 +246,8 @@ _ARRAY_FUNCTIONS: dict[Any, Callable[..., Text]] = {
     np.copy: _as_text,
     np.clip: _clip,
     np.select: _select,
+    np.piecewise: _piecewise,
+    np.i0: _on_texts(partial(call, "besseli", ZERO)),
     np.polyval: _polyval,
     np.zeros_like: lambda x, dtype=None: ZERO,
     np.ones_like: lambda x, dtype=None: ONE,

@@ -1,5 +1,6 @@
 """Tracing a callable that takes all coordinates in one array."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,17 +8,20 @@ import numpy as np
 from .opaque import Function
 from .trace import Symbol
 from .whole_point import WholePoint
+from .wrappers import unwrapped
 
 
 def traceable(function: Function) -> Function:
     """The function as `trace` calls it: on one symbol, or one array, for each variable."""
     if not isinstance(function, WholePoint):
-        return function
+        inner = unwrapped(function)
+        return lambda *columns: (inner if isinstance(columns[0], Symbol) else function)(*columns)
+    plain = replace(function, function=unwrapped(function.function))
 
     def spread(*columns: Any) -> Any:
         coordinates, times = columns[: function.dim], columns[function.dim :]
         if isinstance(columns[0], Symbol):
-            return function.at(_objects(coordinates).view(_Continued), *times)
+            return plain.at(_objects(coordinates).view(_Continued), *times)
         x = np.column_stack(coordinates)
         x = x.view(_Continued) if np.iscomplexobj(x) else x
         return function.singly(x, [np.atleast_1d(t) for t in times])

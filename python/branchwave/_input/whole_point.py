@@ -1,6 +1,7 @@
 """Callables that take all coordinates in one array. What one means is its value on one point."""
 
 import inspect
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,12 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import ProblemError
+from .closures import snapshot
+from .interpolators import takes_rows
 from .opaque import Function, arity_error
 from .points import MOST_REAL_DIMENSIONS
+from .wrappers import python_function
 
 _Array = NDArray[Any]
 
 _SCALES = (1, 1, 1, 1, 0.5, 0.5, 0.1, 0.01, 3, 10, 100)  # of the points that test a layout
+_BEYOND_A_TABLE = re.compile("out of bounds|interpolation range")  # in SciPy's words
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,7 @@ class WholePoint:
 
 def takes_whole_point(function: Function, dim: int, timed: bool) -> bool:
     """Whether a callable that cannot take each coordinate apart is one of x, or of x and t."""
+    function = python_function(function)
     if dim < 2 or isinstance(function, np.ufunc):
         return False
     try:
@@ -99,7 +105,12 @@ def as_whole_point(
                 failures.append(error)
         if values:
             rows = list(values)
-            return _with_layout(whole, x[rows], [t[rows] for t in times], list(values.values()))
+            whole = _with_layout(whole, x[rows], [t[rows] for t in times], list(values.values()))
+            # These points may lie beyond a table. Each batch is checked in any case.
+            is_table = whole.layout is None and any(map(takes_rows, snapshot(function).values()))
+            return replace(whole, layout="rows") if is_table else whole
+    if isinstance(failures[0], ValueError) and _BEYOND_A_TABLE.search(str(failures[0])):
+        return WholePoint(function, dim, (dim,), "rows")
     raise ProblemError(
         f"{arity_error(function, argument, variables)}, and fails on an array of all {dim} "
         f"coordinates too: {failures[0]}"

@@ -14,14 +14,14 @@ from ..problem import Scenario, Solved
 from ..sampler import Sampler
 from .mild import ordinary
 
-# Each function in SciPy, and in SymPy for the oracle.
+# Each function in SciPy, and in SymPy for the oracle. np.asarray ends the tracing.
 SPECIAL = [
-    ("scipy.special.j0(s)", "besselj(0, s)"),
-    ("scipy.special.j1(3*s)", "besselj(1, 3*s)"),
-    ("scipy.special.erf(2*s)", "erf(2*s)"),
+    ("scipy.special.j0(np.asarray(s))", "besselj(0, s)"),
+    ("scipy.special.j1(np.asarray(3*s))", "besselj(1, 3*s)"),
+    ("scipy.special.erf(np.asarray(2*s))", "erf(2*s)"),
     ("scipy.special.airy(s)[0]", "airyai(s)"),
     ("scipy.special.expit(4*s)", "1/(1 + exp(-4*s))"),
-    ("1000 + scipy.special.erf(s)", "1000 + erf(s)"),
+    ("1000 + scipy.special.erf(np.asarray(s))", "1000 + erf(s)"),
 ]
 INTERPOLATORS = ["interp1d", "CubicSpline", "PchipInterpolator", "Akima1DInterpolator"]
 # Differences may read 2% beyond the cone.
@@ -72,7 +72,7 @@ def _drum(rng: Sampler, scenario: Scenario) -> Solved:
     k = rng.pick(1, 2, 5)
     mode = Mode(f"besselj(0, {k}*sqrt(x**2 + y**2))", k * k)
     solved = free_mode(scenario, mode, rng.pick(0, 1), 1, 0)
-    phi = Code(f"lambda x, y: scipy.special.j0({k}*np.hypot(x, y))")
+    phi = Code(f"lambda x, y: scipy.special.j0(np.asarray({k}*np.hypot(x, y)))")
     return replace(solved, phi=phi, solution=None)
 
 
