@@ -87,8 +87,10 @@ def _reordered(given: Function, leading: int) -> Function:
 
 
 def _parameters(function: Function) -> list[inspect.Parameter]:
+    if isinstance(inner := python_function(function), np.ufunc):
+        return []  # its x1, x2, ... are not coordinates
     try:
-        signature = inspect.signature(python_function(function), follow_wrapped=False)
+        signature = inspect.signature(inner, follow_wrapped=False)
     except (TypeError, ValueError):
         return []
     return list(signature.parameters.values())
