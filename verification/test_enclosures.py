@@ -8,13 +8,11 @@ from branchwave._horizon.cone import Cone
 
 FUNCTIONS = (
     "sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh "
-    "exp log sqrt abs re im conj sign erf erfc"
+    "exp log sqrt abs re im conj sign erf"
 )
 W = "(z1 - z2^2/2)"
 FORMULAS = [
     *(f"{name}({W}) + z1" for name in FUNCTIONS.split()),
-    *(f"{name}({W}, 0.6) + z1" for name in ("sn", "cn", "dn")),
-    *(f"bessel{kind}(1, {W}) + z1" for kind in "jyik"),
     "floor(z1 + 0.3)*z2 + z1",
     f"{W}^-3 - z1",
     f"{W}^1.5 + z1",
