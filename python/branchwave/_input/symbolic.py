@@ -48,7 +48,6 @@ _SPECIAL = {
     sympy.Mod: "mod",
     sympy.elliptic_k: "ellipk",
 }
-_MOST_ORDER = 30
 _MOST_WHOLE = 1000  # SymPy would work out powers of larger integers to the last digit
 
 __all__ = ["Lambdified", "find_name", "from_sympy", "print_formula"]
@@ -237,14 +236,15 @@ def _spell(node: Any, names: Mapping[str, str], params: Mapping[str, complex]) -
 
 
 def _is_in_range(name: str, first: Text, params: Mapping[str, complex]) -> bool:
-    """Formulas need a real constant as the order of a Bessel function, and as m in ellipk."""
+    """Formulas take only some constants as the order of a Bessel function, and as m in ellipk."""
     if name != "ellipk" and not name.startswith("bessel"):
         return True
     try:
-        value = _core.constant(first.text, "it", dict(params))
+        arguments = first.text if name == "ellipk" else f"{first.text}, 1"
+        _core.constant(f"sympy.{name}({arguments})", "it", dict(params))
     except ProblemError:
         return False
-    return not value.imag and (value.real < 1 if name == "ellipk" else abs(value) <= _MOST_ORDER)
+    return True
 
 
 def _print_product(node: Any, show_node: Callable[[Any], Text]) -> Text:

@@ -10,7 +10,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::forest::{Scratch, gather, inherit, sized};
+use super::columns::{gather, sized};
+use super::forest::{Scratch, inherit};
 use super::random::Random;
 use super::{Block, Forest, Offspring, marks};
 use crate::Result;

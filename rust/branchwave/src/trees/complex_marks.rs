@@ -6,7 +6,7 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::branch_types::BranchType;
-use super::forest::sized;
+use super::columns::sized;
 use super::random::Random;
 use crate::formula::math::{exp, ln, sin_cos_turns};
 

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::columns::gather;
 use super::complex_marks::ComplexMarks;
 use super::sobol::Address;
 use super::{Block, BranchTypes, marks};
@@ -36,12 +37,6 @@ impl Sites {
             gather(to, from, rows, roots);
         }
     }
-}
-
-pub(super) fn gather(to: &mut Vec<f64>, from: &[f64], rows: &[u32], roots: usize) {
-    let alike = rows.partition_point(|&row| (row as usize) < roots);
-    to.resize(to.len() + alike, from[0]);
-    to.extend(rows[alike..].iter().map(|&row| from[row as usize]));
 }
 
 /// The branches of one generation that have the same number of children.
@@ -221,11 +216,4 @@ pub(super) fn inherit(to: &mut Vec<f64>, from: &[f64], broods: &[Brood], first: 
         let entries = &from[brood.branches.start - first..brood.branches.end - first];
         (0..brood.children).for_each(|_| to.extend_from_slice(entries));
     }
-}
-
-/// `column` with this length, whatever it holds.
-#[inline(always)]
-pub(super) fn sized<T: Copy + Default>(column: &mut Vec<T>, length: usize) -> &mut [T] {
-    column.resize(length, T::default());
-    column
 }

@@ -3,6 +3,7 @@
 
 mod branch_types;
 pub mod classic;
+mod columns;
 mod complex_law;
 mod complex_marks;
 mod forest;

@@ -13,7 +13,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::branch_types::{BranchType, direction};
-use super::forest::{Scratch, sized};
+use super::columns::sized;
+use super::forest::Scratch;
 use super::sobol::{Address, Uniforms};
 use super::{Block, BranchTypes, Forest, Offspring, marks};
 use crate::Result;

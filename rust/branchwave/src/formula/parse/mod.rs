@@ -12,6 +12,7 @@ mod notation;
 mod operators;
 mod partial;
 mod special;
+mod special_calls;
 mod spelling;
 mod statement;
 mod sums;

@@ -23,7 +23,7 @@ use crate::formula::hazards::Hazard;
 use crate::formula::{Evaluator, Expr, Op, Variable, post_order};
 use crate::{Complex, Result};
 use forms::{Neighbourhood, forms_of};
-use singularities::{Singularities, Verdict};
+use singularities::{Regularity, Singularities};
 use survey::Survey;
 
 /// The reach is widened by this factor, since a pole just outside would have wild tails.
@@ -114,8 +114,8 @@ impl MarkInspector {
     ) -> Result<Option<(&'static str, Hazard)>> {
         for function in &self.functions {
             match function.on(around, evaluator)? {
-                Verdict::Singular(hazard) => return Ok(Some((function.name, hazard))),
-                verdict => finding.removable |= verdict == Verdict::Removable,
+                Regularity::Singular(hazard) => return Ok(Some((function.name, hazard))),
+                verdict => finding.removable |= verdict == Regularity::Removable,
             }
         }
         Ok(None)

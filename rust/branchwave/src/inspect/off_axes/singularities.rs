@@ -35,12 +35,12 @@ const ARBITRARY: f64 = 0.382;
 pub struct Singularities {
     pub name: &'static str,
     function: Expr,
-    suspects: Vec<Suspect>,
+    suspects: Vec<FormHazard>,
     /// The function and its noise.
     tape: OnceLock<Tape>,
 }
 
-struct Suspect {
+struct FormHazard {
     hazard: Hazard,
     witness: Enclosure,
     /// What the witness reads: forms, and `None` for the time.
@@ -51,7 +51,7 @@ struct Suspect {
 
 /// What a function has in a neighbourhood.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Verdict {
+pub enum Regularity {
     Regular,
     Removable,
     Singular(Hazard),
@@ -69,7 +69,7 @@ impl Singularities {
             by_root.entry(is_root.then_some(print)).or_default().push(node);
         }
         let suspects = by_root.into_iter().flat_map(|(root, nodes)| {
-            hazards_of(nodes).into_iter().filter_map(move |hazard| Suspect::new(hazard, root))
+            hazards_of(nodes).into_iter().filter_map(move |hazard| FormHazard::new(hazard, root))
         });
         Singularities { name, suspects: suspects.collect(), function, tape: OnceLock::new() }
     }
@@ -79,8 +79,8 @@ impl Singularities {
         self.suspects.iter().map(|suspect| suspect.variables.len()).sum()
     }
 
-    pub fn on(&self, around: Neighbourhood, evaluator: &mut Evaluator) -> Result<Verdict> {
-        let mut verdict = Verdict::Regular;
+    pub fn on(&self, around: Neighbourhood, evaluator: &mut Evaluator) -> Result<Regularity> {
+        let mut verdict = Regularity::Regular;
         for suspect in &self.suspects {
             evaluator.cancel.check()?;
             if let Some(root) = &suspect.root
@@ -93,9 +93,9 @@ impl Singularities {
                 (Some(cells), [(_, Some(form))])
                     if self.is_holomorphic_on(&circles(&cells), form, around, evaluator)? =>
                 {
-                    verdict = Verdict::Removable
+                    verdict = Regularity::Removable
                 }
-                _ => return Ok(Verdict::Singular(suspect.hazard)),
+                _ => return Ok(Regularity::Singular(suspect.hazard)),
             }
         }
         Ok(verdict)
@@ -190,9 +190,9 @@ impl Singularities {
     }
 }
 
-impl Suspect {
+impl FormHazard {
     /// `None` if the witness does not read the position.
-    fn new((hazard, witness): (Hazard, Expr), root: Option<u64>) -> Option<Suspect> {
+    fn new((hazard, witness): (Hazard, Expr), root: Option<u64>) -> Option<FormHazard> {
         let (witness, forms) = in_forms(&witness);
         let form = |variable| (0..forms.len()).find(|&k| form_variable(k) == variable);
         let named = |variable| (variable, form(variable).map(|k| forms[k].clone()));
@@ -200,7 +200,7 @@ impl Suspect {
         let (witness, root) =
             (Enclosure::new(&[witness]), root.map(|root| (root, OnceLock::new())));
         let reads_position = variables.iter().any(|(_, form)| form.is_some());
-        reads_position.then_some(Suspect { hazard, witness, variables, root })
+        reads_position.then_some(FormHazard { hazard, witness, variables, root })
     }
 
     /// The first variable's range in each small cell where the witness may vanish. `None` if there
