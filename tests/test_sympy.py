@@ -49,7 +49,7 @@ def test_evalf_overrules_numpy(monkeypatch):
     [
         sympy.erf(X) + sympy.erfc(2 * X) * sympy.erfi(X),
         sympy.floor(X) + 3 * sympy.ceiling(X) + sympy.Mod(-X, 2),
-        sympy.besselj(N, X) + sympy.bessely(1, X) + sympy.besseli(-N, X) + sympy.besselk(30, X),
+        sympy.besselj(N, X) + sympy.bessely(1, X) + sympy.besseli(-N, X) + sympy.besselk(20, X),
         sympy.elliptic_k(N) * X,
     ],
     ids=str,

@@ -24,7 +24,7 @@ HALF_PLANE = bw.Problem(
 
 
 def opaque(function):
-    return np.vectorize(function, otypes=[float])
+    return np.vectorize(lambda *point: function(*map(float, point)), otypes=[float])
 
 
 @pytest.mark.parametrize("suffix", [".npz", ".nc"])

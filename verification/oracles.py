@@ -73,7 +73,9 @@ class Case:
 def record(problem, method, z, t, seed, count):
     """The production sampler's first trees, as columns with a row for each node."""
     z = np.array(z, complex).reshape(problem.dim)
-    return problem._compiled.sample_trees(compile_method(method, problem), z, t, seed, count)
+    nodes = problem._compiled.sample_trees(compile_method(method, problem), z, t, seed, count)
+    real = ("position", "branch_mark", "leaf_mark") if problem.dim <= 3 else ()
+    return nodes | {name: nodes[name].real for name in real}
 
 
 def complexes(smallest, largest):
