@@ -1,4 +1,4 @@
-//! Helpers for the flat columns that trees are kept in.
+//! Operations on the flat columns that trees are kept in.
 
 /// Appends these `rows`. Those below `roots` come first, and are all alike.
 pub(super) fn gather(to: &mut Vec<f64>, from: &[f64], rows: &[u32], roots: usize) {

@@ -1,28 +1,26 @@
 //! Prepares a point: inspects its cone, tunes its trees and gathers the evidence for their mean.
 
+mod data_error;
+mod guided;
+
 use std::sync::{Arc, OnceLock};
 
 use super::high_dimension::HighDimension;
 use super::integrand::Integrand;
-use super::job::{GuideKey, Plan, Planned, Proposal};
+use super::job::{Plan, Planned, Proposal};
 use super::refusals::checked_offspring;
 use super::tuning;
-use super::tuning::guided::{LINEAR_REMAINDER, RESIDUAL_ROUNDING, USELESS_REMAINDER, WILD_FORCE};
 use crate::equation::Equation;
 use crate::equations::Equations;
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
-use crate::formula::{Evaluator, Expr, difference_error, limit_error};
-use crate::inspect::{
-    self, Defect, Finding, Holomorphy, Inspector, NoiseMeter, Places, ReachablePole,
-};
+use crate::formula::{Evaluator, Expr, difference_error};
+use crate::inspect::{self, Defect, Finding, Holomorphy, Inspector, NoiseMeter, Places};
 use crate::trees::{Law, Offspring};
 use crate::walls::{Mismatch, Reach, Smoothness, Unfolding};
 use crate::weights::{Initial, PointValue, Sizes};
 use crate::{Complex, Derivative, Error, Estimate, Estimator, Method, Options, Result};
 
-/// A value that needs no sampling counts as exact while its noise is below this many ulps.
-const ORDINARY_NOISE: f64 = 128.0;
 /// A bias from the walls widens the error bar up to this share of the answer, and is a defect beyond.
 const MOST_BIAS: f64 = 1e-2;
 
@@ -294,51 +292,6 @@ impl Planner {
         Ok(Planned::Ready(Box::new(plan)))
     }
 
-    /// The error of differences, of limits and of noise in the data, in units of the answer.
-    fn data_error(
-        &self,
-        finding: &Finding,
-        sizes: &Sizes,
-        z: &[Complex],
-        evaluator: &mut Evaluator,
-    ) -> Result<f64> {
-        // The inspection measures the error of differences, except across a kink.
-        let mut error = finding.difference_error;
-        if finding.rough || self.integrand.high.is_some() {
-            error += self.difference_error * sizes.answer;
-        }
-        if finding.removable {
-            error += limit_error(self.derivative.len()) * sizes.answer;
-        }
-        if let Some(high) =
-            self.integrand.high.as_ref().filter(|_| !self.integrand.model.is_deterministic())
-        {
-            let noise = high.marks.noise((z, sizes.time), evaluator)?.into_iter().enumerate();
-            error += noise.map(|(unknown, own)| own * sizes.scales.of_data(unknown)).sum::<f64>();
-        } else if !finding.removable {
-            let may_jump = finding.rough || self.equations[0].domain.is_some();
-            let (mut noise, u) = (0.0, sizes.answer * sizes.scales.largest());
-            for (unknown, meter) in self.noise.iter().enumerate() {
-                let own = meter.measure(evaluator, (z, sizes.time), u, may_jump)?;
-                noise += own * sizes.scales.of_data(unknown);
-            }
-            let is_exact = self.integrand.model.is_deterministic()
-                && noise <= ORDINARY_NOISE * f64::EPSILON * sizes.answer;
-            if !is_exact {
-                error += noise;
-            }
-        }
-        let magnification = self.integrand.model.jets.magnification(sizes.time);
-        let of_terms =
-            |meter: &NoiseMeter| meter.measure(evaluator, (z, sizes.time), 0.0, finding.rough);
-        let of_terms =
-            self.noise_of_terms.as_ref().map_or(Ok(0.0), of_terms)? * self.equations[0].unit;
-        let is_ordinary = !self.derivative.contains(&Derivative::Time)
-            && of_terms <= ORDINARY_NOISE * f64::EPSILON * sizes.answer * magnification;
-        let of_terms = if is_ordinary { 0.0 } else { of_terms };
-        Ok(of_terms + if error == 0.0 { 0.0 } else { error * magnification })
-    }
-
     fn unseen(
         &self,
         integrand: &Integrand,
@@ -362,87 +315,6 @@ impl Planner {
         let features = (!places.is_empty()).then(measure).transpose()?;
         let features = features.map(|features| features.repeated(images));
         Ok(Unseen::new(sizes, features.as_ref(), law, self.equations[0].dim, magnification))
-    }
-
-    /// The plan with a guide, from the one without.
-    pub fn guided(
-        &self,
-        plain: Plan,
-        (key, integrand): (GuideKey, &Integrand),
-        law: Option<&Law>,
-        (z, places): (&[Complex], &Places),
-        evaluator: &mut Evaluator,
-    ) -> Result<Planned> {
-        let (t, unguided) = (plain.proposal.time, plain.evidence);
-        let offset = integrand.guide_value(z, t, evaluator)?;
-        let sizes = integrand.probe.measure(z, t, evaluator)?;
-        let left = sizes.answer * integrand.model.jets.magnification(t);
-        let size = unguided.size.max(offset.norm());
-        let remainder = if left == 0.0 { 0.0 } else { left / size };
-        let rounding = self.residual_rounding(&sizes, size, unguided.size);
-        let (built, in_units) = (self.approximation.is_none(), size / self.equations[0].unit);
-        let useful = rounding <= USELESS_REMAINDER * size
-            && (remainder <= USELESS_REMAINDER || !built)
-            && t * t
-                * integrand.probe.largest_on_circle(
-                    (z, t),
-                    0.5 * in_units,
-                    &sizes.scales,
-                    evaluator,
-                )?
-                <= WILD_FORCE * in_units.max(1.0);
-        let inspected = self.guide_inspector.as_ref().map(|high| high.inspect((z, t), evaluator));
-        let Finding { defect, pole, .. } = inspected.transpose()?.unwrap_or_default();
-        if !(useful && defect.is_none() && offset.is_finite() && left.is_finite()) {
-            return Ok(Planned::NoGuide);
-        }
-        let tuned = || {
-            Law::Qmc(tuning::qmc::law(
-                &sizes,
-                &integrand.probe.present,
-                integrand.model.types,
-                true,
-            ))
-        };
-        let law = law.cloned().unwrap_or_else(tuned);
-        let mut unseen = self.unseen(integrand, &sizes, &law, (z, places), evaluator)?;
-        if self.equations[0].domain.is_some() {
-            unseen.step = unseen.step.max(unguided.unseen.step);
-        }
-        if unguided.rough {
-            // A smooth guide passes over a jump, and leaves all of it in a sliver of the cone.
-            unseen.step = unseen.step.max(unguided.size);
-        }
-        let is_linear = built && unseen.bound < LINEAR_REMAINDER * size;
-        let tails = if is_linear { Tails::Light } else { unguided.tails };
-        let mut evidence = Evidence { constant: false, size, rounding, unseen, tails, ..unguided };
-        if let Some(pole) = pole {
-            let explanation = "the guide may have a pole or a cut where rare marks reach; use a \
-                               smoother one, or the method \"qmc\"";
-            evidence.allow_for(&ReachablePole { explanation: explanation.into(), ..pole }, &law);
-        }
-        let proposal = Proposal { guide: Some(key), law, ..plain.proposal };
-        Ok(Planned::Ready(Box::new(Plan {
-            estimator: Estimator::Guided,
-            cost: integrand.weigher(&proposal).cost(&proposal.law),
-            proposal,
-            remainder,
-            approximation: plain.approximation.or(Some(offset)),
-            evidence,
-        })))
-    }
-
-    /// The error that rounding leaves in a guided answer of this `size`. The residual is a
-    /// difference of terms as large as f, and the equation amplifies its error.
-    fn residual_rounding(&self, sizes: &Sizes, size: f64, size_of_data: f64) -> f64 {
-        let (stiffness, rate) = (sizes.growth.powi(2), sizes.amplification);
-        let net_rate = rate - 0.5 * sizes.time * self.equations[0].damping.re;
-        // Only the earliest errors of a source grow in full: ∫₀¹ e^(−ds)·sinh(as)/a ds is less
-        // than e^(a − d)/(a·(a − d)).
-        let early_share = 1.0 / (rate * net_rate).max(1.0);
-        let amplified = size_of_data * net_rate.exp() * (1.0 + stiffness * early_share);
-        let ulps = RESIDUAL_ROUNDING.0 * RESIDUAL_ROUNDING.1.powi(self.derivative.len() as i32);
-        ulps * f64::EPSILON * amplified.max(size * (1.0 + stiffness))
     }
 
     fn at_start(
