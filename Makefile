@@ -6,7 +6,7 @@ EXTENSION := python/branchwave/_core.abi3.so
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test test-crate lowest lint packages benchmark clean
+.PHONY: demo test test-crate lowest lint docs packages benchmark clean
 
 demo: $(EXTENSION)
 	$(BIN)/python examples/demo.py
@@ -29,6 +29,10 @@ lint: .venv/has-lint .venv/has-test
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 
+# The manual as a site, in site/. It executes the tutorial, and fails on a broken link.
+docs: $(EXTENSION) .venv/has-docs
+	$(BIN)/mkdocs build
+
 packages: .venv/has-build
 	.ci/check-packages
 
@@ -38,7 +42,7 @@ benchmark: $(EXTENSION) .venv/has-benchmark
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ONLY)
 
 clean:
-	rm -rf .venv target dist $(EXTENSION)
+	rm -rf .venv target dist site $(EXTENSION)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
