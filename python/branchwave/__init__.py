@@ -1,4 +1,19 @@
-"""Solve u_tt + γu_t − c²Δu = f(u) at any point, by random branching trees or a spectral method."""
+"""Solve u_tt + γu_t − c²Δu = f(u) at any point, by random branching trees or a spectral method.
+
+>>> import numpy as np
+>>> import branchwave as bw
+>>> problem = bw.Problem("u_tt = u_xx - sin(u)", psi="4*sech(x)")
+>>> u = bw.solve(problem, *bw.grid(np.linspace(-5, 5, 41), t=[0, 0.5, 1]), atol=1e-4, seed=1)
+>>> u[20].real.round(2).tolist()  # at x = 0, where the solution is 4 atan(t)
+[0.0, 1.85, 3.14]
+
+``u.stderr`` holds the error bars, and ``u.reliable`` says whether to believe them. ``u.plot()``
+draws the result, ``u.animate()`` plays it, and ``u.save("u.npz")`` keeps it for `load`.
+
+`Problem` states an equation, `solve` estimates its solution, and `Solution` holds the result.
+`verify` checks one independently, `horizon` says how far in time the trees reach, and
+`sample_tree` shows one of them.
+"""
 
 import importlib as _importlib
 import typing as _typing

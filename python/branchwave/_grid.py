@@ -1,5 +1,6 @@
 """Grids of points in z and t, and the axes that a solution's points lie on."""
 
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -74,12 +75,17 @@ class Coordinate(NamedTuple):
     values: NDArray[Any]
 
 
-def point_arrays(solution: SolutionData) -> dict[str, NDArray[Any]]:
+def point_arrays(
+    solution: SolutionData, names: Sequence[str] | None = None
+) -> dict[str, NDArray[Any]]:
+    """The `named_arrays` of its points; by default under the names that files have."""
+    return named_arrays(solution.z, solution.t, names or coordinate_names(solution.problem.dim))
+
+
+def named_arrays(z: NDArray[Any], t: NDArray[Any], names: Sequence[str]) -> dict[str, NDArray[Any]]:
     """Each coordinate and t, shaped like the points, and real where it can be."""
-    dim = solution.problem.dim
-    z = solution.z.reshape(*solution.t.shape, dim)
-    arrays = {name: _real_if_possible(z[..., k]) for k, name in enumerate(coordinate_names(dim))}
-    return arrays | {"t": solution.t}
+    z = z.reshape(*t.shape, len(names))
+    return {name: _real_if_possible(z[..., k]) for k, name in enumerate(names)} | {"t": t}
 
 
 def coordinates(arrays: dict[str, NDArray[Any]]) -> list[Coordinate]:
@@ -98,8 +104,10 @@ def fixed_texts(values: dict[str, str]) -> list[str]:
 
     def run(entry: tuple[int, str]) -> object:
         place, name = entry
-        stem, _, number = name.partition("x")
-        return (stem, int(number) - place, values[name]) if number else name
+        stem = name.rstrip("0123456789")
+        number = name.removeprefix(stem)
+        is_joined = number and (stem.endswith("x") or len(values) > _MOST_FIXED)
+        return (stem, int(number) - place, values[name]) if is_joined else name
 
     texts = []
     for _, entries in groupby(enumerate(values), run):

@@ -48,6 +48,8 @@ def complex_text(number: complex, digits: int = 6) -> str:
     return f"{number if number.imag else number.real + 0.0:.{digits}g}"
 
 
-def point_text(z: Complexes) -> str:
+def point_text(z: Complexes, names: tuple[str, ...] = ("z",)) -> str:
+    """The point is called z, unless the `names` of its coordinates say otherwise."""
     coordinates = abridged(complex_text(complex(coordinate)) for coordinate in z)
-    return f"z = {coordinates}" if len(z) == 1 else f"z = ({coordinates})"
+    name = f"({', '.join(names)})" if "y" in names else names[0][0]
+    return f"{name} = {coordinates}" if len(z) == 1 else f"{name} = ({coordinates})"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._errors import ProblemError
-from ._input import equations
+from ._input import equations, spelling
 from ._input.arguments import read_arguments
 from ._input.boundary import Boundary, Condition, by_wall, rebuilt, wall_name
 from ._input.constants import with_speed
@@ -19,7 +19,7 @@ from ._input.late_binding import Bindings
 from ._input.numbers import as_integer, number_text, show
 from ._input.opaque import Batched, Function, batched_gradient, describe
 from ._input.points import MOST_REAL_DIMENSIONS, coordinate_names
-from ._input.typed import Derived, Origin, Typed
+from ._input.typed import Derived, Origin, Typed, leaves
 from ._input.unknowns import labelled, mapped
 
 Formula = str | complex | SupportsComplex | SupportsFloat
@@ -251,6 +251,18 @@ def typed(problem: Problem) -> Typed:
     """What was typed, for the arguments whose attributes do not say it."""
     origin: Origin = vars(problem)["_origin"]
     return origin.typed
+
+
+def axis_names(problem: Problem) -> tuple[str, ...]:
+    """The coordinates as the user spelled them, for tables and plots."""
+    parts = leaves([problem.equation or problem.f, problem.phi, problem.psi, problem.boundary])
+    texts = [part for part in parts if isinstance(part, str)]
+    used = spelling.in_formulas(texts, problem.unknowns, problem.params)
+    used.update(typed(problem).get("coordinates", ()))
+    found = spelling.chosen(used, problem.dim)
+    if found is None and problem.equation is not None:
+        found = spelling.chosen({"x"}, problem.dim)  # as its Laplacian prints: u_xx + u_yy
+    return found or coordinate_names(problem.dim)
 
 
 def constants(problem: Problem) -> dict[str, complex]:

@@ -1,23 +1,15 @@
 """The numbers of a solution, for the tables, plots and files that `Solution` itself calls."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import ProblemError
 from ._input.numbers import Complexes, Reals, as_positive, show
-from ._problem import Problem, is_system
-
-_BY_UNKNOWN = (
-    *("value", "stderr_real", "stderr_imag", "degrees_of_freedom", "samples", "reliable"),
-    *("converged", "tail_index", "guide_error", "methods"),
-)
-
-
-class _NoSuchUnknown(ProblemError, KeyError):
-    __str__ = ProblemError.__str__
+from ._input.points import coordinate_axes
+from ._problem import Problem, axis_names, is_system
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -42,25 +34,7 @@ class SolutionData:
     options: dict[str, Any]
     derivative: tuple[str, ...]
     doubts: tuple[str, ...]
-    unknown: str | None = None
-
-    __iter__ = None  # or Python would try the indices 0, 1, ...
-
-    def __getitem__(self, unknown: str) -> Self:
-        """The solution for one unknown, by its name."""
-        names = unknowns_of(self)
-        if not isinstance(unknown, str) or unknown not in names:
-            raise _NoSuchUnknown(
-                f"{show(unknown)} is not an unknown of this solution; choose from "
-                f"{', '.join(names)}, or index an array such as .value"
-            )
-        if not has_unknown_axis(self):
-            return self
-        own = {name: getattr(self, name)[..., names.index(unknown)] for name in _BY_UNKNOWN}
-        served = np.unique(own["methods"])
-        method = str(served[0]) if served.size == 1 else self.method
-        doubts = () if own["reliable"].all() else self.doubts
-        return replace(self, **own, unknown=unknown, method=method, doubts=doubts)
+    unknown: str | NDArray[np.str_] | None = None
 
     @property
     def stderr(self) -> Reals:
@@ -93,12 +67,17 @@ def has_unknown_axis(solution: SolutionData) -> bool:
 
 
 def unknowns_of(solution: SolutionData) -> tuple[str, ...]:
+    if isinstance(solution.unknown, np.ndarray):
+        names, first = np.unique(solution.unknown, return_index=True)
+        return tuple(names[np.argsort(first)].tolist()) or solution.problem.unknowns
     return solution.problem.unknowns if solution.unknown is None else (solution.unknown,)
 
 
 def quantities(solution: SolutionData) -> list[str]:
     """What it holds, such as u_t and v_t."""
-    return ["_".join([name, *solution.derivative]) for name in unknowns_of(solution)]
+    names, axes = axis_names(solution.problem), coordinate_axes(solution.problem.dim)
+    along = [names[axes[one]] if one in axes else one for one in solution.derivative]
+    return ["_".join([name, *along]) for name in unknowns_of(solution)]
 
 
 def by_row(solution: SolutionData) -> tuple[SolutionData, NDArray[np.str_] | None]:
@@ -107,7 +86,7 @@ def by_row(solution: SolutionData) -> tuple[SolutionData, NDArray[np.str_] | Non
         return solution, None
     shape, names = solution.value.shape, unknowns_of(solution)
     if solution.unknown is not None:
-        return solution, np.full(shape, solution.unknown)
+        return solution, np.broadcast_to(solution.unknown, shape)
     axis = solution.t.ndim
     z = np.expand_dims(solution.z, axis).repeat(len(names), axis)
     t = np.expand_dims(solution.t, axis).repeat(len(names), axis)

@@ -1,12 +1,14 @@
-"""A solution as a table of text."""
+"""A solution as a table of text, or of HTML."""
 
 import math
+from html import escape
+from typing import NamedTuple
 
 import numpy as np
 
 from ._grid import fixed_texts
 from ._input.numbers import abridged
-from ._input.points import coordinate_names
+from ._problem import axis_names
 from ._solution_data import SolutionData, by_row, quantities
 
 _MOST_COORDINATES = 6
@@ -15,34 +17,67 @@ _SPECTRAL_NOTE = (
 )
 
 
+class _Printout(NamedTuple):
+    title: str
+    columns: dict[str, list[str]]
+    notes: list[str]  # the faults of each row
+    gap: str  # stands in the middle, for the rows that were left out
+    footnotes: list[str]
+
+
 def format_table(solution: SolutionData, max_rows: int | None = None) -> str:
     """One row a value, under a title. Past `max_rows`, the middle rows are left out."""
-    title = _title(solution)
-    solution, unknowns = by_row(solution)
-    count = solution.t.size
-    rows = np.arange(count)
-    elided = max_rows is not None and count > max_rows
-    if max_rows is not None and elided:
-        rows = np.r_[: (max_rows + 1) // 2, count - max_rows // 2 : count]
-    axes, footnotes = _shown_axes(solution)
-    named = _columns(solution, unknowns, rows, axes)
+    title, named, notes, gap, footnotes = _table(solution, max_rows)
     columns = [[heading, *cells] for heading, cells in named.items()]
     widths = [max(map(len, column)) for column in columns]
-    reliable, converged = solution.reliable.flat[rows], solution.converged.flat[rows]
-    notes = ["", *map(_note, reliable, converged)]
     lines = [
         "  ".join([*map(str.rjust, cells, widths), note]).rstrip()
-        for *cells, note in zip(*columns, notes, strict=True)
+        for *cells, note in zip(*columns, ["", *notes], strict=True)
     ]
-    if elided:
-        lines.insert(
-            1 + (len(rows) + 1) // 2,
-            f"... {count - len(rows):,} more {'points' if unknowns is None else 'rows'} ...",
-        )
-    lines += footnotes
+    if gap:
+        lines.insert(1 + (len(notes) + 1) // 2, gap)
+    return "\n".join([title, *(lines + footnotes if notes else [])])
+
+
+def html_table(solution: SolutionData, max_rows: int) -> str:
+    """The same table, followed by the doubts."""
+    title, columns, notes, gap, footnotes = _table(solution, max_rows)
+    columns |= {"": notes} if any(notes) else {}
+    rows = [
+        "".join(_element("td", cell) for cell in cells)
+        for cells in zip(*columns.values(), strict=True)
+    ]
+    if gap:
+        style = f' colspan="{len(columns)}" style="text-align: center"'
+        rows.insert((len(notes) + 1) // 2, _element("td", gap, style))
+    head = "".join(_element("th", heading) for heading in columns)
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    below = "".join(_element("p", line) for line in (*footnotes, *solution.doubts))
+    # These classes keep MathJax from typesetting what stands between dollars or after backslashes.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p>{_element("strong", title)}</p>'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{below}</div>"
+    )
+
+
+def _element(tag: str, text: str, attributes: str = "") -> str:
+    inert = escape(str(text)).replace("$", "&#36;").replace("\\", "&#92;")
+    return f"<{tag}{attributes}>{inert}</{tag}>"
+
+
+def _table(solution: SolutionData, max_rows: int | None) -> _Printout:
+    title = _title(solution)
+    solution, unknowns = by_row(solution)
+    count, gap = solution.t.size, ""
+    rows = np.arange(count)
+    if max_rows is not None and count > max_rows:
+        rows = np.r_[: (max_rows + 1) // 2, count - max_rows // 2 : count]
+        gap = f"... {count - len(rows):,} more {'points' if unknowns is None else 'rows'} ..."
+    axes, footnotes = _shown_axes(solution)
     if (solution.methods == "spectral").any():
-        lines.append(_SPECTRAL_NOTE)
-    return "\n".join([title, *(lines if count else [])])
+        footnotes.append(_SPECTRAL_NOTE)
+    notes = list(map(_note, solution.reliable.flat[rows], solution.converged.flat[rows]))
+    return _Printout(title, _columns(solution, unknowns, rows, axes), notes, gap, footnotes)
 
 
 def _title(solution: SolutionData) -> str:
@@ -59,7 +94,7 @@ def _title(solution: SolutionData) -> str:
 
 def _shown_axes(solution: SolutionData) -> tuple[list[int], list[str]]:
     """The coordinates that get a column, and lines about the rest."""
-    names = coordinate_names(solution.problem.dim)
+    names = axis_names(solution.problem)
     if len(names) <= _MOST_COORDINATES or not solution.t.size:
         return list(range(len(names))), []
     points = solution.z.reshape(-1, len(names))
@@ -76,7 +111,7 @@ def _shown_axes(solution: SolutionData) -> tuple[list[int], list[str]]:
 def _columns(
     solution: SolutionData, unknowns: np.ndarray | None, rows: np.ndarray, axes: list[int]
 ) -> dict[str, list[str]]:
-    names = coordinate_names(solution.problem.dim)
+    names = axis_names(solution.problem)
     points = solution.z.reshape(-1, len(names))[rows]
     errors = solution.stderr.flat[rows].tolist()
     is_complex = bool(np.nan_to_num(solution.value.imag).any())

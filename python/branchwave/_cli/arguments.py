@@ -139,7 +139,7 @@ def _parser() -> tuple[_Parser, dict[str, dict[str, bool]]]:
             "file", nargs="?", type=Path, metavar="problem.toml", help="settings; flags override it"
         )
         actions[command] = [_add_option(subparser, name) for name in (*PROBLEM, *names, "json")]
-    summary = "run the experiments of the paper and two more, and write their figures and data"
+    summary = "run the experiments of the paper and three more, and write their figures and data"
     actions["reproduce"] = _add_reproduce(
         subparsers.add_parser("reproduce", help=summary, description=summary)
     )
@@ -164,8 +164,8 @@ def _add_option(parser: argparse.ArgumentParser, name: str) -> argparse.Action:
 def _add_reproduce(parser: argparse.ArgumentParser) -> list[argparse.Action]:
     effort = parser.add_mutually_exclusive_group()
     names = (
-        "klein-gordon, travelling-wave, elliptic-sine, focusing, breather or dimensions, "
-        "or 1 to 6 (all)"
+        "klein-gordon, travelling-wave, elliptic-sine, focusing, breather, dimensions or "
+        "deep-galerkin (which needs the extra neural), or 1 to 7 (all)"
     )
     return [
         parser.add_argument("names", nargs="*", metavar="NAME", help=names),

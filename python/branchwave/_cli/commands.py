@@ -35,7 +35,7 @@ _POINT_FIELDS = (
 def _solve(settings: Settings) -> int:
     problem, method = _problem(settings), _method(settings)
     z, t = points(settings, problem.dim, constants(problem))
-    check_destinations(settings)
+    check_destinations(settings, problem, z, t)
     options = _chosen(settings, *_SOLVE_OPTIONS)
     with _client(settings.get("scheduler")) as client:
         try:

@@ -7,12 +7,14 @@ from pathlib import Path
 from .._atomic import atomic_write
 from .._errors import ProblemError
 from .._extras import require
-from .._plot import draw, new_figure
+from .._input.points import as_points
+from .._plot import animate, draw, new_figure, stage_of
+from .._problem import Problem
 from .._solution import Solution
 from .._storage import check_format
 from .options import Settings
 
-_PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+_PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".gif")
 _ROLES = {
     "file": "the problem file",
     "points": "--points",
@@ -22,7 +24,7 @@ _ROLES = {
 }
 
 
-def check_destinations(settings: Settings) -> None:
+def check_destinations(settings: Settings, problem: Problem, z: object, t: object) -> None:
     paths = [(name, settings[name]) for name in _ROLES if name in settings]
     for k, (name, path) in enumerate(paths):
         for other, earlier in paths[:k]:
@@ -41,6 +43,8 @@ def check_destinations(settings: Settings) -> None:
                 f"{', '.join(_PICTURES)}"
             )
         require("matplotlib", "plot")
+        if settings["plot"].suffix.lower() == ".gif":
+            stage_of(problem, *as_points(z, t, problem.dim))
 
 
 def _same_file(path: Path, other: Path) -> bool:
@@ -69,4 +73,7 @@ def write_destinations(solution: Solution, settings: Settings) -> None:
     if "plot" in settings:
         with atomic_write(settings["plot"]) as temporary:
             picture = settings["plot"].suffix[1:].lower()
-            draw(solution, new_figure()).savefig(temporary, format=picture, dpi=150)
+            if picture == "gif":
+                animate(solution, figure=new_figure()).save(temporary)
+            else:
+                draw(solution, new_figure()).savefig(temporary, format=picture, dpi=150)

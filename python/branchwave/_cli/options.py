@@ -254,7 +254,7 @@ OPTIONS = PROBLEM | {
     "checkpoint": Option(_path, "FILE", "save progress here, and resume from it"),
     "scheduler": Option(_text, "ADDRESS", "run on the Dask cluster with this scheduler"),
     "out": Option(_path, "FILE", "save the result as .nc, .npz or .csv"),
-    "plot": Option(_path, "FILE", "draw the result as .png, .pdf or .svg"),
+    "plot": Option(_path, "FILE", "draw the result as .png, .pdf or .svg, or play it as .gif"),
     "json": Option(_switch, None, "print JSON in place of text"),
     "candidate": Option(_by_unknown, "FORMULA", "check this function of z and t, not the estimate"),
     "p": Option(_real, "P", "the moment: 1 for existence, 2 for a finite variance (2)"),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from . import equations
+from . import equations, spelling
 from .boundary import as_boundary
 from .constants import as_constant, as_params, by_name, with_speed
 from .domain import as_domain, as_pairs
@@ -13,6 +13,7 @@ from .formulas import Params, as_data, as_field, is_sympy
 from .names import canonical, mentioned, name_of
 from .nonlinearity import as_nonlinearity
 from .numbers import number_text
+from .points import coordinate_names
 from .typed import Origin, Typed, is_literal, leaves, reached, typed_constant, typed_function
 from .unknowns import as_by_unknown, is_by_unknown, part_for
 
@@ -36,6 +37,7 @@ def read_arguments(given: dict[str, Any], dim: int | None, origin: Origin | None
     state |= {"params": params, "domain": as_domain(given["domain"], dim, scope)}
     state["boundary"], typed_boundary = _boundary(given["boundary"], state, scope)
     state["typed"] = _typed(given, definitions, state, scope, typed_boundary)
+    state["typed"] |= _coordinates(given, dim, origin)
     differs = state["equation"] is None and params.get("c", state["c"]) != state["c"]
     if differs and "c" not in reached(mentioned(given.get("c")), definitions):
         _warn(
@@ -66,6 +68,14 @@ def _with_left_out(definitions: dict[str, Any], given: State, origin: Origin) ->
             depth=2,
         )
     return definitions | kept
+
+
+def _coordinates(given: State, dim: int, origin: Origin | None) -> Typed:
+    """Their spelling in callables and SymPy expressions, which the formulas no longer show."""
+    parts = leaves([given.get(name) for name in ("f", "phi", "psi", "boundary")])
+    earlier = origin.typed.get("coordinates", ()) if origin else ()
+    names = spelling.chosen(spelling.in_objects(parts, dim) or earlier, dim)
+    return {} if names in (None, coordinate_names(dim)) else {"coordinates": names}
 
 
 def _speed(given: State, dim: int | None, params: Params) -> complex:

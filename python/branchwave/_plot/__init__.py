@@ -1,5 +1,8 @@
-"""Pictures of a solution: curves with error bands, or maps."""
+"""Pictures of a solution: curves with error bands, maps, and animations of both."""
 
+from .animation import animate
+from .display import shown_once
 from .figure import draw, new_figure, plot_solution
+from .frames import stage_of
 
-__all__ = ["draw", "new_figure", "plot_solution"]
+__all__ = ["animate", "draw", "new_figure", "plot_solution", "shown_once", "stage_of"]

@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._extras import require
+from .._input.numbers import Reals
+from .display import resize
 from .view import UNRELIABLE, Axis, Flags, Part, View, limits
 
 _FEW_POINTS = 12
@@ -16,11 +19,15 @@ def draw_curves(view: View, figure: Any, ax: Any) -> None:
     if ax is not None:
         _draw_panel(ax, view, view.parts)
         return
-    rows = math.ceil(len(view.parts) / _MOST_COLUMNS)
-    columns = math.ceil(len(view.parts) / rows)
-    figure.set_size_inches(2.4 + 4 * columns, 1 + 3 * rows)
+    rows, columns = panel_grid(len(view.parts))
+    resize(figure, 2.4 + 4 * columns, 1 + 3 * rows)
     for k, part in enumerate(view.parts):
         _draw_panel(figure.add_subplot(rows, columns, k + 1), view, [part])
+
+
+def panel_grid(count: int) -> tuple[int, int]:
+    rows = math.ceil(count / _MOST_COLUMNS)
+    return rows, math.ceil(count / rows)
 
 
 def _draw_panel(ax: Any, view: View, parts: list[Part]) -> None:
@@ -34,7 +41,7 @@ def _draw_panel(ax: Any, view: View, parts: list[Part]) -> None:
     def curve(array: Any, k: int) -> Any:
         return array.take(k, 1 - along) if len(view.axes) == 2 else array
 
-    window = _window(parts, view.reliable)
+    window = window_of(parts, view.reliable)
     earlier = ax.get_ylim() if ax.has_data() else ()
     for label, value, radius in parts:
         for k, name in enumerate(names):
@@ -49,7 +56,7 @@ def _draw_panel(ax: Any, view: View, parts: list[Part]) -> None:
         ax.legend(entries.values(), entries)
 
 
-def _window(parts: list[Part], reliable: Flags) -> tuple[float, float]:
+def window_of(parts: list[Part], reliable: Flags) -> tuple[float, float]:
     ends = np.array(
         [
             value + sign * np.where(reliable, radius, 0)
@@ -82,13 +89,24 @@ def draw_curve(
         ax.errorbar(x[dots], value[dots], part.radius[dots], fmt="o", ms=4, capsize=3, color=colour)
     if is_line:
         ax.fill_between(x, value - part.radius, value + part.radius, color=colour, alpha=0.25, lw=0)
-    missing = np.isnan(part.value)
-    shown = np.where(missing, window[0], np.clip(part.value, *window))
-    for marked, marker, label in (
-        (~reliable & ~missing, "x", "unreliable"),
-        (missing, "|", "no value"),
-    ):
-        if marked.any():
-            ax.plot(
-                x[marked], shown[marked], marker, color=UNRELIABLE, ms=5, label=label, clip_on=False
-            )
+    shown = np.where(np.isnan(part.value), window[0], np.clip(part.value, *window))
+    for marked, mark in point_marks(part.value, reliable):
+        ax.plot(x[marked], shown[marked], clip_on=False, **mark)
+
+
+def point_marks(values: Reals, reliable: Flags) -> list[tuple[Flags, dict[str, Any]]]:
+    """The doubtful points of each kind that occurs, and the style of their mark."""
+    missing = np.isnan(values)
+    kinds = (~reliable & ~missing, "x", "unreliable"), (~reliable & missing, "|", "no value")
+    style = {"color": UNRELIABLE, "ms": 5, "linestyle": "none"}
+    return [
+        (marked, style | {"marker": marker, "label": label})
+        for marked, marker, label in kinds
+        if marked.any()
+    ]
+
+
+def point_keys(values: Reals, reliable: Flags) -> dict[str, Any]:
+    """The legend's entries for `point_marks`."""
+    line = require("matplotlib.lines", "plot").Line2D
+    return {mark["label"]: line([], [], **mark) for _, mark in point_marks(values, reliable)}

@@ -6,9 +6,12 @@ import numpy as np
 
 from .._extras import require
 from .._input.numbers import Reals
+from .curves import point_keys, point_marks
+from .display import resize
 from .view import UNRELIABLE, Axis, Flags, View, limits
 
 _MAX_SLICES = 4
+_NO_VALUE = "mistyrose"
 
 
 def draw_maps(view: View, figure: Any, ax: Any) -> None:
@@ -16,7 +19,7 @@ def draw_maps(view: View, figure: Any, ax: Any) -> None:
     plane, slices = ([0, 1], [((), [])]) if view.scattered else _slices(view)
     fields = [(part.label, part.value) for part in view.parts] + [(view.error_label, view.stderr)]
     if ax is None:
-        figure.set_size_inches(4.4 * len(fields), 0.8 + 2.9 * len(slices))
+        resize(figure, 4.4 * len(fields), 0.8 + 2.9 * len(slices))
         panels = figure.subplots(
             len(slices), len(fields), squeeze=False, gridspec_kw={"wspace": 0.1}
         )
@@ -58,34 +61,64 @@ def draw_map(
 ) -> None:
     """`values[i, j]` at (x[i], y[j]), or `values[i]` at (x[i], y[i])."""
     reliable = np.ones(values.shape, bool) if reliable is None else reliable
-    low, high = limits(values, reliable)
+    colours: dict[str, Any]
     if is_error and values.ndim == 2 and 0 < values.min() == values.max() < np.inf:
         # A march has one error bar for each time, which would otherwise be a black square.
         colours = {"cmap": "Greys", "vmin": 0, "vmax": 5 * values.max()}
         ax.text(0.5, 0.5, f"{values.max():.1e} everywhere", ha="center", transform=ax.transAxes)
     elif is_error:
-        colours = {"cmap": "Greys", "vmin": 0, "vmax": high or 1}
-    elif min(-low, high) > 0.05 * (high - low):
-        colours = {"cmap": "PuOr_r", "vmin": -max(-low, high), "vmax": max(-low, high)}
+        colours = {"cmap": "Greys", "vmin": 0, "vmax": limits(values, reliable)[1] or 1}
     else:
-        colours = {"cmap": "viridis", "vmin": low, "vmax": high}
+        colours = colour_scale(values, reliable)
+    draw_colours(ax, x, y, values, label, colours)
+    mark_doubts(ax, x, y, values, reliable)
+    if keys := (point_keys if values.ndim == 1 else cell_keys)(values, reliable):
+        ax.legend(keys.values(), keys, loc="lower right", fontsize="small", framealpha=1)
+
+
+def colour_scale(values: Reals, reliable: Flags) -> dict[str, Any]:
+    """Centred on zero if the values have both signs."""
+    low, high = limits(values, reliable)
+    if min(-low, high) > 0.05 * (high - low):
+        return {"cmap": "PuOr_r", "vmin": -max(-low, high), "vmax": max(-low, high)}
+    return {"cmap": "viridis", "vmin": low, "vmax": high}
+
+
+def draw_colours(
+    ax: Any, x: Axis, y: Axis, values: Reals, label: str, colours: dict[str, Any]
+) -> Any:
     if values.ndim == 1:
-        image = ax.scatter(x.values, y.values, c=values, edgecolors="0.5", lw=0.3, **colours)
+        dots = {"edgecolors": "0.5", "lw": 0.3, "plotnonfinite": True}
+        image = ax.scatter(x.values, y.values, c=values, **dots, **colours)
     else:
         image = ax.pcolormesh(x.values, y.values, values.T, rasterized=True, **colours)
-    if not reliable.all():
-        _mark_unreliable(ax, x, y, ~reliable)
     bar = ax.figure.colorbar(image, ax=ax, label=label)
     bar.formatter.set_powerlimits((-2, 4))
     ax.set(xlabel=x.label, ylabel=y.label)
+    return image
 
 
-def _mark_unreliable(ax: Any, x: Axis, y: Axis, unreliable: Flags) -> None:
-    if unreliable.ndim == 1:
-        key = ax.scatter(x.values[unreliable], y.values[unreliable], marker="x", color=UNRELIABLE)
-    else:
+def mark_doubts(ax: Any, x: Axis, y: Axis, values: Reals, reliable: Flags) -> None:
+    """Scattered points are marked as on a curve. Cells are hatched, or tinted if they are empty."""
+    if values.ndim == 1:
+        for marked, mark in point_marks(values, reliable):
+            ax.scatter(x.values[marked], y.values[marked], marker=mark["marker"], color=UNRELIABLE)
+        return
+    missing = np.isnan(values) & ~reliable
+    if (hatched := ~reliable & ~missing).any():
         with require("matplotlib", "plot").rc_context({"hatch.color": UNRELIABLE}):
-            ax.contourf(x.values, y.values, unreliable.T, [0.5, 2], colors="none", hatches=["xxx"])
-        patch = require("matplotlib.patches", "plot").Patch
-        key = patch(facecolor="white", edgecolor=UNRELIABLE, hatch="xxx")
-    ax.legend([key], ["unreliable"], loc="lower right", fontsize="small")
+            ax.contourf(x.values, y.values, hatched.T, [0.5, 2], colors="none", hatches=["xxx"])
+    if missing.any():
+        tint = require("matplotlib.colors", "plot").ListedColormap([_NO_VALUE])
+        cells = np.where(missing, 1, np.nan).T
+        ax.pcolormesh(x.values, y.values, cells, cmap=tint, rasterized=True)
+
+
+def cell_keys(values: Reals, reliable: Flags) -> dict[str, Any]:
+    """The legend's entries for the marks on a grid."""
+    patch = require("matplotlib.patches", "plot").Patch
+    keys = {
+        "unreliable": patch(facecolor="white", edgecolor=UNRELIABLE, hatch="xxx"),
+        "no value": patch(facecolor=_NO_VALUE, edgecolor="0.5"),
+    }
+    return {mark["label"]: keys[mark["label"]] for _, mark in point_marks(values, reliable)}

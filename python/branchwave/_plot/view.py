@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from .._grid import Coordinate, coordinates, fixed_texts, point_arrays
 from .._input.numbers import Complexes, Reals, abridged
+from .._problem import axis_names
+from .._selection import of_unknown
 from .._solution_data import SolutionData, quantities, unknowns_of
 
 Flags = NDArray[np.bool_]
@@ -47,9 +49,10 @@ class View:
 
 def view_of(solution: SolutionData) -> View:
     """A system has the parts of each unknown, the largest of their errors, and all their marks."""
-    error_label, band_label = _error_labels(solution)
+    error_label, band_label = error_labels(solution)
     views = [
-        _view_of_one(solution[name], error_label, band_label) for name in unknowns_of(solution)
+        _view_of_one(of_unknown(solution, name), error_label, band_label)
+        for name in unknowns_of(solution)
     ]
     return replace(
         views[0],
@@ -61,14 +64,14 @@ def view_of(solution: SolutionData) -> View:
 
 
 def _view_of_one(solution: SolutionData, error_label: str, band_label: str) -> View:
-    arrays = _real_coordinates(solution)
+    arrays = real_coordinates(point_arrays(solution, axis_names(solution.problem)))
     rows = np.arange(solution.t.size).reshape(solution.t.shape).squeeze()
     found = coordinates({name: array.reshape(rows.shape) for name, array in arrays.items()})
     if rows.size <= 1 or any(len(coordinate.axes) > 1 for coordinate in found):
         rows = rows.ravel()
         found = coordinates({name: array.ravel() for name, array in arrays.items()})
     varying = [coordinate for coordinate in found if coordinate.axes]
-    scattered = rows.ndim == 1 and rows.size > 0 and len(varying) == 2 and not _on_a_line(varying)
+    scattered = rows.ndim == 1 and rows.size > 0 and len(varying) == 2 and not on_a_line(varying)
     if scattered:
         axes = [Axis(coordinate.name, coordinate.values) for coordinate in varying]
     elif rows.size == 1:
@@ -76,7 +79,7 @@ def _view_of_one(solution: SolutionData, error_label: str, band_label: str) -> V
     else:
         axes = []
         for k, length in enumerate(rows.shape):
-            axis = _axis([coordinate for coordinate in varying if k in coordinate.axes], length)
+            axis = axis_of([coordinate for coordinate in varying if k in coordinate.axes], length)
             order = np.argsort(axis.values, kind="stable")
             axes.append(axis._replace(values=axis.values[order]))
             rows = rows.take(order, k)
@@ -90,7 +93,7 @@ def _view_of_one(solution: SolutionData, error_label: str, band_label: str) -> V
         scattered=scattered,
         fixed=fixed_texts({name: f"{values:.6g}" for name, along, values in found if not along}),
         value=value,
-        parts=_parts(quantities(solution)[0], value, radius, reliable),
+        parts=parts_of(quantities(solution)[0], value, radius, reliable),
         stderr=_bounded(stderr),
         reliable=reliable,
         error_label=error_label,
@@ -98,7 +101,7 @@ def _view_of_one(solution: SolutionData, error_label: str, band_label: str) -> V
     )
 
 
-def _error_labels(solution: SolutionData) -> tuple[str, str]:
+def error_labels(solution: SolutionData) -> tuple[str, str]:
     """What to call the error and the band. A spectral error is no spread of samples."""
     spectral = solution.methods == "spectral"
     if not spectral.any():
@@ -125,9 +128,9 @@ def limits(values: Reals, reliable: Flags) -> tuple[float, float]:
     return float(near.min()), float(near.max())
 
 
-def _real_coordinates(solution: SolutionData) -> dict[str, Reals]:
+def real_coordinates(points: dict[str, NDArray[Any]]) -> dict[str, Reals]:
     arrays: dict[str, Reals] = {}
-    for name, array in point_arrays(solution).items():
+    for name, array in points.items():
         if np.iscomplexobj(array):
             arrays |= {f"Re {name}": array.real, f"Im {name}": array.imag}
         else:
@@ -135,21 +138,22 @@ def _real_coordinates(solution: SolutionData) -> dict[str, Reals]:
     return arrays
 
 
-def _axis(varying: list[Coordinate], length: int) -> Axis:
-    if not varying or not length or not _on_a_line(varying):
+def axis_of(varying: list[Coordinate], length: int) -> Axis:
+    if not varying or not length or not on_a_line(varying):
         return Axis("point number", np.arange(length), continuous=False)
     first, *others = varying
     along = f" (along a line, with {abridged(other.name for other in others)})" if others else ""
     return Axis(first.name + along, first.values)
 
 
-def _on_a_line(varying: list[Coordinate]) -> bool:
+def on_a_line(varying: list[Coordinate]) -> bool:
     scaled = [(values - values.min()) / np.ptp(values) for _, _, values in varying]
     return all(np.allclose(s, scaled[0]) or np.allclose(1 - s, scaled[0]) for s in scaled)
 
 
-def _parts(name: str, value: Complexes, radius: Complexes, reliable: Flags) -> list[Part]:
+def parts_of(name: str, value: Complexes, radius: Complexes, reliable: Flags) -> list[Part]:
     """The imaginary part is left out where it is no more than sampling error and rounding."""
+    name = _literal(name)
     real = Part(f"Re {name}", _bounded(value.real), _bounded(radius.real))
     imag = Part(f"Im {name}", _bounded(value.imag), _bounded(radius.imag))
     size = np.nan_to_num(np.abs(imag.value))
@@ -157,6 +161,11 @@ def _parts(name: str, value: Complexes, radius: Complexes, reliable: Flags) -> l
         return [real._replace(label=name)]
     rounding = 1e-12 * np.nan_to_num(np.abs(real.value[reliable])).max(initial=0)
     return [real, imag] if (size > 3 * imag.radius + rounding).any() else [real]
+
+
+def _literal(text: str) -> str:
+    """Matplotlib typesets between dollars, and keeps a label that begins with _ out of legends."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
 def _bounded(values: Reals) -> Reals:

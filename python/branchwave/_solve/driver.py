@@ -75,7 +75,7 @@ def solve(
     threads : int, optional
         The number of local threads, at most 1,024; by default, one for each core.
     progress : bool, optional
-        Whether to show a bar on standard error; by default, for long runs on a terminal.
+        Whether to show a progress bar; by default, for long runs on a terminal or in a notebook.
     client : distributed.Client, optional
         Run on this Dask cluster instead of on local threads.
     checkpoint : path, optional

@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+import warnings
 from typing import Any
 
 from .. import _core
@@ -12,7 +13,7 @@ _USUAL_COLUMNS = 80
 
 
 class Progress:
-    """A bar on standard error: at once if `wanted`, and if None, for a long run on a terminal."""
+    """A bar: at once if `wanted`, and if None, for a long run on a terminal or in a notebook."""
 
     def __init__(self, run: _core.Run, wanted: bool | None) -> None:
         self._run = run
@@ -23,7 +24,7 @@ class Progress:
     def tick(self) -> None:
         if self._undecided and time.monotonic() - self._started > _DELAY:
             self._undecided = False
-            if sys.stderr is not None and sys.stderr.isatty():
+            if _in_notebook() or (sys.stderr is not None and sys.stderr.isatty()):
                 self._bar = _open_bar(self._fraction())
         if self._bar is not None:
             self._bar.update(max(self._fraction() - self._bar.n, 0.0))
@@ -38,14 +39,23 @@ class Progress:
         return min(self._run.progress(), 0.999)
 
 
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 def _open_bar(fraction: float) -> Any:
-    from tqdm import tqdm
+    with warnings.catch_warnings():  # without ipywidgets it warns, and falls back on text
+        warnings.filterwarnings("ignore", "IProgress not found")
+        from tqdm.auto import tqdm
 
     class Bar(tqdm):  # type: ignore[misc]
         monitor_interval = 0  # no thread that outlives the call
 
     layout = "solving {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     size = {"ncols": _columns() - 1, "nrows": 24}  # tqdm draws nothing on a terminal of size 0
+    if any(base.__module__ == "tqdm.notebook" for base in Bar.__mro__):
+        size = {}  # a widget, which would take the columns for pixels
     return Bar(total=1.0, initial=fraction, bar_format=layout, file=sys.stderr, miniters=0, **size)
 
 

@@ -36,6 +36,8 @@ def to_xarray(solution: SolutionData) -> Any:
     if has_unknown_axis(solution):
         dims.append("unknown")
         labels["unknown"] = list(solution.problem.unknowns)
+    elif isinstance(solution.unknown, np.ndarray):
+        labels["unknown"] = dims, solution.unknown.copy()
     elif solution.unknown is not None:
         labels["unknown"] = solution.unknown
     return xarray.Dataset(

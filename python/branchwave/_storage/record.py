@@ -48,6 +48,7 @@ def to_record(solution: SolutionData) -> tuple[str, Arrays]:
     arrays = {name: getattr(solution, name) for name in ARRAYS}
     arrays["methods"] = np.argmax(solution.methods[..., None] == np.array(METHODS), axis=-1)
     arrays = {name: np.asarray(arrays[name], dtype) for name, dtype in ARRAYS.items()}
+    names = solution.unknown
     header = {
         "format_version": FORMAT_VERSION,
         "written_by": __version__,
@@ -57,7 +58,7 @@ def to_record(solution: SolutionData) -> tuple[str, Arrays]:
         "options": solution.options,
         "derivative": solution.derivative,
         "doubts": solution.doubts,
-        "unknown": solution.unknown,
+        "unknown": np.ravel(names).tolist() if isinstance(names, np.ndarray) else names,
     }
     return json.dumps(header | {"checksum": _checksum(header, arrays)}, allow_nan=False), arrays
 
@@ -79,6 +80,8 @@ def from_record(text: str | None, read: Callable[[str], NDArray[Any]]) -> Soluti
     if header.pop("checksum") != _checksum(header, arrays):
         raise ProblemError("its checksum is wrong, so it was damaged or edited after saving")
     arrays["methods"] = np.array(METHODS)[arrays["methods"].ravel()].reshape(arrays["value"].shape)
+    if isinstance(names := header.get("unknown"), list):
+        names = np.array(names, str).reshape(arrays["value"].shape)
     return SolutionData(
         problem=_problem(header["problem"]),
         seed=int(header["seed"]),
@@ -86,7 +89,7 @@ def from_record(text: str | None, read: Callable[[str], NDArray[Any]]) -> Soluti
         options=header["options"],
         derivative=tuple(header["derivative"]),
         doubts=tuple(header["doubts"]),
-        unknown=header.get("unknown"),
+        unknown=names,
         **arrays,
     )
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -54,12 +55,17 @@ def description(solution: SolutionData) -> dict[str, Any]:
     }
 
 
-def write(solution: SolutionData, path: Path) -> None:
+def row_arrays(solution: SolutionData, names: Sequence[str] | None = None) -> dict[str, Any]:
+    """The columns, each shaped like the values. `names` are those of the coordinates."""
     solution, unknowns = by_row(solution)
-    arrays = point_arrays(solution) | ({} if unknowns is None else {"unknown": unknowns})
+    arrays = point_arrays(solution, names) | ({} if unknowns is None else {"unknown": unknowns})
     arrays |= {name: getattr(solution, name) for name in _FIELDS}
+    return arrays | {"method": solution.methods}
+
+
+def write(solution: SolutionData, path: Path) -> None:
     columns: dict[str, Any] = {}
-    for name, array in (arrays | {"method": solution.methods}).items():
+    for name, array in row_arrays(solution).items():
         if np.iscomplexobj(array):
             columns |= {f"{name}_real": array.real, f"{name}_imag": array.imag}
         else:
@@ -68,7 +74,7 @@ def write(solution: SolutionData, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow([*columns, *shared])
-        for start in range(0, solution.t.size, _CHUNK):
+        for start in range(0, solution.value.size, _CHUNK):
             cells = [column.flat[start : start + _CHUNK].tolist() for column in columns.values()]
             writer.writerows([*row, *shared.values()] for row in zip(*cells, strict=True))
 

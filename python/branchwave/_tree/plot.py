@@ -10,6 +10,8 @@ from .._extras import require
 from .._input.numbers import Reals, show
 from .._input.points import MOST_REAL_DIMENSIONS
 from .._one_point import complex_text, point_text
+from .._plot import shown_once
+from .._problem import axis_names
 from .data import Node, TreeData, label_text
 
 _MOST_LABELS = 40
@@ -26,7 +28,7 @@ def plot_tree(tree: TreeData, view: str, ax: Any) -> Any:
         if view == "both":
             raise ProblemError("ax holds one drawing, so pass view='tree' or view='cone' with it")
         drawings[view][0](tree, ax)
-        return ax.figure
+        return shown_once(ax.figure)
 
     count = len(drawings[view])
     pyplot = require("matplotlib.pyplot", "plot")
@@ -34,9 +36,9 @@ def plot_tree(tree: TreeData, view: str, ax: Any) -> Any:
     for index, draw in enumerate(drawings[view], 1):
         solid = draw is _draw_cone and tree.problem.dim > 1
         draw(tree, figure.add_subplot(1, count, index, projection="3d" if solid else None))
-    where = f"{point_text(tree.z)}, t = {tree.t:g}"
+    where = f"{point_text(tree.z, axis_names(tree.problem))}, t = {tree.t:g}"
     figure.suptitle(f"A {tree.method} tree at {where}: H = {complex_text(tree.value, 4)}")
-    return figure
+    return shown_once(figure)
 
 
 def _draw_labelled(tree: TreeData, ax: Any) -> None:
