@@ -2,9 +2,11 @@
 
 The blocks of a page run in order, in one namespace and one empty folder. A `toml` or `csv` block
 whose first line is `# name.ext` is written to that file. In a `console` block, the lines that begin
-with `$ branchwave` are run, and must succeed.
+with `$ branchwave` are run, and must succeed. The tutorial notebook is executed by `make docs`,
+which also checks the anchors of links.
 """
 
+import json
 import re
 import runpy
 import shlex
@@ -14,6 +16,7 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+import branchwave
 from branchwave._cli import main
 
 matplotlib.use("agg")
@@ -46,6 +49,17 @@ def test_links_lead_somewhere(page):
     prose = re.sub("`[^`]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)[^)]*\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_tutorial_is_stored_without_outputs():
+    notebook = json.loads((ROOT / "docs" / "tutorial.ipynb").read_text(encoding="utf-8"))
+    assert not any(cell.get("outputs") for cell in notebook["cells"])
+
+
+def test_the_reference_lists_every_public_name():
+    page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^::: branchwave\.(\w+)$", page, re.MULTILINE)
+    assert {*listed, "__version__"} == set(branchwave.__all__)
 
 
 def test_the_demo_agrees_with_the_closed_form(capsys):
