@@ -43,7 +43,8 @@ _UNSET: Any = _Unset()
 class Problem:
     """The equation u_tt + damping·u_t − c²Δu = f, with u = phi and u_t = psi at t = 0.
 
-    A problem is checked when built, and is immutable, comparable and picklable.
+    A problem is checked when built, and is immutable, comparable and picklable. A notebook
+    shows it typeset. Tables and plots name the coordinates as its formulas or callables do.
 
     Parameters
     ----------
@@ -233,6 +234,11 @@ class Problem:
         given = (item for item in state.items() if item[1] != _DEFAULTS.get(item[0]))
         arguments += [f"{name}={_literal(value)}" for name, value in given if name not in hidden]
         return f"Problem({', '.join(arguments)})"
+
+    def _repr_latex_(self) -> str:
+        from ._latex import typeset
+
+        return typeset(self.__getstate__(), understood(self), axis_names(self))
 
 
 def is_system(problem: Problem) -> bool:

@@ -10,7 +10,7 @@ from .._input.numbers import as_positive
 from .._solution_data import SolutionData
 from .curves import draw_curve, panel_grid, point_keys, window_of
 from .display import is_inline
-from .frames import Scene, Stage, scenes_of, stage_of
+from .frames import Scene, Spacetime, scenes_of, stage_of
 from .maps import cell_keys, colour_scale, draw_colours, mark_doubts
 from .view import Part, error_labels
 
@@ -70,7 +70,7 @@ def _time_texts(times: Any) -> list[str]:
     return texts
 
 
-def _curve_painter(ax: Any, stage: Stage, scene: Scene) -> Painter:
+def _curve_painter(ax: Any, stage: Spacetime, scene: Scene) -> Painter:
     (axis,), (label, value, radius) = stage.axes, scene.part
     window = window_of([scene.part], scene.reliable)
     ax.set(xlabel=axis.label, ylabel=label, xlim=axis.values[[0, -1]], ylim=window)
@@ -85,7 +85,7 @@ def _curve_painter(ax: Any, stage: Stage, scene: Scene) -> Painter:
     return paint
 
 
-def _map_painter(ax: Any, stage: Stage, scene: Scene) -> Painter:
+def _map_painter(ax: Any, stage: Spacetime, scene: Scene) -> Painter:
     (x, y), (label, value, _) = stage.axes, scene.part
     image = draw_colours(ax, x, y, value[0], label, colour_scale(value, scene.reliable))
     if 1 / _MOST_ELONGATED <= np.ptp(x.values) / np.ptp(y.values) <= _MOST_ELONGATED:

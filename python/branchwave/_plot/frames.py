@@ -17,7 +17,7 @@ from .view import Axis, Flags, Part, axis_of, on_a_line, parts_of, real_coordina
 _SPARSEST = 4  # cells for each point, up to which points count as a grid with holes
 
 
-class Stage(NamedTuple):
+class Spacetime(NamedTuple):
     """Where and when there are points. Scattered points have two axes but one index."""
 
     axes: list[Axis]
@@ -34,7 +34,7 @@ class Scene(NamedTuple):
     reliable: Flags
 
 
-def stage_of(problem: Problem, z: Complexes, t: Reals) -> Stage:
+def stage_of(problem: Problem, z: Complexes, t: Reals) -> Spacetime:
     """The points may come in any order and shape. Refuses those that cannot be played."""
     arrays = real_coordinates(named_arrays(z, t, axis_names(problem)))
     times, moments = np.unique(arrays.pop("t").ravel(), return_inverse=True)
@@ -60,10 +60,10 @@ def stage_of(problem: Problem, z: Complexes, t: Reals) -> Stage:
         ticks = tuple(v[k] for v, k in zip(ticks, np.unravel_index(places, shape), strict=True))
         shape, cells = places.shape, (place,)
     axes = [axis._replace(values=values) for axis, values in zip(axes, ticks, strict=True)]
-    return Stage(axes, times, fixed, (times.size, *shape), (moments, *cells))
+    return Spacetime(axes, times, fixed, (times.size, *shape), (moments, *cells))
 
 
-def scenes_of(solution: SolutionData, stage: Stage) -> list[Scene]:
+def scenes_of(solution: SolutionData, stage: Spacetime) -> list[Scene]:
     """One for each part of each unknown."""
     scenes = []
     for name in unknowns_of(solution):
