@@ -1,4 +1,4 @@
-"""The experiments in section 7 of Chan and Privault's paper and two more, with figures and data."""
+"""The experiments in section 7 of Chan and Privault's paper and others, with figures and data."""
 
 from .runner import reproduce
 
