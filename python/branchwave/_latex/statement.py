@@ -30,7 +30,9 @@ def typeset(state: State, understood: Equation | None, axes: Sequence[str]) -> s
             map(notation.latex, [understood] if isinstance(understood, str) else understood)
         )
     for name in state["unknowns"]:
-        phi, psi = (_latex(part_for(state[data], name), notation) for data in ("phi", "psi"))
+        phi, psi = (
+            _latex(part_for(_as_typed(state, key), name), notation) for key in ("phi", "psi")
+        )
         value, velocity = symbol(name), notation.latex(f"{name}_t")
         lines.append(rf"{value}|_{{t=0}} = {phi}{_BESIDE}{velocity}|_{{t=0}} = {psi}")
     lines += [_region(state, notation), *_walls(state, notation), *_params(state, notation)]
@@ -66,7 +68,7 @@ def _equation(state: State, name: str, notation: Notation) -> str:
 
 
 def _region(state: State, notation: Notation) -> str:
-    names, dim = list(map(symbol, notation.axes)), state["dim"]
+    names, dim = list(map(symbol, notation.axes)), len(notation.axes)
     if state["domain"] is None:
         shown = names if dim <= MOST_REAL_DIMENSIONS else [names[0], r"\dots", names[-1]]
         point = names[0] if dim == 1 else f"({', '.join(shown)})"

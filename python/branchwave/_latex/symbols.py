@@ -4,7 +4,7 @@ import re
 
 from .._input.names import canonical, is_greek
 
-_LONGEST_TEXT = 80
+_LONGEST_TEXT = 160
 _CAPITALS = (
     *("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi"),
     *("Sigma", "Upsilon", "Phi", "Psi", "Omega"),
