@@ -35,7 +35,7 @@ markdown_extensions:
   - pymdownx.superfences
 
 plugins:
-  - search
+  - search: { separator: '[\s\-,:;=\[\]{}()"`/.]+' } # also finds words inside code
   - mkdocstrings:
       handlers:
         python:

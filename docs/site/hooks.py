@@ -77,9 +77,11 @@ def on_page_content(content: str, **_: object) -> str:
 
 
 def mathml(latex: str, *, block: bool) -> str:
+    latex = re.sub(r"(?<=\\\\)\[\d+pt\]", "", latex)  # space between rows, which it would print
     markup = convert(latex, display="block" if block else "inline")
     if unknown := re.search(r">(\\[A-Za-z]+)<", markup):
         raise PluginError(f"cannot typeset {unknown[1]} in {latex.strip()}")
+    markup = re.sub(r"<mi>(?=[a-z]{2,}<)", '<mi class="function">', markup)
     # Browsers would space the bars of an absolute value as if they were operators.
     return re.sub(r"<mo(?=[^>]*>&#x0007C;<)", '<mo lspace="0" rspace="0"', markup)
 
