@@ -55,7 +55,8 @@ class Problem:
     f : formula, sequence, mapping or callable
         A formula in ``u``, its first derivatives (``u_t``, ``u_x``, ...), the coordinates and
         ``t``; the coefficients ``[a0, ..., aN]`` or ``{k: a_k}`` of a polynomial, as numbers or
-        formulas; or a callable ``f(u)`` made of arithmetic and NumPy functions. By default 0.
+        formulas; or a callable ``f(u)`` or ``f(u, *coordinates, t)`` made of arithmetic and
+        NumPy functions. By default 0.
         For a system, a mapping by unknown, such as ``{"u": "-u*v^2", "v": "-v*u^2"}``; `phi`,
         `psi`, `damping` and boundary data may then be such mappings too, with 0 for any left out.
     phi, psi : formula or callable
