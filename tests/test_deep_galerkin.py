@@ -40,9 +40,13 @@ def trained(folder, name):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    pytest.importorskip("jax")
+    jax = pytest.importorskip("jax")
     path = tmp_path_factory.mktemp("deep-galerkin")
-    assert main(["reproduce", "deep-galerkin", "--coarse", "--out", str(path)]) == 0
+    jax.config.update("jax_disable_most_optimizations", True)  # compiling outlasts this training
+    try:
+        assert main(["reproduce", "deep-galerkin", "--coarse", "--out", str(path)]) == 0
+    finally:
+        jax.config.update("jax_disable_most_optimizations", False)
     return path
 
 

@@ -40,7 +40,7 @@ _FULL = _Effort(
     tolerances=(1e-2, 1e-4, 1e-6, 1e-8),
     audit_samples=2**16,
 )
-_COARSE = _Effort((8, 8), Schedule(300, 120, 128), 3, (2**8, 2**10), (1e-3, 1e-5), 2**14)
+_COARSE = _Effort((8, 8), Schedule(300, 120, 128), 3, (2**8, 2**10), (1e-3, 1e-5), 2**17)
 
 
 class _Contest(NamedTuple):
