@@ -300,3 +300,14 @@ def test_parameters_do_not_shadow_traced_functions():
         f=lambda u: special.erf(u), phi=lambda x: np.sin(x % 2), params={"erf": 2, "mod": 3}
     )
     assert (problem.f, problem.phi) == ("np.erf(u)", "sin(np.mod(z, 2))")
+
+
+@pytest.mark.parametrize("method", ["classic", "qmc", "guided", "spectral"])
+@pytest.mark.parametrize("mass", [0, 1])
+def test_the_error_bar_holds_the_rounding_of_single_precision(method, mass):
+    problem = bw.Problem(f=f"-{mass}*u", phi=lambda x: np.cos(np.asarray(x, np.float32)))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", bw.ConvergenceWarning)
+        stop = {"atol": 1e-9} if method == "spectral" else {"samples": 4096}
+        u = bw.solve(problem, 0.3, 0.1, method=method, seed=1, **stop)
+    assert abs(u.value - np.cos(0.3) * np.cos(0.1 * np.sqrt(1 + mass))) <= 6 * u.stderr

@@ -18,18 +18,24 @@ SPELLINGS = [
     (["erf(x)", "Erf[x]", "scipy.special.erf(x)", r"\mathrm{erf}(x)"], special.erf(X)),
     (["erfc(x)", "Erfc[x]", "special.erfc(x)"], special.erfc(X)),
     (["erfi(x)", "Erfi[x]"], special.erfi(X)),
-    (["besselj(1, x)", "BesselJ[1, x]", "jv(1, x)", "j1(x)", "J_1(x)", "special.jn(1, x)"], special.j1(X)),
+    (
+        ["besselj(1, x)", "BesselJ[1, x]", "jv(1, x)", "j1(x)", "J_1(x)", "special.jn(1, x)"],
+        special.j1(X),
+    ),
     (["bessely(0, x)", "BesselY[0, x]", "yv(0, x)", "y0(x)", "sp.special.yn(0, x)"], special.y0(X)),
     (["besseli(1, x)", "BesselI[1, x]", "iv(1, x)", "i1(x)"], special.i1(X)),
     (["besselk(0, x)", "BesselK[0, x]", "kv(0, x)", "kn(0, x)", "k0(x)"], special.k0(X)),
     (["sn(x, 0.3)", "JacobiSN[x, 0.3]", "ellipj(x, 0.3)[0]"], SN),
-    (["cn(x, 0.3)^2", "cn^2(x, 0.3)", "JacobiCN[x, 3/10]^2", "special.ellipj(x, 0.3)[1]**2"], CN**2),
+    (
+        ["cn(x, 0.3)^2", "cn^2(x, 0.3)", "JacobiCN[x, 3/10]^2", "special.ellipj(x, 0.3)[1]**2"],
+        CN**2,
+    ),
     (["dn(x, 0.3)", "JacobiDN[x, 0.3]", "ellipj(x, 0.3)[2]"], DN),
     (["ellipk(0.3)", "EllipticK[0.3]", "elliptic_k(0.3)"], special.ellipk(0.3)),
     (["floor(5x)", "Floor[5 x]", "np.floor(5*x)", "ceiling(5x) - 1"], 3),
     (["mod(-x, 0.5)", "Mod[-x, 1/2]", "np.mod(-x, 0.5)", "-x % 0.5"], -X % 0.5),
     (["r", "sqrt(r^2)", "x*dim", "x*c"], X),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(
@@ -86,8 +92,22 @@ def test_an_equation_keeps_its_special_functions():
 
 
 @pytest.mark.parametrize(
-    "f", ["-u(x)^3", "u(t)", "u[x]", "u(x - 1)", "u(2x)", "u(0)", "u(x + 1, t)", "x(1)", "z(2)*u", "x(t)", "V(x)*u", "c(x)*u"]
-)  # fmt: skip
+    "f",
+    [
+        "-u(x)^3",
+        "u(t)",
+        "u[x]",
+        "u(x - 1)",
+        "u(2x)",
+        "u(0)",
+        "u(x + 1, t)",
+        "x(1)",
+        "z(2)*u",
+        "x(t)",
+        "V(x)*u",
+        "c(x)*u",
+    ],
+)
 def test_a_bracket_that_may_be_an_argument_is_refused(f):
     with pytest.raises(bw.ProblemError, match=r"ambiguous|no shift"):
         bw.Problem(f=f, params={"V": 2})

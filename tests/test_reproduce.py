@@ -13,7 +13,7 @@ from branchwave._reproduce import experiment
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     path = tmp_path_factory.mktemp("reproduce") / "figures"
-    assert main(["reproduce", "--coarse", "--out", str(path)]) == 0
+    assert main(["reproduce", *"123456", "--coarse", "--out", str(path)]) == 0
     return path
 
 

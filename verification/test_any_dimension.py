@@ -265,7 +265,9 @@ def test_an_exact_guide_leaves_next_to_no_error(dim, t, equation, solution, rate
     assert abs(u.value - value) <= u.stderr < 1e-6
 
 
-@pytest.mark.parametrize("phi", ["cos(sqrt((x1 + x2)^2 + (x3 - x4)^2))", "expm1(x1 - 1)", "(r - sin(r))/(r^2)^1.5"])
+@pytest.mark.parametrize(
+    "phi", ["cos(sqrt((x1 + x2)^2 + (x3 - x4)^2))", "expm1(x1 - 1)", "(r - sin(r))/(r^2)^1.5"]
+)
 def test_entire_data_with_a_root_or_a_switch_inside_are_not_flagged(phi):
     assert bw.solve(bw.Problem(phi=phi, dim=6), np.zeros(6), 0.5, samples=4096, seed=1).reliable
 

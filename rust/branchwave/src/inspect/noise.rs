@@ -5,7 +5,9 @@
 
 use super::cone::{Cone, ConeFunctions, Shape, Spot, size};
 use crate::equation::Equation;
-use crate::formula::{Evaluator, Expr, Variable, differentiate, jittered, substitute};
+use crate::formula::{
+    Evaluator, Expr, Op, Variable, differentiate, jittered, post_order, substitute,
+};
 use crate::{Complex, Derivative, Result};
 
 /// Distances from the axis of the cone and times, both over t. The first two are the ends that
@@ -16,14 +18,18 @@ pub const EXAGGERATION: f64 = 16.0;
 
 pub struct NoiseMeter {
     shape: Shape,
-    /// What exaggerated rounding does to φ, ψ and f.
+    /// What exaggerated rounding does to φ, ψ and f, and then the values of their opaque functions.
     changes: ConeFunctions,
 }
 
 impl NoiseMeter {
     pub fn new(equation: &Equation) -> NoiseMeter {
         let Equation { dim, c, f, phi, psi, .. } = &equation.stand_in();
-        let changes = ConeFunctions::new(rounding_changes(&[phi, psi, f].map(Expr::clone), *dim));
+        let data = [phi, psi, f].map(Expr::clone);
+        let calls = post_order(&data).into_iter().filter(|node| matches!(node.op(), Op::Call(_)));
+        let changes = ConeFunctions::new(
+            rounding_changes(&data, *dim).into_iter().chain(calls.cloned()).collect(),
+        );
         NoiseMeter { shape: Shape { dim: *dim, c: *c, solid: true }, changes }
     }
 
@@ -58,8 +64,19 @@ impl NoiseMeter {
         let largest = |part: usize| {
             changes[part].iter().copied().map(size).filter(|x| x.is_finite()).fold(0.0, f64::max)
         };
-        Ok((largest(0) + t * largest(1) + 0.5 * t * t * largest(2)) / EXAGGERATION)
+        let is_single = changes[3..].iter().any(|values| has_single_precision(values));
+        let coarseness = if is_single { f64::from(f32::EPSILON) / f64::EPSILON } else { 1.0 };
+        Ok((largest(0) + t * largest(1) + 0.5 * t * t * largest(2)) * coarseness / EXAGGERATION)
     }
+}
+
+/// Whether all values fit an f32, though some are not round numbers such as those of a step.
+fn has_single_precision(values: &[Complex]) -> bool {
+    /// Of a double's 52 binary places, an f32 leaves so many empty, and a round number that many.
+    const EMPTY: (u32, u32) = (29, 40);
+    let parts = values.iter().flat_map(|value| [value.re, value.im]).filter(|x| x.is_finite());
+    let fewest = parts.map(|x| x.to_bits().trailing_zeros()).min();
+    fewest.is_some_and(|empty| (EMPTY.0..EMPTY.1).contains(&empty))
 }
 
 /// What exaggerated rounding, of the coordinates and of each operation, does to these functions.
