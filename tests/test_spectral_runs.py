@@ -174,3 +174,12 @@ def test_ctrl_c_keeps_the_times_that_were_passed(monkeypatch):
         timer.cancel()
     assert time.monotonic() - armed_at[0] < 2
     assert_keeps_the_early_times(caught.value.solution)
+
+
+def test_a_rough_field_that_misses_its_tolerance_is_not_redone_point_by_point():
+    problem = bw.Problem(f="-u", phi="abs(x)", domain=[-1, 1], boundary="neumann")
+    points = bw.grid(np.linspace(-1, 1, 4001), t=[0.3, 0.4])
+    with pytest.warns(bw.ConvergenceWarning, match="spectral"):
+        u = bw.solve(problem, *points, atol=1e-7)
+    assert u.method == "spectral"
+    assert u.reliable.all()

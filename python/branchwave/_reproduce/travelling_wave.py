@@ -57,8 +57,7 @@ def _solve(experiment: Experiment, dim: int, times: Reals) -> _Wave:
     )
     z = -1 if dim == 1 else [-1] * dim
     classic = bw.Classic(_RATES[dim], PAPER_OFFSPRING)
-    rigorous = not experiment.coarse
-    horizons = {p: bw.horizon(problem, z, p=p, method=classic, rigorous=rigorous) for p in (1, 2)}
+    horizons = {p: bw.horizon(problem, z, p=p, method=classic) for p in (1, 2)}
     wave = _Wave(dim, {}, {}, horizons)
     for name, stopping in _STOPPING_RULES[experiment.effort].items():
         method = classic if name == "classic" else name

@@ -14,6 +14,8 @@ const FEW_POINTS: usize = 8;
 const BRIEF: f64 = 6.0 * WORK_PER_SECOND;
 /// And this much, before either has all that the call allows.
 const MODERATE: f64 = 15.0 * WORK_PER_SECOND;
+/// Trees take at least about this much to improve on a reliable march at one point.
+const LEAST_TO_IMPROVE: f64 = 0.1 * WORK_PER_SECOND;
 /// With a time limit alone, a point goes on until its error is this share of its value.
 const NEAR_ROUNDING: f64 = 1e-11;
 
@@ -48,6 +50,13 @@ pub const STAGES: [(Family, Effort); 9] = [
 ];
 
 impl Effort {
+    /// Whether trees could better a march at so many points. Each takes its own trees, so for a whole
+    /// field that would take hours.
+    pub fn can_improve(self, rule: &StoppingRule, points: usize) -> bool {
+        let most = if self == Effort::Full { rule.whole_budget } else { MODERATE };
+        points as f64 * LEAST_TO_IMPROVE <= most
+    }
+
     /// The rule for a stage with so many open points; `None` if it is not worth running.
     pub fn rule(self, rule: &StoppingRule, points: usize) -> Option<StoppingRule> {
         let cheap = (CHEAP.0 / points as f64).min(CHEAP.1);

@@ -306,6 +306,18 @@ impl Auto {
                 None => true,
             };
             let mut points: Vec<usize> = (0..all.len()).filter(is_open).collect();
+            if family == Family::Trees {
+                let is_marched = |point: &usize| {
+                    self.best[*point].as_ref().is_some_and(|best| {
+                        best.reliable() && best.estimator == Estimator::Spectral
+                    })
+                };
+                if !effort
+                    .can_improve(&rule, points.iter().filter(|point| is_marched(point)).count())
+                {
+                    points.retain(|point| !is_marched(point));
+                }
+            }
             let Some(own_rule) = effort.rule(&rule, points.len()).filter(|_| !points.is_empty())
             else {
                 continue;
