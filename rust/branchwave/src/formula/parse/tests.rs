@@ -102,7 +102,7 @@ fn mistakes_come_with_a_remedy() {
         ("(z]", "expected ')'"), ("0,5", "point"), ("sin(0,5)", "one argument"), ("z 2", "operator"),
         ("z[0]", "indexing"), ("u z", "only f"), ("z = 1", "right-hand side"), ("sin", "sin(...)"),
         ("cos(t)", "time"), ("z2", "dim=1"), ("tanhh(z)", "'tanh'"), ("alhpa", "'alpha'"),
-        ("iz", "'i*z'"), ("gamma(z)", "callable"), ("z % 2", "'%'"), ("z & 2", "conditions"),
+        ("iz", "'i*z'"), ("gamma(z)", "callable"), ("z # 2", "'#'"), ("z & 2", "conditions"),
         ("z < 0 | z > 1 | z == 5", "brackets"), (r"\xi", "unknown name 'xi'"), ("eˣ", "unexpected"),
     ];
     for (text, remedy) in ambiguous.map(|text| (text, "ambiguous")).into_iter().chain(others) {
