@@ -73,9 +73,12 @@ nav:
       - error-bars.md
       - results.md
       - files.md
-      - verification.md
       - command-line.md
       - long-runs.md
+      - clusters.md
+  - Check it:
+      - verification.md
+      - theory-tools.md
   - Evidence:
       - paper.md
       - experiments.md

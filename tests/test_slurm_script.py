@@ -11,7 +11,7 @@ import pytest
 
 import branchwave as bw
 
-PAGE = Path(__file__).parents[1] / "docs" / "long-runs.md"
+PAGE = Path(__file__).parents[1] / "docs" / "clusters.md"
 RUN = """
 import socket, ssl, sys
 from dask.distributed import Client
