@@ -12,7 +12,7 @@ use crate::weights::{Model, Sizes};
 use crate::{Complex, Derivative, Error, Result};
 
 pub struct HighDimension {
-    pub marks: MarkInspector,
+    marks: MarkInspector,
     /// For each unknown whose f may have a jump or a pulse in time. The time stays real, and so needs
     /// the searches of a real cone.
     driven: Vec<(usize, Equation)>,
@@ -66,6 +66,16 @@ impl HighDimension {
             ),
             other => other,
         })
+    }
+
+    /// What rounding in the data adds to u.
+    pub fn noise(
+        &self,
+        (z, sizes): (&[Complex], &Sizes),
+        evaluator: &mut Evaluator,
+    ) -> Result<f64> {
+        let noise = self.marks.noise((z, sizes.time), evaluator)?.into_iter().enumerate();
+        Ok(noise.map(|(unknown, own)| own * sizes.scales.of_data(unknown)).sum())
     }
 
     /// What samples may miss: pulses in time, and large data off the real axes.

@@ -17,8 +17,8 @@ pub struct Integrand {
     pub unfolding: Arc<Unfolding>,
     pub model: Arc<Model>,
     pub probe: Probe,
-    /// `None` up to three dimensions.
-    pub high: Option<HighDimension>,
+    /// For the equation of a guide's error, above three dimensions.
+    pub remainder: Option<HighDimension>,
     /// For each field, up to three dimensions.
     features: Vec<FeatureMeter>,
     /// The sum of the guide and the lift, if there is either.
@@ -42,7 +42,8 @@ impl Integrand {
             |&field| FeatureMeter::new(&equations.stand_in_for(field, &1.0.into()), derivative);
         let is_high = equations[0].is_high_dimensional();
         Ok(Integrand {
-            high: is_high.then(|| HighDimension::new(equations, &model, derivative)),
+            remainder: (is_high && guide.is_some())
+                .then(|| HighDimension::new(equations, &model, derivative)),
             probe: Probe::new(&model),
             features: model.fields.iter().filter(|_| !is_high).map(meter).collect(),
             guide: (!known.is_zero()).then(|| PointValue::new(&known, &model)),

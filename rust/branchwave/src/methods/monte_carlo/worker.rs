@@ -198,7 +198,7 @@ impl TreeWorker {
                 else {
                     return Ok((Planned::NoGuide, finding));
                 };
-                planner.guided(*plain, (key, &integrand), law, (z, &finding.places), evaluator)?
+                planner.guided(*plain, (key, &integrand), law, (z, &finding), evaluator)?
             }
             (_, plain) => plain,
         };

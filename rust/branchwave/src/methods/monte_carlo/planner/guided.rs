@@ -1,9 +1,9 @@
 //! The plan with a guide.
 
-use super::Planner;
+use super::{Inspection, Planner};
 use crate::evidence::{Evidence, Tails};
 use crate::formula::Evaluator;
-use crate::inspect::{Finding, Places, ReachablePole};
+use crate::inspect::{Finding, ReachablePole};
 use crate::methods::monte_carlo::integrand::Integrand;
 use crate::methods::monte_carlo::job::{GuideKey, Plan, Planned, Proposal};
 use crate::methods::monte_carlo::tuning;
@@ -21,7 +21,7 @@ impl Planner {
         plain: Plan,
         (key, integrand): (GuideKey, &Integrand),
         law: Option<&Law>,
-        (z, places): (&[Complex], &Places),
+        (z, finding): (&[Complex], &Finding),
         evaluator: &mut Evaluator,
     ) -> Result<Planned> {
         let (t, unguided) = (plain.proposal.time, plain.evidence);
@@ -42,8 +42,10 @@ impl Planner {
                     evaluator,
                 )?
                 <= WILD_FORCE * in_units.max(1.0);
-        let inspected = self.guide_inspector.as_ref().map(|high| high.inspect((z, t), evaluator));
-        let Finding { defect, pole, .. } = inspected.transpose()?.unwrap_or_default();
+        let Finding { defect, pole, .. } = match &self.inspection {
+            Inspection::OffAxes { guide: Some(guide), .. } => guide.inspect((z, t), evaluator)?,
+            _ => Finding::default(),
+        };
         if !(useful && defect.is_none() && offset.is_finite() && left.is_finite()) {
             return Ok(Planned::NoGuide);
         }
@@ -56,7 +58,7 @@ impl Planner {
             ))
         };
         let law = law.cloned().unwrap_or_else(tuned);
-        let mut unseen = self.unseen(integrand, &sizes, &law, (z, places), evaluator)?;
+        let mut unseen = self.unseen(integrand, &sizes, &law, (z, finding), evaluator)?;
         if self.equations[0].domain.is_some() {
             unseen.step = unseen.step.max(unguided.unseen.step);
         }

@@ -2,9 +2,11 @@
 
 mod data_error;
 mod guided;
+mod on_cone;
 
 use std::sync::{Arc, OnceLock};
 
+use self::on_cone::OnCone;
 use super::high_dimension::HighDimension;
 use super::integrand::Integrand;
 use super::job::{Plan, Planned, Proposal};
@@ -15,17 +17,14 @@ use crate::equations::Equations;
 use crate::error::invalid;
 use crate::evidence::{Evidence, Tails, Unseen};
 use crate::formula::{Evaluator, Expr, difference_error};
-use crate::inspect::{self, Defect, Finding, Holomorphy, Inspector, NoiseMeter, Places};
+use crate::inspect::Finding;
 use crate::trees::{Law, Offspring};
 use crate::walls::{Mismatch, Reach, Smoothness, Unfolding};
 use crate::weights::{Initial, PointValue, Sizes};
-use crate::{Complex, Derivative, Error, Estimate, Estimator, Method, Options, Result};
+use crate::{Complex, Derivative, Estimate, Estimator, Method, Options, Result};
 
 /// A bias from the walls widens the error bar up to this share of the answer, and is a defect beyond.
 const MOST_BIAS: f64 = 1e-2;
-
-/// Data that are this many times larger off the real axes leave the mean to trees that are never drawn.
-const MOST_GROWTH_OFF_AXES: f64 = 1e4;
 
 /// For one unknown, the first of its equations, at the points of one [`Reach`].
 pub struct Planner {
@@ -38,18 +37,21 @@ pub struct Planner {
     derivative: Vec<Derivative>,
     rate: Option<f64>,
     offspring: Option<Offspring>,
-    inspector: Inspector,
-    /// For each unknown, up to three dimensions. The second is empty unless the marks are complex.
-    noise: Vec<NoiseMeter>,
-    holomorphy: Vec<Holomorphy>,
-    /// For a derivative that needs no sampling: its terms may cancel, and in time so may d'Alembert's two.
-    noise_of_terms: Option<NoiseMeter>,
+    inspection: Inspection,
     initial: OnceLock<Initial>,
     approximation: Option<PointValue>,
-    /// Above three dimensions that function is part of the data, and must be holomorphic too.
-    guide_inspector: Option<HighDimension>,
     /// The relative error of differentiating opaque data; 0 if there is none.
     difference_error: f64,
+}
+
+/// Of the equation as it was given: limits would hide the structure of its formulas.
+enum Inspection {
+    OnCone(OnCone),
+    /// Above three dimensions the user's guide is part of the data, and must be holomorphic too.
+    OffAxes {
+        data: HighDimension,
+        guide: Option<HighDimension>,
+    },
 }
 
 impl Planner {
@@ -77,34 +79,30 @@ impl Planner {
             .offspring
             .map(|law| checked_offspring(&law, &integrand, equations[0].damping, has_domain))
             .transpose()?;
-        let nesting = integrand.model.difference_nesting();
-        let may_cancel = integrand.model.is_deterministic()
-            && !derivative.is_empty()
-            && integrand.high.is_none();
-        let on_cone = if integrand.high.is_some() { &[] } else { &unfolding.equations[..] };
-        let off_axes = on_cone.iter().filter(|_| integrand.model.has_complex_marks());
         let as_force = |g: &Expr| {
             let (phi, psi) = (0.0.into(), 0.0.into());
             let only = Equation { f: g.clone(), phi, psi, ..equations[0].clone() };
             HighDimension::new(&only.into(), &integrand.model, &[])
         };
+        let inspection = if equations[0].is_high_dimensional() {
+            let data = HighDimension::new(&unfolding.equations, &integrand.model, derivative);
+            Inspection::OffAxes { data, guide: approximation.map(as_force) }
+        } else {
+            let has_walls = equations[0].domain.is_some();
+            Inspection::OnCone(OnCone::new(integrand.clone(), derivative, has_walls))
+        };
         Ok(Planner {
-            guide_inspector: approximation.filter(|_| integrand.high.is_some()).map(as_force),
-            noise_of_terms: may_cancel
-                .then(|| NoiseMeter::of_terms(&unfolding.equations[0], derivative)),
             equations: equations.clone(),
             lifting,
             derivative: derivative.clone(),
             rate: classic.rate,
             offspring,
-            inspector: Inspector::new(on_cone, derivative),
-            noise: on_cone.iter().map(NoiseMeter::new).collect(),
-            holomorphy: off_axes.map(Holomorphy::new).collect(),
+            inspection,
             with_limits: OnceLock::new(),
             initial: OnceLock::new(),
             approximation: approximation
                 .map(|function| PointValue::new(function, &integrand.model)),
-            difference_error: if nesting == 0 { 0.0 } else { difference_error(nesting) },
+            difference_error: difference_error(integrand.model.difference_nesting()),
             integrand,
         })
     }
@@ -151,78 +149,11 @@ impl Planner {
     }
 
     pub fn inspect(&self, (z, t): (&[Complex], f64), evaluator: &mut Evaluator) -> Result<Finding> {
-        if t == 0.0 {
-            return Ok(Finding::default());
-        } else if let Some(high) = &self.integrand.high {
-            return high.inspect((z, t), evaluator);
+        match &self.inspection {
+            _ if t == 0.0 => Ok(Finding::default()),
+            Inspection::OnCone(data) => data.inspect((z, t), evaluator),
+            Inspection::OffAxes { data, .. } => data.inspect((z, t), evaluator),
         }
-        let unfolding = &self.integrand.unfolding;
-        let defective = |explanation| Finding {
-            defect: Some((Defect::Jump, explanation)),
-            ..Finding::default()
-        };
-        let on_walls = unfolding.defect((z, t), evaluator)?;
-        if on_walls.defect.is_some() {
-            return Ok(on_walls);
-        } else if !self.derivative.is_empty() && unfolding.lift.is_opaque() {
-            let remedy =
-                "give the boundary data as smooth formulas, or use the method \"spectral\"";
-            return Ok(defective(format!(
-                "trees cannot differentiate these boundary data; {remedy}"
-            )));
-        }
-        if let Some(explanation) = self.fault_for_slopes((z, t)) {
-            return Ok(defective(explanation));
-        }
-        match self.inspector.inspect(evaluator, z, t) {
-            // Walls can make smooth data rough, and then another method may still serve.
-            Err(Error::Invalid(explanation)) if self.equations[0].domain.is_some() => {
-                Ok(defective(explanation))
-            }
-            finding => finding,
-        }
-    }
-
-    /// Why the trees cannot give f its derivatives on this cone, if they cannot.
-    fn fault_for_slopes(&self, (z, t): (&[Complex], f64)) -> Option<String> {
-        let (model, remedy) = (&self.integrand.model, "use the method \"spectral\"");
-        let needs_smooth_walls = model.has_complex_marks() || !self.derivative.is_empty();
-        if model.types.any() && needs_smooth_walls && self.equations[0].domain.is_some() {
-            return Some(format!(
-                "the light cone meets a wall, and with derivatives in f trees serve that only for u \
-                 itself in one dimension; {remedy}"
-            ));
-        }
-        let reach = inspect::reach(model.types.circles(z.len()));
-        let function = self.holomorphy.iter().find_map(|own| own.fault((z, t), reach))?;
-        Some(format!(
-            "with derivatives in f, trees in 2 and 3 dimensions read the data at complex points, up to \
-             {:.1}*c*t off the real axes, and {function} may not be holomorphic that far; {remedy}",
-            reach.im
-        ))
-    }
-
-    /// Complex marks seldom meet the largest values that the data have off the real axes.
-    fn add_growth_off_axes(
-        &self,
-        evidence: &mut Evidence,
-        (z, sizes): (&[Complex], &Sizes),
-        evaluator: &mut Evaluator,
-    ) -> Result<()> {
-        let (model, t) = (&self.integrand.model, sizes.time);
-        let (reach, u) =
-            (inspect::reach(model.types.circles(z.len())), sizes.solution * sizes.scales.largest());
-        for (unknown, own) in self.holomorphy.iter().enumerate() {
-            let [real, complex] = own.sizes((z, t), (reach, u), evaluator)?;
-            let excess = (complex - real) * sizes.scales.of_data(unknown);
-            evidence.unseen.step = evidence.unseen.step.max(excess * model.jets.magnification(t));
-            if excess > MOST_GROWTH_OFF_AXES * sizes.solution {
-                let explanation = "with derivatives in f, trees in 2 and 3 dimensions read the data \
-                                   at complex points, where these are huge; use the method \"spectral\"";
-                evidence.defect.get_or_insert(explanation.to_owned());
-            }
-        }
-        Ok(())
     }
 
     /// The plan without a guide. The law is tuned unless it is given.
@@ -256,13 +187,7 @@ impl Planner {
             rounding: 2.0 * f64::EPSILON * size,
             data_error: self.data_error(finding, &sizes, z, evaluator)?,
             rough: finding.rough,
-            unseen: self.unseen(
-                &integrand,
-                &sizes,
-                &proposal.law,
-                (z, &finding.places),
-                evaluator,
-            )?,
+            unseen: self.unseen(&integrand, &sizes, &proposal.law, (z, finding), evaluator)?,
             rarest_root: match &proposal.law {
                 Law::Classic(law) if law.rate > 0.0 => {
                     law.branching_chance() * self.offspring.as_ref().map_or(1.0, Offspring::rarest)
@@ -283,8 +208,10 @@ impl Planner {
             let gain = gain * sizes.scales.of_data(unknown);
             add_mismatch(&mut evidence, mismatch, (gain, integrand.unfolding.images(t)));
         }
-        if evidence.defect.is_none() {
-            self.add_growth_off_axes(&mut evidence, (z, &sizes), evaluator)?;
+        if let Inspection::OnCone(data) = &self.inspection
+            && evidence.defect.is_none()
+        {
+            data.add_growth_off_axes(&mut evidence, (z, &sizes), evaluator)?;
         }
         let cost = integrand.weigher(&proposal).cost(&proposal.law);
         let estimator = model.estimator;
@@ -297,19 +224,15 @@ impl Planner {
         integrand: &Integrand,
         sizes: &Sizes,
         law: &Law,
-        (z, places): (&[Complex], &Places),
+        (z, finding): (&[Complex], &Finding),
         evaluator: &mut Evaluator,
     ) -> Result<Unseen> {
         let magnification = integrand.model.jets.magnification(sizes.time);
-        // Limits hide a formula's structure, which the equation as it was given still shows.
-        let given = if integrand.model.estimator == Estimator::Guided {
-            integrand
-        } else {
-            &self.integrand
-        };
-        if let Some(high) = &given.high {
-            return high.unseen(z, (sizes, law), magnification, evaluator);
+        if let Inspection::OffAxes { data, .. } = &self.inspection {
+            let own = integrand.remainder.as_ref().unwrap_or(data);
+            return own.unseen(z, (sizes, law), magnification, evaluator);
         }
+        let places = &finding.places;
         let measure = || integrand.features((z, places), sizes, evaluator);
         let images = integrand.unfolding.images(sizes.time);
         let features = (!places.is_empty()).then(measure).transpose()?;
