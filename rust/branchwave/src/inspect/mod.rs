@@ -52,6 +52,8 @@ pub struct Finding {
     /// A denominator vanishes, but the formula has a limit there.
     pub removable: bool,
     pub places: Places,
+    /// Above three dimensions, those in the time alone: one for each f that may have a pulse.
+    pub places_in_time: Vec<Places>,
     /// The error in u, in units of the cone, of differentiating opaque data by differences.
     pub difference_error: f64,
     /// A singularity that complex marks can reach, but seldom.

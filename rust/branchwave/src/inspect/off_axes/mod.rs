@@ -76,7 +76,11 @@ impl MarkInspector {
             )
         };
         let smooth = "use holomorphic data, with no abs, re, conj, steps or tables; of r, only even functions are";
-        if let Some(name) = self.not_holomorphic.or(self.failing_callable((z, t), evaluator)?) {
+        let not_holomorphic = match self.not_holomorphic {
+            None => self.failing_callable((z, t), evaluator)?,
+            known => known,
+        };
+        if let Some(name) = not_holomorphic {
             let explanation = explain(format!("{name} is not holomorphic there"), smooth);
             return Ok(Finding {
                 defect: Some((Defect::NotHolomorphic, explanation)),

@@ -35,9 +35,16 @@ const ARBITRARY: f64 = 0.382;
 pub struct Singularities {
     pub name: &'static str,
     function: Expr,
-    suspects: Vec<FormHazard>,
+    groups: Vec<HazardGroup>,
     /// The function and its noise.
     tape: OnceLock<Tape>,
+}
+
+/// The hazards of one square root, or all the others.
+struct HazardGroup {
+    /// The [`fingerprint`] of the root, and the function with its other sign.
+    root: Option<(u64, OnceLock<Tape>)>,
+    suspects: Vec<FormHazard>,
 }
 
 struct FormHazard {
@@ -45,8 +52,6 @@ struct FormHazard {
     witness: Enclosure,
     /// What the witness reads: forms, and `None` for the time.
     variables: Vec<(Variable, Option<Form>)>,
-    /// If it comes from a square root: the [`fingerprint`] of that, and the function with its other sign.
-    root: Option<(u64, OnceLock<Tape>)>,
 }
 
 /// What a function has in a neighbourhood.
@@ -68,34 +73,40 @@ impl Singularities {
             let is_root = matches!(node.op(), Op::Function(Function::Sqrt));
             by_root.entry(is_root.then_some(print)).or_default().push(node);
         }
-        let suspects = by_root.into_iter().flat_map(|(root, nodes)| {
-            hazards_of(nodes).into_iter().filter_map(move |hazard| FormHazard::new(hazard, root))
+        let groups = by_root.into_iter().map(|(root, nodes)| HazardGroup {
+            root: root.map(|root| (root, OnceLock::new())),
+            suspects: hazards_of(nodes).into_iter().filter_map(FormHazard::new).collect(),
         });
-        Singularities { name, suspects: suspects.collect(), function, tape: OnceLock::new() }
+        let groups = groups.filter(|group| !group.suspects.is_empty()).collect();
+        Singularities { name, groups, function, tape: OnceLock::new() }
     }
 
     /// How many forms must keep within their ranges.
     pub fn forms(&self) -> usize {
-        self.suspects.iter().map(|suspect| suspect.variables.len()).sum()
+        let suspects = self.groups.iter().flat_map(|group| &group.suspects);
+        suspects.map(|suspect| suspect.variables.len()).sum()
     }
 
     pub fn on(&self, around: Neighbourhood, evaluator: &mut Evaluator) -> Result<Regularity> {
         let mut verdict = Regularity::Regular;
-        for suspect in &self.suspects {
+        for HazardGroup { root, suspects } in &self.groups {
             evaluator.cancel.check()?;
-            if let Some(root) = &suspect.root
+            if let Some(root) = root
                 && self.is_even_in(root, around, evaluator)?
             {
                 continue;
             }
-            match (suspect.possible_zeros(around), &suspect.variables[..]) {
-                (Some(cells), _) if cells.is_empty() => {}
-                (Some(cells), [(_, Some(form))])
-                    if self.is_holomorphic_on(&circles(&cells), form, around, evaluator)? =>
-                {
-                    verdict = Regularity::Removable
+            for suspect in suspects {
+                evaluator.cancel.check()?;
+                match (suspect.possible_zeros(around), &suspect.variables[..]) {
+                    (Some(cells), _) if cells.is_empty() => {}
+                    (Some(cells), [(_, Some(form))])
+                        if self.is_holomorphic_on(&circles(&cells), form, around, evaluator)? =>
+                    {
+                        verdict = Regularity::Removable
+                    }
+                    _ => return Ok(Regularity::Singular(suspect.hazard)),
                 }
-                _ => return Ok(Regularity::Singular(suspect.hazard)),
             }
         }
         Ok(verdict)
@@ -192,15 +203,14 @@ impl Singularities {
 
 impl FormHazard {
     /// `None` if the witness does not read the position.
-    fn new((hazard, witness): (Hazard, Expr), root: Option<u64>) -> Option<FormHazard> {
+    fn new((hazard, witness): (Hazard, Expr)) -> Option<FormHazard> {
         let (witness, forms) = in_forms(&witness);
         let form = |variable| (0..forms.len()).find(|&k| form_variable(k) == variable);
         let named = |variable| (variable, form(variable).map(|k| forms[k].clone()));
         let variables: Vec<_> = witness.variables().into_iter().map(named).collect();
-        let (witness, root) =
-            (Enclosure::new(&[witness]), root.map(|root| (root, OnceLock::new())));
+        let witness = Enclosure::new(&[witness]);
         let reads_position = variables.iter().any(|(_, form)| form.is_some());
-        reads_position.then_some(FormHazard { hazard, witness, variables, root })
+        reads_position.then_some(FormHazard { hazard, witness, variables })
     }
 
     /// The first variable's range in each small cell where the witness may vanish. `None` if there

@@ -6,7 +6,7 @@ use crate::error::invalid;
 use crate::evidence::Unseen;
 use crate::formula::hazards::bends;
 use crate::formula::{Evaluator, Variable};
-use crate::inspect::{FeatureMeter, Features, Finding, Inspector, MarkInspector};
+use crate::inspect::{FeatureMeter, Features, Finding, Inspector, MarkInspector, Places};
 use crate::trees::Law;
 use crate::weights::{Model, Sizes};
 use crate::{Complex, Derivative, Error, Result};
@@ -42,11 +42,13 @@ impl HighDimension {
 
     pub fn inspect(&self, (z, t): (&[Complex], f64), evaluator: &mut Evaluator) -> Result<Finding> {
         let mut finding = self.marks.inspect((z, t), evaluator)?;
-        if finding.defect.is_some() {
-            return Ok(finding);
-        }
+        let is_defective = finding.defect.is_some();
         for (_, equation) in &self.driven {
-            let in_time = self.in_time(&frozen(equation, (z, t)), t, evaluator)?;
+            let in_time = self.in_time(equation, (z, t), evaluator)?;
+            finding.places_in_time.push(in_time.places);
+            if is_defective {
+                continue;
+            }
             finding.rough |= in_time.rough;
             finding.removable |= in_time.removable;
             let explanation =
@@ -57,8 +59,23 @@ impl HighDimension {
         Ok(finding)
     }
 
-    fn in_time(&self, frozen: &Equation, t: f64, evaluator: &mut Evaluator) -> Result<Finding> {
-        let inspector = Inspector::new(std::slice::from_ref(frozen), &self.derivative);
+    /// The one part of the finding that [`unseen`](Self::unseen) needs.
+    pub fn places_in_time(
+        &self,
+        point: (&[Complex], f64),
+        evaluator: &mut Evaluator,
+    ) -> Result<Vec<Places>> {
+        let places = |(_, own): &(usize, Equation)| Ok(self.in_time(own, point, evaluator)?.places);
+        self.driven.iter().map(places).collect()
+    }
+
+    fn in_time(
+        &self,
+        equation: &Equation,
+        (z, t): (&[Complex], f64),
+        evaluator: &mut Evaluator,
+    ) -> Result<Finding> {
+        let inspector = Inspector::new(&[frozen(equation, (z, t))], &self.derivative);
         inspector.inspect(evaluator, ORIGIN, t).map_err(|error| match error {
             Error::Invalid(_) => invalid!(
                 "derivative: f is too rough in time for this derivative, so differentiating along the \
@@ -81,18 +98,17 @@ impl HighDimension {
     /// What samples may miss: pulses in time, and large data off the real axes.
     pub fn unseen(
         &self,
-        z: &[Complex],
+        (z, places_in_time): (&[Complex], &[Places]),
         (sizes, law): (&Sizes, &Law),
         magnification: f64,
         evaluator: &mut Evaluator,
     ) -> Result<Unseen> {
         let (t, scales, mut pulses) = (sizes.time, &sizes.scales, Features::default());
-        for (unknown, equation) in &self.driven {
+        for ((unknown, equation), places) in self.driven.iter().zip(places_in_time) {
             let (frozen, force) = (frozen(equation, (z, t)), scales.of_force(*unknown));
-            let places = self.in_time(&frozen, t, evaluator)?.places;
             let (meter, u) =
                 (FeatureMeter::new(&frozen, &self.derivative), sizes.solution * scales.largest());
-            let own = meter.measure(evaluator, (ORIGIN, t), &places, u)?;
+            let own = meter.measure(evaluator, (ORIGIN, t), places, u)?;
             pulses.include(&own, [0.0, force, force * scales.largest()]);
         }
         let pulses = (!self.driven.is_empty()).then_some(&pulses);

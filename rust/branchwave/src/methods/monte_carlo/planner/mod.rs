@@ -229,8 +229,11 @@ impl Planner {
     ) -> Result<Unseen> {
         let magnification = integrand.model.jets.magnification(sizes.time);
         if let Inspection::OffAxes { data, .. } = &self.inspection {
-            let own = integrand.remainder.as_ref().unwrap_or(data);
-            return own.unseen(z, (sizes, law), magnification, evaluator);
+            let (own, places) = match &integrand.remainder {
+                Some(own) => (own, &own.places_in_time((z, sizes.time), evaluator)?),
+                None => (data, &finding.places_in_time),
+            };
+            return own.unseen((z, places), (sizes, law), magnification, evaluator);
         }
         let places = &finding.places;
         let measure = || integrand.features((z, places), sizes, evaluator);
