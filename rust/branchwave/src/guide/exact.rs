@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::Guide;
+use super::remainder::{Approximation, guide_from};
 use crate::Complex;
 use crate::equation::{Equation, coordinate, generic_direction};
-use crate::equations::Equations;
 use crate::formula::hazards::hazards;
 use crate::formula::{Expr, Variable};
 
@@ -13,19 +13,19 @@ use crate::formula::{Expr, Variable};
 /// many points: it is holomorphic on the whole cone, so that is exact to the radius to that power.
 const CIRCLE: (f64, usize) = (1.0 / 16.0, 14);
 
-impl Guide {
-    /// For a single unknown.
-    pub fn exactly(equation: &Equation, g: &Expr) -> Guide {
-        let all = Equations::from(equation.clone());
-        let whole = |field| all.field_of(field, std::slice::from_ref(g), &1.0.into()) + field;
-        let remainder = Equation {
-            f: equation.f.with_fields(whole) - equation.wave_operator(g, 1.0),
-            phi: &equation.phi - g.with(Variable::Time, 0.0),
-            psi: &equation.psi - g.partial(Variable::Time, 1.0).with(Variable::Time, 0.0),
-            ..equation.clone()
-        };
-        let value = if hazards(g).is_empty() { g.clone() } else { mean_on_circle(equation, g) };
-        Guide { value, remainder: remainder.into(), bytes: 0 }
+/// For a single unknown.
+pub fn guide(equation: &Equation, g: &Expr) -> Guide {
+    let part = Approximation {
+        value: g.clone(),
+        wave: equation.wave_operator(g, 1.0),
+        start: [g, &g.partial(Variable::Time, 1.0)].map(|own| own.with(Variable::Time, 0.0)),
+        bytes: 0,
+    };
+    let guide = guide_from(&equation.clone().into(), &[part]);
+    if hazards(g).is_empty() {
+        guide
+    } else {
+        Guide { value: mean_on_circle(equation, g), ..guide }
     }
 }
 

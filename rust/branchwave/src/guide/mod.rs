@@ -76,7 +76,7 @@ impl Guide {
         evaluator: &mut Evaluator,
     ) -> Result<Option<Guide>> {
         if equations[0].is_high_dimensional() {
-            return Ok(approximation.map(|g| Guide::exactly(&equations[0], g)));
+            return Ok(approximation.map(|g| exact::guide(&equations[0], g)));
         }
         let usual = if approximation.is_some() { fit::MARGIN } else { collocate::margin(degree) };
         let mut with_margin = |margin: f64| {

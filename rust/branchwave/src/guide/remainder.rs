@@ -1,4 +1,4 @@
-//! The equation of u − g, for a polynomial g in the cube's coordinates.
+//! The equation of u − g, and its parts for a polynomial g in the cube's coordinates.
 
 use super::cube::Cube;
 use super::polynomial::{AXES, Map, Polynomial, Terms, at_start};
@@ -12,17 +12,21 @@ use crate::formula::{Expr, Variable};
 const TIME: usize = AXES - 1;
 
 /// One unknown's g, with g_tt + γ·g_t − c²Δg, and g and g_t at t = 0.
-struct Approximation {
-    value: Expr,
-    wave: Expr,
-    start: [Expr; 2],
-    bytes: usize,
+pub struct Approximation {
+    pub value: Expr,
+    pub wave: Expr,
+    pub start: [Expr; 2],
+    pub bytes: usize,
 }
 
-/// The guide with these real and imaginary parts for each unknown. Nothing here is approximate.
+/// The guide with these real and imaginary parts for each unknown.
 pub fn guide(equations: &Equations, cube: &Cube, series: Vec<[Polynomial; 2]>) -> Guide {
-    let parts: Vec<Approximation> =
-        equations.iter().zip(series).map(|(own, g)| approximation(own, cube, g)).collect();
+    let parts = equations.iter().zip(series).map(|(own, g)| approximation(own, cube, g));
+    guide_from(equations, &parts.collect::<Vec<_>>())
+}
+
+/// From one part for each unknown. Nothing here is approximate.
+pub fn guide_from(equations: &Equations, parts: &[Approximation]) -> Guide {
     let values: Vec<Expr> = parts.iter().map(|part| part.value.clone()).collect();
     let whole = |field| equations.field_of(field, &values, &1.0.into()) + field;
     let remainder = equations.map(|unknown, own| Equation {
