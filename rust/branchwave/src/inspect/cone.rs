@@ -183,6 +183,11 @@ impl<'a> Cone<'a> {
         1e-14 * (1.0 + radii_from_origin.min(MAX_RADII))
     }
 
+    /// Just off the crest of an abs, where there is no slope to follow.
+    pub fn nudged(&self, spot: &Spot) -> Spot {
+        moved(spot, &self.shape.generic(), self.resolution())
+    }
+
     /// For each output of `field`, its values at `spots`.
     pub fn evaluate(&mut self, field: &ConeFunctions, spots: &[Spot]) -> Result<Vec<Vec<Complex>>> {
         self.evaluate_beside(field, spots, &[])

@@ -3,6 +3,7 @@
 //! Those give the right mean only if the data are holomorphic on all of z + c·y, with |Re y| and |Im y|
 //! within the reach. Interval arithmetic must rule out every hazard there, on ever smaller boxes.
 
+use super::{effects, reads_position};
 use crate::equation::Equation;
 use crate::formula::enclosure::{Enclosure, Rectangle};
 use crate::formula::hazards::hazards;
@@ -32,9 +33,6 @@ impl Holomorphy {
     pub fn new(equation: &Equation) -> Holomorphy {
         let equation = equation.stand_in();
         let functions = [("phi", &equation.phi), ("psi", &equation.psi), ("f", &equation.f)];
-        let reads_position = |expr: &Expr| {
-            expr.variables().iter().any(|variable| matches!(variable, Variable::Coordinate(_)))
-        };
         let is_suspect = |expr: &Expr| {
             let nodes = post_order(std::slice::from_ref(expr));
             nodes.into_iter().any(|node| deciding(node).iter().any(reads_position))
@@ -132,7 +130,7 @@ impl Holomorphy {
         };
         let values = self.tape.evaluate_rows(evaluator, 2 * PLACES, row)?;
         let size = |row: usize| {
-            let parts = values.iter().zip([1.0, t, 0.5 * t * t]);
+            let parts = values.iter().zip(effects(t));
             let size: f64 = parts.map(|(values, weight)| weight * values[row].norm()).sum();
             if size.is_nan() { f64::INFINITY } else { size }
         };

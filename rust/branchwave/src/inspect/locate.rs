@@ -57,10 +57,12 @@ impl Locator {
         for (step, witness) in
             abrupt.iter().cycle().take(abrupt.len() * (1 + usize::from(is_product))).enumerate()
         {
-            // The nudge is off the crest of an abs, where there is no slope to follow.
-            let nudged = |spot: &Spot| moved(spot, &self.shape.generic(), cone.resolution());
-            let mut starts: Vec<Spot> =
-                last.iter().filter(|_| is_product).take(CARRIED).map(nudged).collect();
+            let mut starts: Vec<Spot> = last
+                .iter()
+                .filter(|_| is_product)
+                .take(CARRIED)
+                .map(|spot| cone.nudged(spot))
+                .collect();
             if step < abrupt.len() {
                 let grid = self.grid.get_or_init(|| SearchGrid::new(self.shape));
                 starts.extend(witness.starts(cone, grid)?);

@@ -240,6 +240,15 @@ impl Inspector {
     }
 }
 
+/// What a unit of φ, of ψ and of f adds to u.
+fn effects(t: f64) -> [f64; 3] {
+    [1.0, t, 0.5 * t * t]
+}
+
+fn reads_position(expr: &Expr) -> bool {
+    expr.variables().iter().any(|variable| matches!(variable, Variable::Coordinate(_)))
+}
+
 /// Functions of z and t that are irregular wherever f is.
 fn coefficients(f: &Expr) -> Vec<Expr> {
     let expand = |order| taylor(f, Variable::U, &0.0.into(), order);

@@ -168,9 +168,7 @@ impl Subject {
             let others = met.iter().filter(|other| step < met.len() && other.1 != *own);
             let starts =
                 spots.iter().copied().chain(others.take(WALKERS).map(|other| middle(&other.1)));
-            // The nudge is off the crest of an abs, where there is no slope to follow.
-            let nudged =
-                starts.map(|spot| moved(&spot, &self.shape.generic(), cone.resolution())).collect();
+            let nudged = starts.map(|spot| cone.nudged(&spot)).collect();
             let zeros = suspect.witness.zeros(cone, nudged)?;
             let is_new = |zero: &Spot| {
                 spots.iter().all(|spot| distance(spot, zero) > 10.0 * cone.resolution())

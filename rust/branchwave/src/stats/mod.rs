@@ -1,4 +1,4 @@
-//! From sample values to an error bar, and to whether it can be believed.
+//! From sample values to their mean, their spread and the weight of their tail.
 
 mod tail;
 mod tally;

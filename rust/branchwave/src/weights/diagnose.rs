@@ -8,7 +8,7 @@ use crate::error::invalid;
 use crate::formula::{Evaluator, Expr, Input, Kind, Tape, Variable, substitute};
 use crate::text::{short, show};
 use crate::trees::Forest;
-use crate::{Complex, Estimator, Result};
+use crate::{Complex, Result};
 
 impl Model {
     /// Fails if the data are not finite somewhere in the forest. If they are, products overflowed.
@@ -31,8 +31,6 @@ impl Model {
         (z, t): (&[Complex], f64),
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        let signs: &[f64] =
-            if self.estimator == Estimator::Classic { &[1.0] } else { &[1.0, -1.0] };
         let at_leaves = NodeInputs::at_leaves(forest, z, t);
         let mut check =
             |name, expr: &Expr, shift: &dyn Fn(usize) -> Expr, inputs: &[Input], rows| {
@@ -50,7 +48,7 @@ impl Model {
                 )?;
             }
         }
-        for &sign in signs {
+        for &sign in self.mark_signs() {
             let marked = |k: usize| Expr::from(mark(k)) * sign;
             if equation.dim > 1 {
                 check("phi", &equation.phi, &marked, &at_leaves, leaves)?;

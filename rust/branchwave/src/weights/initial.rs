@@ -52,7 +52,7 @@ impl Initial {
         let in_space = axes.clone().count() > 0 || derivative.len() == 2;
         let outputs = [phi.clone(), axes.fold(in_time, along)].map(|own| own * equations[0].unit);
         let nesting = difference_nesting(&outputs);
-        let error = if nesting == 0 { 0.0 } else { difference_error(nesting) };
+        let error = difference_error(nesting);
         let tape = Tape::compile(
             &outputs,
             &Signature::default().with(Variable::coordinates(*dim), Kind::Complex),

@@ -65,11 +65,15 @@ impl Model {
         (&phi + slope + &drift, phi + drift * (1.0 / 3.0))
     }
 
-    /// The mean of φ, ∇φ·cX and ψ over the marks ±X; classic trees take X alone. In d = 1, φ is taken
-    /// at the two ends of the interval, and needs no gradient.
+    /// A leaf averages over the marks ±X; classic trees take X alone.
+    pub(super) fn mark_signs(&self) -> &'static [f64] {
+        if self.estimator == Estimator::Classic { &[1.0] } else { &[1.0, -1.0] }
+    }
+
+    /// The mean of φ, ∇φ·cX and ψ over a leaf's marks. In d = 1, φ is taken at the two ends of the
+    /// interval, and needs no gradient.
     fn means(&self, phi: &Expr, psi: &Expr) -> [Expr; 3] {
-        let signs: &[f64] =
-            if self.estimator == Estimator::Classic { &[1.0] } else { &[1.0, -1.0] };
+        let signs = self.mark_signs();
         let is_line = self.equation().dim == 1;
         let parts = if is_line {
             [0.0.into(), 0.0.into(), psi.clone()]

@@ -32,6 +32,14 @@ pub(super) fn larger_of_each(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a.max(*b)).collect()
 }
 
+/// Σ a_k·u^k, and its derivative.
+pub(super) fn force_and_slope(coefficients: &[f64], u: f64) -> (f64, f64) {
+    coefficients
+        .iter()
+        .rev()
+        .fold((0.0, 0.0), |(force, slope), a| (force * u + a, slope * u + force))
+}
+
 impl Majorant {
     /// One for two fields.
     pub(super) fn joined(&self, other: &Majorant) -> Majorant {
@@ -98,10 +106,7 @@ impl Majorant {
         if height == 0.0 {
             return (0.0, 0.0);
         }
-        let at = |u: f64| {
-            let horner = |(force, slope): (f64, f64), a: &f64| (force * u + a, slope * u + force);
-            self.terms.iter().rev().fold((0.0, 0.0), horner)
-        };
+        let at = |u: f64| force_and_slope(&self.terms, u);
         let (low, high) = (at(self.reach()), at(self.reach() + height));
         let linear = self.terms.get(1).map_or(0.0, |slope| slope * height);
         ((high.0 - low.0 - linear).max(0.0), high.1 - low.1)

@@ -1,7 +1,7 @@
 //! What a [`Probe`](super::Probe) finds on one cone.
 
 use super::Majorant;
-use super::majorant::larger_of_each;
+use super::majorant::{force_and_slope, larger_of_each};
 use super::scales::Scales;
 
 /// Typical magnitudes on one cone. Only efficiency and floors rest on them, never the mean.
@@ -59,11 +59,7 @@ impl Sizes {
         const STEP: f64 = 1.0 / 32.0;
         let (mut size, mut speed, dt) = (self.start.0, self.start.1, STEP * self.time);
         for step in 0..56 {
-            let (force, slope) = self
-                .coefficients
-                .iter()
-                .rev()
-                .fold((0.0, 0.0), |(force, slope), a| (force * size + a, slope * size + force));
+            let (force, slope) = force_and_slope(&self.coefficients, size);
             // The blow-up is now about a step away.
             if self.coefficients.len() > 2 && (slope - self.coefficients[1]) * dt * dt > 1.0 {
                 return f64::from(step + 1) * STEP;

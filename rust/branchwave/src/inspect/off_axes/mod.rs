@@ -15,12 +15,12 @@ use serde::{Deserialize, Serialize};
 pub use circle::{MarkCircle, reach};
 pub use survey::LargeValues;
 
-use super::{Defect, Finding};
+use super::{Defect, Finding, reads_position};
 use crate::equation::Equation;
 use crate::equations::Equations;
 use crate::formula::Function::{Abs, Conj, Im, Re, Sign};
 use crate::formula::hazards::Hazard;
-use crate::formula::{Evaluator, Expr, Op, Variable, post_order};
+use crate::formula::{Evaluator, Expr, Op, post_order};
 use crate::{Complex, Result};
 use forms::{Neighbourhood, forms_of};
 use singularities::{Regularity, Singularities};
@@ -175,9 +175,7 @@ pub fn principal_axis(equation: &Equation) -> Vec<f64> {
 
 /// Whether it applies a function that is nowhere holomorphic to a position.
 fn takes_parts(function: &Expr) -> bool {
-    let is_coordinate = |variable| matches!(variable, Variable::Coordinate(_));
     post_order(std::slice::from_ref(function)).into_iter().any(|node| {
-        matches!(node.op(), Op::Function(Abs | Re | Im | Conj | Sign))
-            && node.variables().into_iter().any(is_coordinate)
+        matches!(node.op(), Op::Function(Abs | Re | Im | Conj | Sign)) && reads_position(node)
     })
 }

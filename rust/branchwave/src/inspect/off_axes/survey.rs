@@ -11,6 +11,7 @@ use super::forms::{Form, forms_of};
 use crate::equation::{generic_direction, normalised};
 use crate::equations::{Equations, unknown_of};
 use crate::formula::{Evaluator, Expr, Kind, Signature, Tape, Variable};
+use crate::inspect::effects;
 use crate::inspect::noise::{EXAGGERATION, rounding_changes};
 use crate::{Complex, Result};
 
@@ -232,11 +233,6 @@ impl Ring<'_> {
         };
         <(Vec<_>, Vec<_>)>::from_iter(pairs.chunks(2).zip(self.roots()).map(parts)).into()
     }
-}
-
-/// What a unit of φ, of ψ and of f adds to u.
-fn effects(t: f64) -> [f64; 3] {
-    [1.0, t, 0.5 * t * t]
 }
 
 /// The midpoint rule for |ω·e|, whose density is proportional to (1 − h²)^((d − 3)/2).
