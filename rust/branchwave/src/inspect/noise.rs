@@ -3,7 +3,9 @@
 //! It is far above one ulp where a formula cancels, as 1 − eᵘ does for a tiny u, and where the data
 //! change quickly beside the rounding of a position, as on a huge or a distant cone.
 
-use super::cone::{Cone, ConeFunctions, Shape, Spot, size};
+use super::cone::{Cone, ConeFunctions, Shape, Spot};
+use super::effects;
+use super::probe::largest;
 use crate::equation::Equation;
 use crate::formula::{
     Evaluator, Expr, Op, Variable, differentiate, jittered, post_order, substitute,
@@ -14,22 +16,18 @@ use crate::{Complex, Derivative, Result};
 /// d'Alembert's formula reads; the others are on no round number.
 const PLACES: [(f64, f64); 4] = [(1.0, 0.0), (-1.0, 0.0), (0.382, 0.414), (-0.854, 0.073)];
 /// Jitter is at least this many times the real rounding.
-pub const EXAGGERATION: f64 = 16.0;
+const EXAGGERATION: f64 = 16.0;
 
 pub struct NoiseMeter {
     shape: Shape,
-    /// What exaggerated rounding does to φ, ψ and f, and then the values of their opaque functions.
+    /// The [`noise_outputs`].
     changes: ConeFunctions,
 }
 
 impl NoiseMeter {
     pub fn new(equation: &Equation) -> NoiseMeter {
         let Equation { dim, c, f, phi, psi, .. } = &equation.stand_in();
-        let data = [phi, psi, f].map(Expr::clone);
-        let calls = post_order(&data).into_iter().filter(|node| matches!(node.op(), Op::Call(_)));
-        let changes = ConeFunctions::new(
-            rounding_changes(&data, *dim).into_iter().chain(calls.cloned()).collect(),
-        );
+        let changes = ConeFunctions::new(noise_outputs(&[phi, psi, f].map(Expr::clone), *dim));
         NoiseMeter { shape: Shape { dim: *dim, c: *c, solid: true }, changes }
     }
 
@@ -61,13 +59,23 @@ impl NoiseMeter {
         let mut cone = Cone::new(self.shape, z, t, evaluator);
         cone.u = u;
         let changes = cone.evaluate(&self.changes, &spots[if rough { 2 } else { 0 }..])?;
-        let largest = |part: usize| {
-            changes[part].iter().copied().map(size).filter(|x| x.is_finite()).fold(0.0, f64::max)
-        };
-        let is_single = changes[3..].iter().any(|values| has_single_precision(values));
-        let coarseness = if is_single { f64::from(f32::EPSILON) / f64::EPSILON } else { 1.0 };
-        Ok((largest(0) + t * largest(1) + 0.5 * t * t * largest(2)) * coarseness / EXAGGERATION)
+        Ok(noise_in_u(&changes, t))
     }
+}
+
+/// What exaggerated rounding does to φ, ψ and f, and then the values of their opaque functions.
+pub fn noise_outputs(data: &[Expr; 3], dim: usize) -> Vec<Expr> {
+    let calls = post_order(data).into_iter().filter(|node| matches!(node.op(), Op::Call(_)));
+    rounding_changes(data, dim).into_iter().chain(calls.cloned()).collect()
+}
+
+/// What rounding in the data adds to u, from the values of the [`noise_outputs`].
+pub fn noise_in_u(outputs: &[Vec<Complex>], t: f64) -> f64 {
+    let (changes, calls) = outputs.split_at(3);
+    let parts = changes.iter().zip(effects(t)).map(|(changes, effect)| effect * largest(changes));
+    let is_single = calls.iter().any(|values| has_single_precision(values));
+    let coarseness = if is_single { f64::from(f32::EPSILON) / f64::EPSILON } else { 1.0 };
+    parts.sum::<f64>() * coarseness / EXAGGERATION
 }
 
 /// Whether all values fit an f32, though some are not round numbers such as those of a step.

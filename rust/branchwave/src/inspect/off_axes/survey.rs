@@ -12,7 +12,7 @@ use crate::equation::{generic_direction, normalised};
 use crate::equations::{Equations, unknown_of};
 use crate::formula::{Evaluator, Expr, Kind, Signature, Tape, Variable};
 use crate::inspect::effects;
-use crate::inspect::noise::{EXAGGERATION, rounding_changes};
+use crate::inspect::noise::{noise_in_u, noise_outputs};
 use crate::{Complex, Result};
 
 /// ω's part along a direction takes so many values, up to this many standard deviations.
@@ -40,7 +40,7 @@ pub struct Survey {
     c: Complex,
     forms: Vec<Form>,
     pub is_opaque: bool,
-    /// φ, ψ, and f where the unknowns have their initial values; and the noise in each.
+    /// φ, ψ, and f where the unknowns have their initial values; and their [`noise_outputs`].
     values: Tape,
     noise: Tape,
 }
@@ -68,7 +68,7 @@ impl Survey {
             forms: forms_of(&functions.iter().cloned().sum::<Expr>()),
             is_opaque: functions.iter().any(Expr::is_opaque),
             values: Tape::compile(&functions, &signature),
-            noise: Tape::compile(&rounding_changes(&functions, own.dim), &signature),
+            noise: Tape::compile(&noise_outputs(&functions, own.dim), &signature),
         }
     }
 
@@ -145,9 +145,7 @@ impl Survey {
         let ring = Ring { point, circle, angles: NOISE_ANGLES };
         let changes =
             self.read(&self.noise, ring, &[generic_direction(point.0.len(), 0)], evaluator)?;
-        let finite = |changes: Vec<Complex>| largest(changes.into_iter().filter(|x| x.is_finite()));
-        let parts = changes.into_iter().zip(effects(point.1));
-        Ok(parts.map(|(changes, effect)| effect * finite(changes)).sum::<f64>() / EXAGGERATION)
+        Ok(noise_in_u(&changes, point.1))
     }
 
     fn directions(&self, ring: Ring, evaluator: &mut Evaluator) -> Result<Vec<Vec<f64>>> {
@@ -206,7 +204,7 @@ impl Survey {
         evaluator: &mut Evaluator,
     ) -> Result<Vec<Vec<Complex>>> {
         let ((z, t), roots) = (ring.point, ring.roots());
-        let mut all = vec![Vec::new(); effects(t).len()];
+        let mut all: Vec<Vec<Complex>> = Vec::new();
         for omega in omegas {
             let row = |row: usize| {
                 let length = self.c * roots[row / 2] * [t, -t][row % 2];
@@ -214,6 +212,7 @@ impl Survey {
                 place.chain([(EARLY * t).into()])
             };
             let found = tape.evaluate_rows(evaluator, 2 * ring.angles, row)?;
+            all.resize_with(found.len(), Vec::new);
             all.iter_mut().zip(found).for_each(|(all, own)| all.extend(own));
         }
         Ok(all)
