@@ -1,19 +1,19 @@
 //! Inspects the data above three dimensions, where every mark is complex.
 //!
 //! The mean of the trees is the solution if the data are holomorphic wherever marks reach.
-//! [`singularities`] decides that for formulas. [`survey`] tests it for opaque functions, and finds how
+//! [`singularities`] decides that for formulas. [`scan`] tests it for opaque functions, and finds how
 //! large the data get.
 
 mod cauchy;
 mod circle;
 mod forms;
+mod scan;
 mod singularities;
-mod survey;
 
 use serde::{Deserialize, Serialize};
 
 pub use circle::{MarkCircle, reach};
-pub use survey::LargeValues;
+pub use scan::LargeValues;
 
 use super::{Defect, Finding, reads_position};
 use crate::equation::Equation;
@@ -23,8 +23,8 @@ use crate::formula::hazards::Hazard;
 use crate::formula::{Evaluator, Expr, Op, post_order};
 use crate::{Complex, Result};
 use forms::{Neighbourhood, forms_of};
+use scan::CircleScan;
 use singularities::{Regularity, Singularities};
-use survey::Survey;
 
 /// The reach is widened by this factor, since a pole just outside would have wild tails.
 const MARGIN: f64 = 1.02;
@@ -50,7 +50,7 @@ pub struct MarkInspector {
     /// One of the functions that takes abs, re or the like of a position.
     not_holomorphic: Option<&'static str>,
     functions: Vec<Singularities>,
-    surveys: Vec<Survey>,
+    scans: Vec<CircleScan>,
 }
 
 impl MarkInspector {
@@ -62,7 +62,9 @@ impl MarkInspector {
             circles,
             not_holomorphic: functions.iter().find(|own| takes_parts(&own.1)).map(|own| own.0),
             functions: functions.iter().map(|(name, own)| Singularities::new(name, own)).collect(),
-            surveys: (0..equations.len()).map(|unknown| Survey::new(equations, unknown)).collect(),
+            scans: (0..equations.len())
+                .map(|unknown| CircleScan::new(equations, unknown))
+                .collect(),
         }
     }
 
@@ -130,9 +132,9 @@ impl MarkInspector {
         point: (&[Complex], f64),
         evaluator: &mut Evaluator,
     ) -> Result<Option<&'static str>> {
-        for survey in self.surveys.iter().filter(|survey| survey.is_opaque) {
+        for scan in self.scans.iter().filter(|scan| scan.is_opaque) {
             for circle in &self.circles {
-                let residuals = survey.cauchy_residuals(point, circle, evaluator)?;
+                let residuals = scan.cauchy_residuals(point, circle, evaluator)?;
                 let mut named = ["phi", "psi"].into_iter().zip(residuals);
                 if let Some((name, _)) = named.find(|own| own.1 > CAUCHY_TOLERANCE) {
                     return Ok(Some(name));
@@ -148,10 +150,10 @@ impl MarkInspector {
         point: (&[Complex], f64),
         evaluator: &mut Evaluator,
     ) -> Result<Vec<Vec<LargeValues>>> {
-        let mut found = vec![Vec::new(); self.surveys.len()];
-        for (survey, found) in self.surveys.iter().zip(&mut found) {
+        let mut found = vec![Vec::new(); self.scans.len()];
+        for (scan, found) in self.scans.iter().zip(&mut found) {
             for circle in &self.circles {
-                found.extend(survey.large_values(point, circle, evaluator)?);
+                found.extend(scan.large_values(point, circle, evaluator)?);
             }
         }
         Ok(found)
@@ -159,7 +161,7 @@ impl MarkInspector {
 
     /// What rounding in its data adds to each unknown.
     pub fn noise(&self, point: (&[Complex], f64), evaluator: &mut Evaluator) -> Result<Vec<f64>> {
-        self.surveys.iter().map(|survey| survey.noise(point, self.circles[0], evaluator)).collect()
+        self.scans.iter().map(|scan| scan.noise(point, self.circles[0], evaluator)).collect()
     }
 }
 

@@ -36,7 +36,7 @@ pub struct LargeValues {
 }
 
 /// For one unknown.
-pub struct Survey {
+pub struct CircleScan {
     c: Complex,
     forms: Vec<Form>,
     pub is_opaque: bool,
@@ -53,8 +53,8 @@ struct Ring<'a> {
     angles: usize,
 }
 
-impl Survey {
-    pub fn new(equations: &Equations, unknown: usize) -> Survey {
+impl CircleScan {
+    pub fn new(equations: &Equations, unknown: usize) -> CircleScan {
         let own = &equations[unknown];
         let start = |field| match field {
             Variable::Slope(_, Some(_)) => 0.0.into(),
@@ -63,7 +63,7 @@ impl Survey {
         };
         let functions = [own.phi.clone(), own.psi.clone(), own.f.with_fields(start)];
         let signature = Signature::of_field(own.dim, Kind::Complex, Kind::Real, Kind::Real);
-        Survey {
+        CircleScan {
             c: own.c,
             forms: forms_of(&functions.iter().cloned().sum::<Expr>()),
             is_opaque: functions.iter().any(Expr::is_opaque),
