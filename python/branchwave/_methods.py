@@ -7,9 +7,9 @@ from typing import Any
 
 from . import _core
 from ._errors import ProblemError
+from ._input.callables import Function, describe
 from ._input.formulas import as_function, compile_function
 from ._input.numbers import as_integer, as_positive, show
-from ._input.opaque import Function, describe
 from ._input.points import coordinate_names
 from ._problem import Formula, Problem, constants
 

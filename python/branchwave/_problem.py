@@ -12,12 +12,14 @@ from ._errors import ProblemError
 from ._input import equations, spelling
 from ._input.arguments import read_arguments
 from ._input.boundary import Boundary, Condition, by_wall, rebuilt, wall_name
+from ._input.callables import Function, describe
 from ._input.constants import with_speed
 from ._input.domain import Domain
-from ._input.formulas import as_grad_phi, compile_function
+from ._input.formulas import compile_function
+from ._input.gradient import as_grad_phi, batched_gradient
 from ._input.late_binding import Bindings
 from ._input.numbers import as_integer, number_text, show
-from ._input.opaque import Batched, Function, batched_gradient, describe
+from ._input.opaque import Batched
 from ._input.points import MOST_REAL_DIMENSIONS, coordinate_names
 from ._input.typed import Derived, Origin, Typed, leaves
 from ._input.unknowns import labelled, mapped

@@ -9,15 +9,16 @@ import numpy as np
 
 from .. import _core
 from .._errors import ProblemError
+from .callables import Function, arity_error
 from .interpolators import by_variable
 from .names import canonical, mentioned
 from .numbers import Complexes, as_complex, number_text, show, to_complex
-from .opaque import Batched, Function, arity_error, as_gradient
-from .points import MOST_REAL_DIMENSIONS, coordinate_axes, coordinate_names
+from .opaque import Batched
+from .points import coordinate_axes, coordinate_names
 from .text import NoFormula
 from .trace import trace
 from .trace_whole import traceable
-from .whole_point import GradientEntry, as_whole_point, takes_whole_point
+from .whole_point import as_whole_point, takes_whole_point
 
 Params = dict[str, complex]
 
@@ -59,20 +60,6 @@ def _as_callable(given: Function, argument: str, dim: int, variables: Sequence[s
         return as_whole_point(given, argument, dim, variables)
     whole = f"; for all coordinates in one array, write lambda x{', t' * timed}: ..."
     raise ProblemError(error + whole * (dim > 1))
-
-
-def as_grad_phi(given: Any, dim: int) -> Function | tuple[Function, ...] | None:
-    """None above 3 dimensions, where the engine takes one difference along each mark instead."""
-    variables = coordinate_names(dim)
-    given = by_variable(given, "grad_phi", variables)
-    is_whole = callable(given) and arity_error(given, "grad_phi", variables)
-    if not (is_whole and takes_whole_point(given, dim, timed=False)):
-        gradient = as_gradient(given, variables)
-        return gradient if dim <= MOST_REAL_DIMENSIONS else None
-    if dim > MOST_REAL_DIMENSIONS:
-        return None
-    entries = (GradientEntry(given, axis) for axis in range(dim))
-    return tuple(as_whole_point(entry, "grad_phi", dim, variables) for entry in entries)
 
 
 def as_text(given: str, argument: str) -> str:

@@ -1,7 +1,6 @@
 """Calling a user's Python function on the engine's batches of points."""
 
 import dis
-import inspect
 import operator
 import textwrap
 import threading
@@ -17,12 +16,11 @@ from numpy.typing import NDArray
 
 from .._errors import ProblemError
 from .batch_hazards import watch, without_casts
+from .callables import Function
 from .closures import is_users
-from .interpolators import by_variable
 from .numbers import Complexes, abridged, show
-from .wrappers import is_from_numba, python_function
+from .wrappers import is_from_numba
 
-Function = Callable[..., Any]
 _Columns = Sequence[NDArray[Any]]
 
 _WARNING_FILTERS = threading.RLock()  # they belong to the whole process
@@ -251,81 +249,3 @@ def _forbid_dropping_imaginary_parts() -> Iterator[None]:
     with _WARNING_FILTERS, warnings.catch_warnings():
         warnings.simplefilter("error", ComplexWarning)
         yield
-
-
-def _checked(function: Function, argument: str, variables: Sequence[str]) -> Function:
-    """Refuse a function that cannot be called with these variables."""
-    function = by_variable(function, argument, variables)
-    if error := arity_error(function, argument, variables):
-        raise ProblemError(error)
-    return function
-
-
-def arity_error(function: Function, argument: str, variables: Sequence[str]) -> str | None:
-    inner = python_function(function)
-    if isinstance(inner, np.ufunc):  # it would take a surplus argument as its output
-        fits, takes = inner.nin == len(variables), str(inner.nin)
-    else:
-        try:
-            signature = inspect.signature(inner, follow_wrapped=False)
-        except (TypeError, ValueError):  # many compiled functions have none
-            return None
-        fits, takes = False, str(signature)
-        with suppress(TypeError):
-            fits = bool(signature.bind(*variables))
-    if fits:
-        return None
-    count = "1 argument" if len(variables) == 1 else f"{len(variables)} arguments"
-    return (
-        f"{argument} must take {count}, as in lambda {abridged(variables)}: ..., "
-        f"but {describe(function)} takes {abridged(takes.split(', '))}"
-    )
-
-
-def describe(function: Function) -> str:
-    """A name for a callable that is the same in every process."""
-    return f"<callable {getattr(function, '__name__', type(function).__name__).strip('<>')}>"
-
-
-def as_gradient(given: Any, variables: Sequence[str]) -> Function | tuple[Function, ...]:
-    """Check `grad_phi`: one callable that returns every component, or one for each."""
-    if callable(given):
-        return _checked(given, "grad_phi", variables)
-    if isinstance(given, Sequence) and len(given) == len(variables) and all(map(callable, given)):
-        return tuple(_checked(entry, "each entry of grad_phi", variables) for entry in given)
-    raise ProblemError(
-        f"grad_phi must be a callable that returns {len(variables)} arrays, one for each "
-        f"coordinate, or a sequence of {len(variables)} callables, not {show(given)}"
-    )
-
-
-def batched_gradient(
-    gradient: Function | tuple[Function, ...], variables: Sequence[str]
-) -> list[Batched]:
-    """The components of a checked `grad_phi`."""
-    if callable(gradient):
-        gradient = tuple(_component(gradient, axis) for axis in range(len(variables)))
-    return [Batched(component, "grad_phi", variables) for component in gradient]
-
-
-def _component(gradient: Function, axis: int) -> Function:
-    def component(*coordinates: Any) -> Any:
-        dim, count = len(coordinates), np.size(coordinates[0])
-        if dim == count > 1:  # one more point tells shape (dim, n) from (n, dim)
-            padded = component(*(np.append(column, column[0]) for column in coordinates))
-            return padded[:-1] if np.ndim(padded) else padded
-        result = gradient(*coordinates)
-        if not isinstance(result, list | tuple):
-            result = np.asarray(result)
-            if result.shape == (count, dim):
-                result = result.T
-            elif dim == 1 and result.ndim < 2:
-                return result
-        if getattr(result, "ndim", 1) == 0 or len(result) != dim:
-            raise ProblemError(
-                f"grad_phi must return {dim} arrays, one for each coordinate, "
-                f"but returned {show(result)}"
-            )
-        return result[axis]
-
-    return component

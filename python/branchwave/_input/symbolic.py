@@ -15,10 +15,10 @@ from sympy.core.function import AppliedUndef
 from .. import _core
 from .._errors import ProblemError
 from . import text as _text
+from .callables import Function
 from .lambdified import Lambdified
 from .names import canonical, is_greek, name_of
 from .numbers import abridged, show
-from .opaque import Function
 from .points import MOST_REAL_DIMENSIONS
 from .text import ONE, NoFormula, Text, call, compare, number
 

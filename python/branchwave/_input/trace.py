@@ -14,8 +14,9 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from .._errors import ProblemError
 from . import text as _text
+from .callables import Function
 from .numbers import Complexes
-from .opaque import Batched, Function
+from .opaque import Batched
 from .text import ONE, ZERO, NoFormula, Text, call, compare, number
 from .trace_special import special_rule
 

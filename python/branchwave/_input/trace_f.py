@@ -8,15 +8,15 @@ import numpy as np
 
 from .. import _core
 from .._errors import ProblemError
+from .callables import Function, arity_error, describe, signature_of
 from .formulas import Params, as_function, is_sympy
 from .numbers import Complexes, abridged
-from .opaque import Function, arity_error, describe
 from .points import coordinate_axes, coordinate_names
 from .text import NoFormula
 from .trace import trace
 from .trace_whole import traceable
 from .whole_point import as_whole_point
-from .wrappers import python_function, unwrapped
+from .wrappers import unwrapped
 
 _TIME = ("t", "time")
 
@@ -87,13 +87,8 @@ def _reordered(given: Function, leading: int) -> Function:
 
 
 def _parameters(function: Function) -> list[inspect.Parameter]:
-    if isinstance(inner := python_function(function), np.ufunc):
-        return []  # its x1, x2, ... are not coordinates
-    try:
-        signature = inspect.signature(inner, follow_wrapped=False)
-    except (TypeError, ValueError):
-        return []
-    return list(signature.parameters.values())
+    signature = signature_of(function)
+    return [] if signature is None else list(signature.parameters.values())
 
 
 def _fits(given: Function, variables: tuple[str, ...], dim: int) -> bool:

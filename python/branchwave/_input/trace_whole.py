@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .opaque import Function
+from .callables import Function
 from .trace import Symbol
 from .whole_point import WholePoint
 from .wrappers import unwrapped

@@ -1,6 +1,5 @@
 """Callables that take all coordinates in one array. What one means is its value on one point."""
 
-import inspect
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -12,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import ProblemError
+from .callables import Function, arity_error, signature_of
 from .closures import snapshot
 from .interpolators import takes_rows
-from .opaque import Function, arity_error
 from .points import MOST_REAL_DIMENSIONS
-from .wrappers import python_function
 
 _Array = NDArray[Any]
 
@@ -74,13 +72,11 @@ class WholePoint:
 
 def takes_whole_point(function: Function, dim: int, timed: bool) -> bool:
     """Whether a callable that cannot take each coordinate apart is one of x, or of x and t."""
-    function = python_function(function)
-    if dim < 2 or isinstance(function, np.ufunc):
+    if dim < 2 or (signature := signature_of(function)) is None:
         return False
     try:
-        signature = inspect.signature(function, follow_wrapped=False)
         names = list(signature.bind(*range(1 + timed)).arguments)
-    except (TypeError, ValueError):
+    except TypeError:
         return False
     # `lambda x, y` has more likely left out t than named it y.
     return not timed or dim > MOST_REAL_DIMENSIONS or names[-1] in ("t", "time")

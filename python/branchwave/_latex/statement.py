@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from .._input.boundary import by_wall
+from .._input.callables import describe
 from .._input.equations import Equation
 from .._input.formulas import is_sympy
 from .._input.numbers import number_text
-from .._input.opaque import describe
 from .._input.points import MOST_REAL_DIMENSIONS
 from .._input.unknowns import part_for
 from .formula import Notation

@@ -13,8 +13,9 @@ from .._box import Box, Wall
 from .._input.boundary import rebuilt, wall_name
 from .._input.domain import domain_record
 from .._input.formulas import compile_parts
+from .._input.gradient import batched_gradient
 from .._input.numbers import Complexes, Reals, number_text, show
-from .._input.opaque import Batched, batched_gradient
+from .._input.opaque import Batched
 from .._input.points import coordinate_names
 from .._input.unknowns import labelled, mapped
 from .._methods import record_settings

@@ -13,10 +13,10 @@ from .._core import __version__
 from .._errors import ProblemError
 from .._input.arguments import only_unknown
 from .._input.boundary import as_boundary, rebuilt
+from .._input.callables import describe
 from .._input.constants import with_speed
 from .._input.domain import domain_record
 from .._input.formulas import as_data, as_field, is_sympy
-from .._input.opaque import describe
 from .._input.typed import leaves
 from .._input.unknowns import mapped
 from .._problem import Problem, typed

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from .._input.callables import describe
 from .._input.formulas import is_sympy
-from .._input.opaque import describe
 from .._input.typed import Typed
 
 _SYMPY = "<sympy>"
