@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._errors import ProblemError
 from .._grid import grid
 from .._input.constants import as_constant
+from .._input.names import names_a_parameter
 from .._input.numbers import abridged
 from .._input.points import MOST_REAL_DIMENSIONS
 from .options import Settings
@@ -132,5 +133,5 @@ def _values(text: str, name: str, params: Mapping[str, complex]) -> Array:
 def _constant(text: str, name: str, params: Mapping[str, complex]) -> complex:
     if not text.strip():
         raise ProblemError(f"{name} has an empty entry; write a list as 0,0.5,1")
-    number = parse_number(text)
+    number = None if names_a_parameter(text, params) else parse_number(text)
     return as_constant(text if number is None else number, name, dict(params))

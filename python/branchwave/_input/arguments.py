@@ -138,12 +138,13 @@ def _typed(
             for pairs in zip(as_pairs(given["domain"], state["dim"]), state["domain"], strict=True)
         )
     params = {k: typed_constant(v, scope[k], scope) for k, v in definitions.items()}
-    constants["params"] = {k: v for k, v in params.items() if not is_literal(v)}
+    is_number = partial(is_literal, params=scope)
+    constants["params"] = {k: v for k, v in params.items() if not is_number(v)}
     functions: Typed = {
         name: paired(name, typed_function) for name in ("f", "phi", "psi") if name in stated
     }
     functions["boundary"] = boundary
     return {
-        **{k: v for k, v in constants.items() if not all(map(is_literal, leaves(v)))},
+        **{k: v for k, v in constants.items() if not all(map(is_number, leaves(v)))},
         **{k: v for k, v in functions.items() if any(map(is_sympy, leaves(v)))},
     }

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
@@ -49,6 +49,11 @@ def _spelled(letter: str) -> str:
 
 def is_greek(name: str) -> bool:
     return name.lower() in {_spelled(chr(code)) for code in range(ord("α"), ord("ω") + 1)}
+
+
+def names_a_parameter(number: str, params: Collection[str]) -> bool:
+    """Whether text that reads as a number, as J and 1+i do, is a formula in one. 2j is not."""
+    return any(word in params for word in re.findall(r"(?<![\w.])[a-zA-Z]+", number))
 
 
 def mentioned(given: object) -> set[str]:

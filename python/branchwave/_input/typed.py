@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from .formulas import Params, as_function, is_sympy
-from .names import canonical, mentioned
+from .names import canonical, mentioned, names_a_parameter
 from .numbers import number_text
 
 # By argument, and shaped like its attribute. The leaves are text, SymPy expressions or callables.
@@ -121,9 +121,9 @@ def leaves(typed: Any) -> list[Any]:
     return [typed]
 
 
-def is_literal(leaf: Any) -> bool:
+def is_literal(leaf: Any, params: Params) -> bool:
     if isinstance(leaf, str):
         with suppress(ValueError):
             complex(leaf)
-            return True
+            return not names_a_parameter(leaf, params)
     return False
