@@ -67,7 +67,7 @@ def parse(argv: Sequence[str]) -> tuple[str, Settings]:
     if command == "reproduce":
         return command, given
     file = given.pop("file", None)
-    given |= {name: named_values(given[name]) for name in BY_UNKNOWN if name in given}
+    given |= {name: named_values(name, given[name]) for name in BY_UNKNOWN if name in given}
     settings = {name: read_option(name, value) for name, value in given.items()}
     if "z" in settings and "points" in settings:
         raise ProblemError("--z and --points both give the points; remove one")

@@ -28,8 +28,12 @@ class Option(NamedTuple):
 
 
 def read_option(name: str, value: Any) -> Any:
+    return _read(OPTIONS[name].read, name, value)
+
+
+def _read(read: Callable[[Any], Any], name: str, value: Any) -> Any:
     try:
-        return OPTIONS[name].read(value)
+        return read(value)
     except ValueError as error:
         shown = ", ".join(map(str, value)) if isinstance(value, list) else value
         raise ProblemError(f"{name} = {shown!r}: {error}") from None
@@ -90,12 +94,12 @@ def _equation(value: Any) -> str | list[str]:
     return texts if len(texts) > 1 else texts[0]
 
 
-def named_values(texts: list[str]) -> str | dict[str, str]:
+def named_values(option: str, texts: list[str]) -> str | dict[str, str]:
     """Repeats of a flag: one for each unknown, as in u=1, or else the last wins."""
-    named = [_by_unknown(text) for text in texts]
+    named = [_read(_by_unknown, option, text) for text in texts]
     if not any(isinstance(one, dict) for one in named):
         return texts[-1]
-    if len(bare := [one for one in named if isinstance(one, str)]):
+    if bare := [one for one in named if isinstance(one, str)]:
         raise ProblemError(f"{bare[0]!r} names no unknown, as its neighbours do; write u=...")
     return {name: text for one in named if isinstance(one, dict) for name, text in one.items()}
 
@@ -103,13 +107,9 @@ def named_values(texts: list[str]) -> str | dict[str, str]:
 def _by_unknown(value: Any) -> str | dict[str, str]:
     """A formula; or for a system a TOML table, `u=...,v=...` or `{u: ..., v: ...}`."""
     start = r"\s*(?!(f|phi|psi|damping)\b)[^\W\d]\w*\s*=(?!=)|\s*\{\s*[^\W\d]\w*\s*[=:]"
-    is_named = isinstance(value, dict) or re.match(start, _text(value))
-    if not is_named:
-        return _text(value)
-    example = "unknown=formula, as in u=sin(x)"
-    if isinstance(value, dict):
-        return _pairs(value, example)
-    return _split_pairs(split_list(value), example)  # a closing brace is then the formula's
+    if isinstance(value, dict) or re.match(start, _text(value)):
+        return _pairs(value, "unknown=formula, as in u=sin(x)")
+    return _text(value)
 
 
 def _nonlinearity(value: Any) -> str | list[str] | dict[int, str] | dict[str, str]:
@@ -128,12 +128,7 @@ def _pairs(value: Any, example: str) -> dict[str, str]:
     """A TOML table, or `a=1,b=2` once or several times. Of two values for a name, the last wins."""
     if isinstance(value, dict):
         return {key: _text(item) for key, item in value.items()}
-    texts = [_text(item).removeprefix("{").removesuffix("}") for item in _listed(value)]
-    return _split_pairs(texts, example)
-
-
-def _split_pairs(texts: list[str], example: str) -> dict[str, str]:
-    items = [item for text in texts for item in re.split(r",(?=\s*\w+\s*[=:])", text)]
+    items = [item for one in _listed(value) for item in split_list(_text(one))]
     pairs = [re.split("[=:]", item, maxsplit=1) for item in items]
     if any(len(pair) != 2 for pair in pairs):
         raise ValueError(f"write {example}")
