@@ -112,7 +112,7 @@ class Guided:
 
 Method = str | Classic | QMC | Guided
 
-_BY_NAME: dict[str, Method] = {
+METHODS_BY_NAME: dict[str, Method] = {
     "auto": "auto",
     "classic": Classic(),
     "qmc": QMC(),
@@ -123,7 +123,7 @@ _BY_NAME: dict[str, Method] = {
 
 def method_settings(method: object, problem: Problem) -> dict[str, Any]:
     """The name, rate, offspring law and guide (text, or a checked callable) of a method."""
-    chosen = _BY_NAME.get(method.lower()) if isinstance(method, str) else method
+    chosen = METHODS_BY_NAME.get(method.lower()) if isinstance(method, str) else method
     settings: dict[str, Any] = {"method": "auto", "rate": None, "offspring": None, "guide": None}
     if isinstance(chosen, Classic):
         settings.update(method="classic", rate=chosen.rate, offspring=chosen._law())
@@ -138,7 +138,7 @@ def method_settings(method: object, problem: Problem) -> dict[str, Any]:
         settings.update(method=chosen)
     else:
         raise ProblemError(
-            f"method must be one of {', '.join(map(repr, _BY_NAME))}, "
+            f"method must be one of {', '.join(map(repr, METHODS_BY_NAME))}, "
             f"or Classic(...), QMC() or Guided(...), not {show(method)}"
         )
     return settings

@@ -10,9 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 from ._input.numbers import Reals
 from ._selection import of_unknown, select
 from ._solution_data import SolutionData
-from ._table import format_table, html_table
-
-_SHOWN_ROWS = 20
+from ._table import SHOWN_ROWS, format_table, html_table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -207,7 +205,7 @@ class Solution(SolutionData):
         save(self, path)
 
     def __repr__(self) -> str:
-        return format_table(self, _SHOWN_ROWS)
+        return format_table(self, SHOWN_ROWS)
 
     def _repr_html_(self) -> str:
-        return html_table(self, _SHOWN_ROWS)
+        return html_table(self, SHOWN_ROWS)

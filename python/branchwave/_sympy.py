@@ -1,5 +1,5 @@
 """Where older pickles look for `Lambdified`."""
 
-from ._input.symbolic import Lambdified
+from ._input.lambdified import Lambdified
 
 __all__ = ["Lambdified"]

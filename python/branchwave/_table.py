@@ -11,6 +11,7 @@ from ._input.numbers import abridged
 from ._problem import axis_names
 from ._solution_data import SolutionData, by_row, quantities
 
+SHOWN_ROWS = 20  # where a table is only a glance at the result
 _MOST_COORDINATES = 6
 _SPECTRAL_NOTE = (
     "The spectral method's stderr is an estimate of its error, not a spread of samples."

@@ -14,7 +14,7 @@ from .._methods import Method
 from .._problem import constants, understood
 from .._solution_data import by_row
 from .._storage.record import problem_record
-from .._table import format_table
+from .._table import SHOWN_ROWS, format_table
 from .destinations import check_destinations, write_destinations
 from .options import METHOD_OF, PROBLEM, Settings
 from .output import note, say, say_json
@@ -71,7 +71,7 @@ def _report_partial(solution: bw.Solution, settings: Settings, cause: str) -> No
 
 def _report(solution: bw.Solution, settings: Settings, *, in_full: bool) -> None:
     if not settings.get("json"):
-        say(format_table(solution, max_rows=None if in_full else 20))
+        say(format_table(solution, max_rows=None if in_full else SHOWN_ROWS))
         return
     rows, unknowns = by_row(solution)
     columns: dict[str, list[Any]] = {"z": rows.z.reshape(-1, solution.problem.dim).tolist()}

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from .. import _core
 from .._errors import ProblemError
 from .._input.paths import as_path
+from .._methods import METHODS_BY_NAME
 from .text import parse_number, split_list, suggestion
 
 Settings = dict[str, Any]
 
-_METHODS = ("auto", "classic", "qmc", "guided", "spectral")
 METHOD_OF = {"rate": "classic", "offspring": "classic", "guide": "guided"}
 BY_UNKNOWN = ("f", "phi", "psi", "damping", "candidate")
 
@@ -84,8 +84,8 @@ def _path(value: Any) -> Path:
 
 def _method(value: Any) -> str:
     name = _text(value).lower()
-    if name not in _METHODS:
-        raise ValueError(f"there is no such method; {suggestion(name, _METHODS)}")
+    if name not in METHODS_BY_NAME:
+        raise ValueError(f"there is no such method; {suggestion(name, METHODS_BY_NAME)}")
     return name
 
 

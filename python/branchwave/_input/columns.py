@@ -4,10 +4,10 @@ import re
 from typing import NamedTuple
 
 from .._errors import ProblemError
+from .names import SUBSCRIPTS
 from .numbers import abridged
 
 _LETTERS = "xyz"
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _PARTS = {"re": 1, "real": 1, "im": 1j, "imag": 1j, "imaginary": 1j}
 _NAME = r"(?P<name>[xz][ _]?\d{1,3}|[xyzt]|time)"
 _PART = r"(?P<part>re|real|im|imag|imaginary)"
@@ -29,7 +29,7 @@ class Column(NamedTuple):
 
 def meaning(title: str) -> tuple[str, complex] | None:
     """The name and factor in a title such as `Z1`, `t (s)`, `z_imag` or `Re(z)`."""
-    title = " ".join(re.sub("[${}']", "", title).lower().translate(_SUBSCRIPTS).split())
+    title = " ".join(re.sub("[${}']", "", title).lower().translate(SUBSCRIPTS).split())
     for spelling in _SPELLINGS:
         if match := spelling.fullmatch(title):
             name = re.sub("[ _]", "", match["name"]).replace("time", "t")

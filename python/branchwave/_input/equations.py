@@ -8,6 +8,7 @@ from .._errors import ProblemError
 from .domain import entries
 from .formulas import Params, as_text, is_sympy
 from .numbers import show
+from .points import MOST_REAL_DIMENSIONS
 
 Equation = str | tuple[str, ...]
 
@@ -69,7 +70,8 @@ def read(
 ) -> tuple[dict[str, Any], Equation]:
     """The problem's f, c, damping, dim and unknowns; and the equation as it was understood."""
     axes = entries(domain) or []
-    likely_dim = min(len(axes), 3) if axes and entries(axes[0]) is not None else 1
+    has_pairs = axes and entries(axes[0]) is not None
+    likely_dim = min(len(axes), MOST_REAL_DIMENSIONS) if has_pairs else 1
     texts = [equation] if isinstance(equation, str) else equation
     statements, c, dim = _core.read_equations(texts, dim, likely_dim, params)
     unknowns, fs, dampings, understood = zip(*statements, strict=True)

@@ -104,8 +104,12 @@ def as_field(given: Any, argument: str, dim: int, params: Params) -> str | Funct
     return function
 
 
-def compile_parts(dim: int, params: Params, *, f: str = "0", psi: str = "0") -> _core.Problem:
-    return _core.Problem(f=f, phi="0", psi=psi, c=1, dim=dim, damping=0, params=params)
+def compile_parts(
+    dim: int, params: Params, *, f: str = "0", psi: str = "0", unknowns: Sequence[str] = ("u",)
+) -> _core.Problem:
+    """A problem that serves only to evaluate or inspect these formulas."""
+    each = [(name, f) for name in unknowns]
+    return _core.Problem(f=each, phi="0", psi=psi, c=1, dim=dim, damping=0, params=params)
 
 
 def compile_function(

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _NAME = re.compile(r"[^\W\d][^\W⁰¹²³⁴-⁹]*")
 _UPRIGHT = re.compile(r"\\(mathrm|mathit|text|textrm|operatorname|rm|left|right)(?![a-zA-Z])")
 _ACCENT = re.compile(
@@ -16,7 +16,7 @@ _MARKS = {"'": "prime", "′": "prime", "*": "star", "+": "plus", "-": "minus", 
 
 
 def is_name(text: str) -> bool:
-    return text.translate(_SUBSCRIPTS).isidentifier()
+    return text.translate(SUBSCRIPTS).isidentifier()
 
 
 def name_of(key: object) -> str:
@@ -35,7 +35,7 @@ def name_of(key: object) -> str:
 @lru_cache(4096)
 def canonical(name: str) -> str:
     """One spelling for ω₁, omega_1 and omega1, which formulas take for the same name."""
-    spelled = "".join(map(_spelled, name.translate(_SUBSCRIPTS)))
+    spelled = "".join(map(_spelled, name.translate(SUBSCRIPTS)))
     return re.sub(r"(?<=[^\W\d_])_(?=\d)", "", spelled)
 
 

@@ -50,8 +50,6 @@ _SPECIAL = {
 }
 _MOST_WHOLE = 1000  # SymPy would work out powers of larger integers to the last digit
 
-__all__ = ["Lambdified", "find_name", "from_sympy", "print_formula"]
-
 
 def from_sympy(
     given: Any,

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
 from .._errors import ProblemError
 from .callables import Function, arity_error, describe, signature_of
-from .formulas import Params, as_function, is_sympy
+from .formulas import Params, as_function, compile_parts, is_sympy
 from .numbers import Complexes, abridged
 from .points import coordinate_axes, coordinate_names
 from .text import NoFormula
@@ -50,8 +49,7 @@ def _traced(function: Function, dim: int, params: Params, unknowns: list[str]) -
     """`function` takes the coordinates, the unknowns and t; with dim = 0, only the unknowns."""
 
     def evaluate(text: str, rows: Complexes) -> Complexes:
-        f = [(name, text) for name in unknowns]
-        problem = _core.Problem(f=f, phi="0", psi="0", c=1, dim=dim or 1, damping=0, params=params)
+        problem = compile_parts(dim or 1, params, f=text, unknowns=unknowns)
         z = rows[:, :dim].copy() if dim else np.zeros((len(rows), 1), np.complex128)
         u = rows[:, dim : dim + len(unknowns)].copy()
         return problem.evaluate("f", z, rows[:, -1].real.copy(), u)

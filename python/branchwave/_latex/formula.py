@@ -28,8 +28,8 @@ _RELATIONS = {"<": "<", ">": ">", "=": "=", "==": "=", "!=": r"\ne"}
 _RELATIONS |= {"<=": r"\le", "≤": r"\le", ">=": r"\ge", "≥": r"\ge"}
 _CONSTANTS = {"pi": r"\pi", "Pi": r"\pi", "inf": r"\infty", "dim": "d"}
 _CONSTANTS |= dict.fromkeys("eE", r"\mathrm{e}") | dict.fromkeys("iI", r"\mathrm{i}")
-_BUILT_IN = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "exp", "log")
-_BUILT_IN_TOO = ("ln", "min", "max", "arg", "arcsin", "arccos", "arctan")
+_BUILT_IN = {"sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "exp", "log"}
+_BUILT_IN |= {"ln", "min", "max", "arg", "arcsin", "arccos", "arctan"}
 _ALIASES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "conjugate": "conj"}
 _ENCLOSING = {
     "sqrt": (r"\sqrt{", "}"),
@@ -164,9 +164,7 @@ class _FormulaReader:
 
     def variable(self, name: str) -> str | None:
         key = canonical(name)
-        if key in self.unknowns:
-            return symbol(name)
-        if key in self.params or key in ("t", "r", "c", "k"):
+        if key in self.unknowns or key in self.params or key in ("t", "r", "c", "k"):
             return symbol(name)
         if key in self.axes or key in _CONSTANTS:
             return symbol(self.axes[key]) if key in self.axes else _CONSTANTS[key]
@@ -183,7 +181,7 @@ class _FormulaReader:
 
     def call(self, typed: str) -> _Piece:
         name = _ALIASES.get(typed.lower(), typed.lower())
-        is_known = name in (*_BUILT_IN, *_BUILT_IN_TOO)
+        is_known = name in _BUILT_IN
         head = f"\\{name}" if is_known else rf"\operatorname{{{typed.replace('_', '')}}}"
         exponent = f"^{{{self.atom().latex}}}" if is_known and self.take("^") else ""
         if self.tokens[-1] in _BRACKETS:
