@@ -18,5 +18,7 @@ def load(path: str | os.PathLike[str]) -> Solution:
         If the file is damaged, holds something else, or was written in a newer format.
     OSError
         If it cannot be opened.
+    ImportError
+        For a ``.nc`` file, without the extra `netcdf`.
     """
     return Solution(**vars(read(path)))

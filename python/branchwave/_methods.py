@@ -95,7 +95,8 @@ class Guided:
     guide : formula or callable, optional
         A formula in the coordinates and ``t``, or any callable ``guide(*coordinates, t)``, which
         is first fitted by a Chebyshev series. `Solution.guide_error` then estimates its error.
-        By default a guide is built by collocation on the point's light cone.
+        By default a guide is built by collocation on the point's light cone. Above ``dim=3``
+        none is built or fitted: give a formula with no step or kink, for a single unknown.
 
     Examples
     --------

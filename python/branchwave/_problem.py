@@ -73,7 +73,7 @@ class Problem:
         The number of space coordinates, from 1 to 250; by default 1. Above 3 the trees leave the
         real space, so the data and `f` must be holomorphic, and there can be no `domain`.
     damping : complex or constant formula
-        The coefficient of u_t.
+        The coefficient of u_t; by default 0.
     params : mapping, optional
         Names for constants used in the formulas; a value may be a formula in the others. Unless
         one is named ``c``, that name is the speed. A parameter ``c`` is not the speed unless
