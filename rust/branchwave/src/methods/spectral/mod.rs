@@ -31,6 +31,8 @@ mod stepper;
 mod symmetry;
 mod system;
 mod tensor;
+#[cfg(test)]
+mod tests;
 mod tolerance;
 mod tuning;
 mod twins;

@@ -39,13 +39,30 @@ pub fn no_answer(doubt: Doubt) -> Estimate {
 }
 
 impl Round {
-    /// Gives `answer` each point that both twins have passed, with its bar and the error allowed.
-    pub fn answers(
+    /// The number of samples that both twins have passed.
+    pub fn passed(&self) -> usize {
+        self.twins[0].values.len().min(self.twins[1].values.len())
+    }
+
+    /// Gives `answer` the points that both twins have passed, but for the first `answered` samples.
+    /// An answer given twice would overrule its own disagreement with an earlier round.
+    pub fn answer_new(
         &self,
         rule: &StoppingRule,
-        mut answer: impl FnMut(u32, Estimate, &ErrorBar, f64),
+        answered: usize,
+        mut answer: impl FnMut(u32, Estimate),
     ) {
-        let mut first = 0;
+        self.judge(rule, answered, |(_, point), estimate, _, _| answer(point, estimate));
+    }
+
+    /// Shows `look` each point that both twins have passed, from the sample `first` on: its sample
+    /// and its number, its estimate, its bar and the error allowed.
+    fn judge(
+        &self,
+        rule: &StoppingRule,
+        mut first: usize,
+        mut look: impl FnMut((usize, u32), Estimate, &ErrorBar, f64),
+    ) {
         for (bar, sizes) in error_bars(&self.twins, &self.samples, &self.layout) {
             for sample in first..bar.end {
                 let Some(point) = self.points[sample] else { continue };
@@ -54,29 +71,31 @@ impl Round {
                 let allowed =
                     rule.allowed(value.norm(), bar.size, (2.0 * bar.rounding, bar.expected_size));
                 let doubt = (!bar.is_measured).then_some(Doubt::Unresolved);
-                answer(
-                    point,
+                look(
+                    (sample, point),
                     Estimate::without_samples(value, bar.error, bar.error <= allowed, doubt),
                     &bar,
                     allowed,
                 );
             }
-            first = bar.end;
+            first = first.max(bar.end);
         }
     }
 
-    /// Gives `answer` what is known of every member, and returns the groups to go on with.
+    /// Gives `answer` what is known of the members after the first `answered` samples, and returns
+    /// the groups to go on with.
     pub fn conclude(
         &self,
         group: &Group,
         (rule, geometry): (&StoppingRule, &Geometry),
+        answered: usize,
         mut answer: impl FnMut(u32, Estimate),
     ) -> Vec<Group> {
         let spent: f64 = self.twins.iter().map(|twin| twin.work).sum();
         let group = Group { budget: group.budget - spent, ..group.clone() };
         let (mut short, mut excess, mut can_improve, mut is_measured) =
             (Vec::new(), 0.0f64, false, true);
-        self.answers(rule, |point, estimate, bar, allowed| {
+        self.judge(rule, 0, |(sample, point), estimate, bar, allowed| {
             let aim = if rule.until_time_limit { 0.0 } else { allowed };
             if !(estimate.reliable() && bar.error <= aim) {
                 short.push(point);
@@ -85,7 +104,9 @@ impl Round {
                     group.tolerance.times(FINE_SHARE).of(bar.size) > ROUNDING_ULPS * bar.rounding;
                 is_measured &= bar.is_measured;
             }
-            answer(point, estimate);
+            if sample >= answered {
+                answer(point, estimate);
+            }
         });
         let beyond = self.beyond_breakdown(geometry, &mut answer);
 

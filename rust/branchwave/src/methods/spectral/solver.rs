@@ -120,14 +120,15 @@ impl Solver for Spectral {
                 self.halve_or_give_up(&group, Doubt::Data(explanation));
             }
             (Task::March(group, mut round), SpectralOutcome::Marched(leg)) => {
+                let answered = round.passed();
                 let twin = &mut round.twins[ticket as usize % 2];
                 twin.absorb(*leg);
                 twin.has_ended |= twin.work > group.budget;
                 if round.twins.iter().all(|twin| twin.has_ended) {
-                    self.conclude(&group, &round);
+                    self.conclude(&group, &round, answered);
                 } else {
                     let answers = &mut self.answers;
-                    round.answers(&self.request.rule, |point, estimate, _, _| {
+                    round.answer_new(&self.request.rule, answered, |point, estimate| {
                         keep_best(answers, point, estimate)
                     });
                     self.tasks.insert(ticket / 2, Task::March(group, round));
@@ -326,12 +327,13 @@ impl Spectral {
         }
     }
 
-    fn conclude(&mut self, group: &Group, round: &Round) {
+    fn conclude(&mut self, group: &Group, round: &Round, answered: usize) {
         let Spectral { request, answers, .. } = self;
         let geometry = Geometry::new(&request.points, request.problem.equations());
-        let next = round.conclude(group, (&request.rule, &geometry), |point, estimate| {
-            keep_best(answers, point, estimate)
-        });
+        let next =
+            round.conclude(group, (&request.rule, &geometry), answered, |point, estimate| {
+                keep_best(answers, point, estimate)
+            });
         next.into_iter().for_each(|group| self.add(Task::Plan(group)));
     }
 
