@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::format;
+use super::{REVISION, format};
 use crate::stats::{Tail, Tally};
 use crate::trees::{BranchTypes, Law, Offspring, classic, qmc};
 use crate::{Complex, Doubt, Estimate, Estimator};
@@ -14,6 +14,13 @@ fn parts(z: Complex) -> [f64; 2] {
 
 fn complex([re, im]: [f64; 2]) -> Complex {
     Complex::new(re, im)
+}
+
+impl format::State {
+    /// Of the present revision, with no work under way but that of its points.
+    pub fn new(target: Option<format::Target>, points: Vec<Option<format::PointState>>) -> Self {
+        Self { revision: REVISION, target, points, spectral: None, stage: None }
+    }
 }
 
 impl format::PointState {

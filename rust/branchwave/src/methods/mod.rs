@@ -16,6 +16,7 @@ use crate::error::invalid;
 use crate::{Method, Result};
 use auto::Auto;
 use monte_carlo::{Guiding, MonteCarlo};
+use solver::{keep_best, no_answer};
 use spectral::Spectral;
 
 /// The one place that knows the methods by name.

@@ -18,7 +18,7 @@ use crate::equation::Equation;
 use crate::error::invalid;
 use crate::points::Points;
 use crate::text::show;
-use crate::{Estimate, Options, Problem, Result};
+use crate::{Doubt, Estimate, Estimator, Options, Problem, Result};
 
 pub trait Solver: Send {
     /// What executes this solver's jobs. It depends on the problem and the options alone.
@@ -157,6 +157,19 @@ impl Request {
     pub fn time_used(&self) -> f64 {
         self.options.max_time.map_or(0.0, |limit| self.started.elapsed().div_duration_f64(limit))
     }
+}
+
+/// Leaves in `best` the better of what it holds and a later estimate of the same value.
+pub fn keep_best(best: &mut Option<Estimate>, found: Estimate) {
+    *best = Some(match best.take() {
+        Some(earlier) => earlier.or_better(found),
+        None => found,
+    });
+}
+
+/// For a point that a method without samples could not serve.
+pub fn no_answer(doubt: Doubt) -> Estimate {
+    Estimate { doubt: Some(doubt), ..Estimate::missing(Estimator::Spectral) }
 }
 
 pub fn to_bytes(message: &impl Serialize) -> Vec<u8> {

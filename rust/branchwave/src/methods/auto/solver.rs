@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::policy::{Effort, Family, STAGES, is_final};
 use super::worker::{AutoWorker, SPECTRAL_MARK};
-use crate::checkpoint::REVISION;
 use crate::checkpoint::format::{Answer, PointState, Progress, State, StoredStage};
 use crate::methods::interpolation::Interpolation;
-use crate::methods::{Constructor, Job, Request, Shortfall, Solver, StoppingRule, Ticket, Worker};
+use crate::methods::{
+    Constructor, Job, Request, Shortfall, Solver, StoppingRule, Ticket, Worker, keep_best,
+};
 use crate::{Doubt, Error, Estimate, Estimator, Result};
 
 /// A ticket has the stage's index above these bits.
@@ -159,9 +160,8 @@ impl Solver for Auto {
             was_marched: (0..self.best.len()).filter(|&point| self.was_marched[point]).collect(),
             continues_sums: self.continues_sums,
         };
-        let (target, points) =
-            (Some(self.request.rule.target()), self.best.iter().enumerate().map(point).collect());
-        State { revision: REVISION, target, points, spectral: None, stage: Some(stage) }
+        let points = self.best.iter().enumerate().map(point).collect();
+        State { stage: Some(stage), ..State::new(Some(self.request.rule.target()), points) }
     }
 
     fn restore(&mut self, state: State) -> Result<()> {
@@ -247,18 +247,12 @@ impl Auto {
         };
         let has_answer = answer.is_some();
         match answer.filter(stands) {
-            Some(answer) => self.keep(point, answer),
+            Some(answer) => keep_best(&mut self.best[point], answer),
             None => self.restarted += usize::from(has_answer && progress.is_none()),
         }
         if let (Some(progress), Some(sums)) = (progress, self.sums.get_mut(point)) {
             *sums = Some(Box::new(progress));
         }
-    }
-
-    fn keep(&mut self, point: usize, found: Estimate) {
-        let best = &mut self.best[point];
-        *best =
-            Some(if let Some(earlier) = best.take() { earlier.or_better(found) } else { found });
     }
 
     fn end_stage(&mut self) -> Result<()> {
@@ -273,7 +267,7 @@ impl Auto {
             self.was_marched[point] |=
                 family == Family::Spectral && found.doubt != Some(Doubt::Unfinished);
             if found.has_value() || family != Family::Interpolation {
-                self.keep(point, found);
+                keep_best(&mut self.best[point], found);
             }
         }
         if self.request.resumable && family == Family::Trees {
@@ -379,12 +373,6 @@ impl Auto {
             let progress = Some(Progress::clone(self.sums.get(point)?.as_ref()?));
             Some(PointState { answer: None, finished: false, progress })
         };
-        State {
-            revision: REVISION,
-            target: None,
-            points: points.iter().map(stored).collect(),
-            spectral: None,
-            stage: None,
-        }
+        State::new(None, points.iter().map(stored).collect())
     }
 }

@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use super::chebyshev_grid::ChebyshevGrid;
 use crate::cancel::Cancel;
-use crate::checkpoint::REVISION;
 use crate::checkpoint::format::State;
 use crate::equation::Equation;
 use crate::formula::{Evaluator, Expr};
 use crate::inspect::Inspector;
-use crate::methods::{Constructor, Job, Request, Shortfall, Solver, Ticket, Worker};
+use crate::methods::{Constructor, Job, Request, Shortfall, Solver, Ticket, Worker, no_answer};
 use crate::points::Points;
 use crate::simd::Simd;
-use crate::{Complex, Doubt, Estimate, Estimator, Result};
+use crate::{Complex, Doubt, Estimate, Result};
 
 /// Each grid holds the nodes of the one before.
 const DEGREES: [usize; 4] = [5, 10, 20, 40];
@@ -208,10 +207,7 @@ impl Solver for Interpolation {
                     *error <= self.request.rule.allowed(value.norm(), *size, (0.0, 0.0));
                 converged.then(|| Estimate::without_samples(value, *error, converged, None))
             });
-        answer.unwrap_or_else(|| Estimate {
-            doubt: Some(Doubt::Unfinished),
-            ..Estimate::missing(Estimator::Spectral)
-        })
+        answer.unwrap_or_else(|| no_answer(Doubt::Unfinished))
     }
 
     fn progress(&self) -> f64 {
@@ -226,7 +222,7 @@ impl Solver for Interpolation {
 
     /// The nodes are few, so it begins again.
     fn save(&self) -> State {
-        State { revision: REVISION, target: None, points: Vec::new(), spectral: None, stage: None }
+        State::new(None, Vec::new())
     }
 
     fn restore(&mut self, _: State) -> Result<()> {

@@ -12,8 +12,8 @@ use super::tuning::{
     ROUGH_WORK, ROUNDING_ULPS, SAME_WORK, TIGHTENING, TYPICAL_VALUE,
 };
 use super::twins::{ErrorBar, Twin, error_bars};
-use crate::methods::StoppingRule;
-use crate::{Doubt, Estimate, Estimator};
+use crate::methods::{StoppingRule, no_answer};
+use crate::{Doubt, Estimate};
 
 /// A group's twins at one tolerance.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,10 +32,6 @@ pub fn first_tolerance(rule: &StoppingRule) -> Tolerance {
         None => (0.0, rule.allowed(0.0, 1.0, (0.0, 1.0))),
     };
     Tolerance { absolute, relative, factor: COARSE_SHARE }
-}
-
-pub fn no_answer(doubt: Doubt) -> Estimate {
-    Estimate { doubt: Some(doubt), ..Estimate::missing(Estimator::Spectral) }
 }
 
 impl Round {

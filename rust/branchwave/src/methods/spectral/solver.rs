@@ -8,18 +8,18 @@ use serde::{Deserialize, Serialize};
 use super::group::{Geometry, Group};
 use super::layout::Layout;
 use super::plane_wave::along_its_line;
-use super::rounds::{Round, first_tolerance, no_answer};
+use super::rounds::{Round, first_tolerance};
 use super::tolerance::Tolerance;
 use super::tuning::{
     FINE_SHARE, JOB_WORK, MEMORY_LIMIT, MOST_WALLED_NODES, ROUGH_WORK, TURN, UNIFORM_FINE_SHARE,
 };
 use super::twins::Twin;
 use super::worker::{SpectralJob, SpectralOutcome, SpectralWorker};
-use crate::checkpoint::REVISION;
 use crate::checkpoint::format::{Answer, MethodState, PointState, State};
 use crate::error::invalid;
 use crate::methods::{
-    Job, Request, Shortfall, Solver, Ticket, WORK_PER_SECOND, Worker, from_bytes, to_bytes,
+    Job, Request, Shortfall, Solver, Ticket, WORK_PER_SECOND, Worker, from_bytes, keep_best,
+    no_answer, to_bytes,
 };
 use crate::{Doubt, Error, Estimate, Result};
 
@@ -129,7 +129,7 @@ impl Solver for Spectral {
                 } else {
                     let answers = &mut self.answers;
                     round.answer_new(&self.request.rule, answered, |point, estimate| {
-                        keep_best(answers, point, estimate)
+                        keep_best(&mut answers[point as usize], estimate)
                     });
                     self.tasks.insert(ticket / 2, Task::March(group, round));
                 }
@@ -193,13 +193,7 @@ impl Solver for Spectral {
             points[point as usize].iter_mut().for_each(|stored| stored.finished = false);
         }
         let spectral = MethodState::of(SPECTRAL_REVISION, &self.tasks.values().collect::<Vec<_>>());
-        State {
-            revision: REVISION,
-            target: Some(self.request.rule.target()),
-            points,
-            spectral: Some(spectral),
-            stage: None,
-        }
+        State { spectral: Some(spectral), ..State::new(Some(self.request.rule.target()), points) }
     }
 
     fn restore(&mut self, state: State) -> Result<()> {
@@ -332,7 +326,7 @@ impl Spectral {
         let geometry = Geometry::new(&request.points, request.problem.equations());
         let next =
             round.conclude(group, (&request.rule, &geometry), answered, |point, estimate| {
-                keep_best(answers, point, estimate)
+                keep_best(&mut answers[point as usize], estimate)
             });
         next.into_iter().for_each(|group| self.add(Task::Plan(group)));
     }
@@ -346,10 +340,9 @@ impl Spectral {
     }
 
     fn give_up(&mut self, group: &Group, doubt: Doubt) {
-        group
-            .members
-            .iter()
-            .for_each(|&point| keep_best(&mut self.answers, point, no_answer(doubt.clone())));
+        for &point in &group.members {
+            keep_best(&mut self.answers[point as usize], no_answer(doubt.clone()));
+        }
     }
 
     fn add(&mut self, task: Task) {
@@ -383,12 +376,4 @@ fn refusal(layout: &Layout) -> Error {
          shorter time or a smaller region, or use trees for a few points",
         nodes.join(" × ")
     )
-}
-
-fn keep_best(answers: &mut [Option<Estimate>], point: u32, found: Estimate) {
-    let answer = &mut answers[point as usize];
-    *answer = Some(match answer.take() {
-        Some(earlier) => earlier.or_better(found),
-        None => found,
-    });
 }

@@ -18,7 +18,7 @@ fn after_wrong_answers(most_work: f64) -> Vec<Estimate> {
     let mut solver = Spectral::new(request).unwrap();
     let wrong = Answer::of(Estimate::without_samples(100.0.into(), 1e-2, true, None));
     let points = vec![Some(PointState::answered(wrong)); count];
-    solver.restore(State { target: None, points, ..solver.save() }).unwrap();
+    solver.restore(State::new(None, points)).unwrap();
     while let Some(job) = solver.next_job().unwrap() {
         let mut body = from_bytes(&job.body).unwrap();
         if let SpectralJob::March { work, .. } = &mut body {
