@@ -105,9 +105,8 @@ impl Solver for Auto {
 
     fn progress(&self) -> f64 {
         let Some(stage) = &self.stage else { return 1.0 };
-        // The cheap stages are over before a bar is shown.
-        let is_short = matches!(STAGES[stage.index].1, Effort::Pilot);
-        let left = if is_short {
+        // The pilot settles no point.
+        let left = if STAGES[stage.index].1 == Effort::Pilot {
             self.best.len() as f64
         } else {
             stage.points.len() as f64 * (1.0 - stage.solver.progress())

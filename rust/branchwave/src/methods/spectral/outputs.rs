@@ -83,9 +83,9 @@ impl<'a> Outputs<'a> {
     ) -> usize {
         let (mut times, unknowns, parts) = (0, &self.samples.unknowns, stepper.parts_of_one());
         while let Some(&time) = self.samples.times.get(values.len()).filter(|&&time| time <= end) {
-            let first = values.len();
-            values
-                .resize(self.samples.times.partition_point(|&other| other <= time), Complex::ZERO);
+            let (first, past) =
+                (values.len(), self.samples.times.partition_point(|&other| other <= time));
+            values.resize(past, Complex::ZERO);
             // Leibniz's rule for u = e^(−iβt/2)·(background + w).
             let (turn, in_time) = (Complex::new(0.0, -0.5 * self.turning), self.orders.1);
             for order in if self.turning == 0.0 { in_time } else { 0 }..=in_time {
@@ -109,9 +109,8 @@ impl<'a> Outputs<'a> {
                             values[sample] += factor * unit * sum
                         }
                     };
-                    let end = self.samples.times.partition_point(|&other| other <= time);
                     stepper.work +=
-                        self.sum((&stepper.grid, stepper.simd), 0, &split, first..end, &mut add);
+                        self.sum((&stepper.grid, stepper.simd), 0, &split, first..past, &mut add);
                 }
             }
             times += 1;

@@ -133,11 +133,11 @@ impl System {
         walls.sort_by_key(|wall| wall.condition == Condition::Dirichlet);
         let are_real = walls.iter().all(|wall| wall.data.is_real());
         let (force, fields) = (each(&|own| own.f.clone()), marched.fields());
-        let given = [force.clone(), each(&|own| own.phi.clone()), each(&|own| own.psi.clone())];
-        let starts_real = are_real && !has_complex_constant(&substitute(&given.concat(), &places));
+        let (phi, psi) = (each(&|own| own.phi.clone()), each(&|own| own.psi.clone()));
+        let given = [&force[..], &phi[..], &psi[..]].concat();
+        let starts_real = are_real && !has_complex_constant(&substitute(&given, &places));
         System {
-            data: [each(&|own| own.phi.clone()), each(&|own| own.psi.clone())]
-                .map(|data| compile(&data, &[], Kind::Real)),
+            data: [phi, psi].map(|data| compile(&data, &[], Kind::Real)),
             force: compile(
                 &each(&|own| stopping_at_cuts(&own.f, frame, starts_real)),
                 &fields,

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::BoxPlanner;
 use crate::Result;
+use crate::error::unless_it_always_fails;
 use crate::formula::Evaluator;
 use crate::methods::spectral::features::offsets;
 use crate::methods::spectral::grid::AXES;
@@ -86,9 +87,8 @@ impl BoxPlanner<'_> {
         let places = [&[searched.map(|(low, _)| low)], places].concat();
         let mut support: Option<Extent> = None;
         for source in self.sources() {
-            let Some(values) = crate::error::unless_it_always_fails(|| {
-                source.function.at(&places, source.at, evaluator)
-            })?
+            let Some(values) =
+                unless_it_always_fails(|| source.function.at(&places, source.at, evaluator))?
             else {
                 return Ok(None);
             };
@@ -157,9 +157,9 @@ impl BoxPlanner<'_> {
             if least > most {
                 break;
             }
-            let resolve = |lines: &Lines| lines.resolve(self.tolerance(), (least, most), evaluator);
-            let mut resolve = resolve;
-            let found = crate::error::unless_it_always_fails(|| {
+            let mut resolve =
+                |lines: &Lines| lines.resolve(self.tolerance(), (least, most), evaluator);
+            let found = unless_it_always_fails(|| {
                 self.on_lines(axis, self.outer(axis, &window), Some(window), &mut resolve)
             })?;
             let is_tame = |found: &Resolution| found.largest <= WILD_DATA * self.size;

@@ -2,8 +2,8 @@
 //!
 //! If the data are the same everywhere outside some region, a box serves in which no wave from a
 //! periodic image of that region reaches a point in time. If they are periodic, one period may serve.
-//! Otherwise the box holds the points' cones, and the data and the force are faded out beyond them by a [`Window`]. Where a domain ends
-//! near the cones, the box ends with it.
+//! Otherwise the box holds the points' cones, and the data and the force are faded out beyond them by
+//! a [`Window`]. Where a domain ends near the cones, the box ends with it.
 
 mod equilibrium;
 mod extent;

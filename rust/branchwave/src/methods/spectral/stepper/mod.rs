@@ -166,11 +166,10 @@ impl<'a> Stepper<'a> {
 
     /// Adds noise of about this share to each unknown and to its rate.
     pub fn perturb(&mut self, share: f64) {
-        let size = |part: usize| {
-            share * self.bound(part / self.parts_of_one()) / (self.grid.points() as f64).sqrt()
-        };
-        let sizes: Vec<f64> = (0..self.parts()).map(size).collect();
         let parts = self.parts_of_one();
+        let size =
+            |part: usize| share * self.bound(part / parts) / (self.grid.points() as f64).sqrt();
+        let sizes: Vec<f64> = (0..self.parts()).map(size).collect();
         // The modes with no waves along the first axis would have to mirror each other.
         let mirrored = 1..self.grid.nodes[1] * self.grid.nodes[2];
         for (part, (modes, size)) in self.modes.iter_mut().zip(sizes).enumerate() {
@@ -348,7 +347,7 @@ impl<'a> Stepper<'a> {
                 change
             })
         };
-        let (parts, mut change) = (self.modes.len() / self.sizes.0.len(), 0.0);
+        let (parts, mut change) = (self.parts_of_one(), 0.0);
         for (part, (mixed, modes)) in self.mixed.iter_mut().zip(&mut self.modes).enumerate() {
             let pieces = self.space.on_modes(mixed, modes, (transform, is_force), work);
             change += self.sizes.emphasis(part / parts) * pieces.iter().sum::<f64>();
