@@ -24,6 +24,9 @@ use crate::simd::Simd;
 use crate::weights::Initial;
 use crate::{Complex, Derivative, Error, Result};
 
+const FAILING_CALLABLE: &str = "a callable fails in or near the light cone, where the spectral \
+                                method reads it; define it on the whole domain, or use trees";
+
 #[derive(Serialize, Deserialize)]
 pub enum SpectralJob {
     /// The values at t = 0, which the equation gives outright.
@@ -152,7 +155,8 @@ impl SpectralWorker {
             Some(finding) if finding.defect.is_none() => finding,
             _ => {
                 let explanation = found.and_then(|finding| finding.defect).map(|(_, text)| text);
-                return Ok(Some(SpectralOutcome::Defective(explanation.unwrap_or_default())));
+                let explanation = explanation.unwrap_or_else(|| FAILING_CALLABLE.into());
+                return Ok(Some(SpectralOutcome::Defective(explanation)));
             }
         };
         let layout = unless_it_always_fails(|| {
