@@ -18,7 +18,7 @@ mod tape;
 
 pub use calculus::{
     Degree, Expansion, degree, differentiate, entire_stand_in, is_holomorphic_in_fields,
-    multilinear_terms, obstacle_to_series, substitute, taylor,
+    multilinear_terms, obstacle_to_series, substitute, taylor, with_args,
 };
 pub use confined::confined;
 pub use expr::{Expr, Function, Op, SpecialFunction, Variable, fold_graph, post_order};

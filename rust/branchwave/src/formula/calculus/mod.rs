@@ -26,7 +26,7 @@ fn assigned(node: &Expr, table: &[(Variable, Expr)]) -> Option<Expr> {
 }
 
 /// The operation of `node` on other arguments; `node` itself if they are the same.
-fn with_args<'a>(node: &Expr, args: impl Iterator<Item = &'a Expr>) -> Expr {
+pub fn with_args<'a>(node: &Expr, args: impl Iterator<Item = &'a Expr>) -> Expr {
     let args: Vec<Expr> = args.cloned().collect();
     let same = args.iter().map(Expr::id).eq(node.args().iter().map(Expr::id));
     if same { node.clone() } else { Expr::new(node.op().clone(), args) }

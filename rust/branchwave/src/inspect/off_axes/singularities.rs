@@ -14,6 +14,7 @@ use crate::formula::enclosure::{Enclosure, Rectangle};
 use crate::formula::hazards::{Hazard, fingerprint, hazards_of};
 use crate::formula::{
     Evaluator, Expr, Function, Kind, Op, Signature, Tape, Variable, fold_graph, post_order,
+    with_args,
 };
 use crate::inspect::noise::rounding_changes;
 use crate::{Complex, Result};
@@ -258,7 +259,7 @@ fn circles(cells: &[Rectangle]) -> Vec<(Complex, f64)> {
 fn negating(function: &Expr, print: u64) -> Expr {
     let found = fold_graph(std::slice::from_ref(function), |node, args: &[&(Expr, u64)]| {
         let own = fingerprint(node, &args.iter().map(|arg| &arg.1).collect::<Vec<_>>());
-        let node = Expr::new(node.op().clone(), args.iter().map(|arg| arg.0.clone()).collect());
+        let node = with_args(node, args.iter().map(|arg| &arg.0));
         (if own == print { -node } else { node }, own)
     });
     found[0].0.clone()
@@ -272,7 +273,7 @@ fn plainly(function: &Expr) -> Expr {
         match (node.op(), args, halves) {
             (_, &[_, _, plain], _) if is_expm1(node) => plain.clone(),
             (Op::Pow, [base, _], Some(halves)) => base.apply(Function::Sqrt).powi(halves.re as i32),
-            (op, ..) => Expr::new(op.clone(), args.iter().copied().cloned().collect()),
+            _ => with_args(node, args.iter().copied()),
         }
     });
     found[0].clone()
@@ -299,7 +300,7 @@ fn always_on(function: &Expr) -> Expr {
                 MIXING.into()
             }
             (Op::Select, [(_, true), yes, no]) => &yes.0 + &no.0 * MIXING,
-            (op, _) => Expr::new(op.clone(), args.iter().map(|arg| arg.0.clone()).collect()),
+            _ => with_args(node, args.iter().map(|arg| &arg.0)),
         };
         (rewritten, is_of_time)
     });
