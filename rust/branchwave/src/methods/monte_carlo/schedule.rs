@@ -11,7 +11,6 @@ use super::regions::Regions;
 use super::resume::{self, Resumed};
 use super::shortfall::Misses;
 use super::worker::TreeWorker;
-use crate::checkpoint::REVISION;
 use crate::checkpoint::format::State;
 use crate::error::invalid;
 use crate::guide::Region;
@@ -165,13 +164,7 @@ impl Solver for MonteCarlo {
             Slot::Open(run) => Some(resume::store(run, rule, dim)),
         };
         let points = self.slots.iter().map(point).collect();
-        State {
-            revision: REVISION,
-            target: Some(rule.target()),
-            points,
-            spectral: None,
-            stage: None,
-        }
+        State::new(Some(rule.target()), points)
     }
 
     fn restore(&mut self, state: State) -> Result<()> {

@@ -108,9 +108,11 @@ impl Round {
 
         let mut next = Vec::new();
         let is_preview = group.tolerance.absolute.is_infinite();
+        // The worst point of a rough solution gains slowly, even while most others are settled.
+        let is_stalled = excess > LEAST_GAIN * group.excess
+            && short.len() as f64 > LEAST_GAIN * group.members.len() as f64;
         // A round that was slight, or on the same grids and steps, may gain nothing where a far
         // tighter one would.
-        let is_stalled = excess > LEAST_GAIN * group.excess;
         let is_slight = spent < ROUGH_WORK.0.max((SAME_WORK * group.spent).min(group.rough_work));
         let may_gain =
             is_preview || !is_measured || !is_stalled || (is_slight && !self.layout.is_fixed);

@@ -175,7 +175,8 @@ impl Solver for Spectral {
         let advice = if self.request.is_late() {
             "allow more time"
         } else {
-            "rounding, as the equation amplifies it, or rough data allow no better with the spectral method. Loosen the tolerance"
+            "the spectral method gains too little from more work, because the solution is rough or \
+             the equation amplifies rounding. Loosen the tolerance"
         };
         (missed > 0).then(|| Shortfall {
             points: missed,

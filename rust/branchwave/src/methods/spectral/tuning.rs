@@ -182,7 +182,7 @@ pub const MOST_ROUGH_WORK: f64 = 4.0 * WORK_PER_SECOND;
 pub const MOST_CAPPED_WORK: f64 = 25.0 * WORK_PER_SECOND;
 /// The tolerance of a further round is this share of what would just do, within these factors.
 pub const TIGHTENING: (f64, f64, f64) = (0.4, 1e-5, 0.25);
-/// A round that leaves more than this share of the error is the last.
+/// A round that leaves more than this share of the error, and of the points, is the last.
 pub const LEAST_GAIN: f64 = 0.6;
 /// Unless it took less than this times the work of the round before.
 pub const SAME_WORK: f64 = 1.5;
