@@ -39,7 +39,7 @@ fn bent_arguments(node: &Expr) -> &[Expr] {
     match node.op() {
         Op::Function(Function::Re | Function::Im | Function::Conj) => &[],
         Op::Powi(_) | Op::Pow | Op::Function(_) | Op::Special(_) => node.args(),
-        Op::Mul if node.args().iter().all(|arg| arg.fields().next().is_some()) => node.args(),
+        Op::Mul if node.args().iter().all(Expr::has_fields) => node.args(),
         _ => &[],
     }
 }

@@ -240,6 +240,15 @@ impl Expr {
         self.variables().into_iter().filter(|variable| variable.unknown().is_some())
     }
 
+    pub fn has_fields(&self) -> bool {
+        post_order(std::slice::from_ref(self)).into_iter().any(Expr::is_field)
+    }
+
+    /// Whether this node itself is an unknown or a slope.
+    pub fn is_field(&self) -> bool {
+        matches!(self.op(), Op::Variable(variable) if variable.unknown().is_some())
+    }
+
     fn equals(&self, value: f64) -> bool {
         self.as_constant() == Some(value.into())
     }

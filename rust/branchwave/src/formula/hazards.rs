@@ -47,9 +47,8 @@ pub fn may_be_rough(expr: &Expr) -> bool {
 
 /// Whether `expr` has a pole or a branch point at some value of its fields.
 pub fn is_singular_in_fields(expr: &Expr) -> bool {
-    let is_singular = |(hazard, witness): &(Hazard, Expr)| {
-        *hazard != Hazard::Switch && witness.fields().next().is_some()
-    };
+    let is_singular =
+        |(hazard, witness): &(Hazard, Expr)| *hazard != Hazard::Switch && witness.has_fields();
     hazards(expr).iter().any(is_singular)
 }
 
@@ -57,9 +56,7 @@ pub fn is_singular_in_fields(expr: &Expr) -> bool {
 pub fn cut_arguments(expr: &Expr) -> Vec<Expr> {
     let all = post_order(std::slice::from_ref(expr)).into_iter().flat_map(of_node);
     let can_cross = |(hazard, a): &(Hazard, Expr)| {
-        *hazard == Hazard::BranchPoint
-            && a.fields().next().is_some()
-            && !matches!(a.op(), Op::Function(Abs))
+        *hazard == Hazard::BranchPoint && a.has_fields() && !matches!(a.op(), Op::Function(Abs))
     };
     distinct(all.filter(can_cross).collect()).into_iter().map(|(_, argument)| argument).collect()
 }

@@ -46,18 +46,17 @@ pub fn limit_error(order: usize) -> f64 {
 
 /// `expr`, with its limit wherever a quotient of functions of z and t is 0/0 or nearly so.
 pub fn with_limits(expr: &Expr) -> Expr {
-    let holds_u = |node: &Expr| node.fields().next().is_some();
     // Each term is a function of u times one of z and t, and only the latter can be interpolated.
     let (mut source, mut rest) = (Expr::constant(0.0), Expr::constant(0.0));
     let mut terms = vec![(expr.clone(), Expr::constant(1.0))];
     while let Some((term, factor)) = terms.pop() {
         match (term.op(), term.args()) {
-            _ if !holds_u(&term) => source = source + term * factor,
+            _ if !term.has_fields() => source = source + term * factor,
             (Op::Add, [a, b]) => terms.extend([(a.clone(), factor.clone()), (b.clone(), factor)]),
             (Op::Sub, [a, b]) => terms.extend([(a.clone(), factor.clone()), (b.clone(), -factor)]),
             (Op::Neg, [a]) => terms.push((a.clone(), -factor)),
-            (Op::Mul, [a, b] | [b, a]) if !holds_u(b) => terms.push((a.clone(), factor * b)),
-            (Op::Div, [a, b]) if !holds_u(b) => terms.push((a.clone(), factor / b)),
+            (Op::Mul, [a, b] | [b, a]) if !b.has_fields() => terms.push((a.clone(), factor * b)),
+            (Op::Div, [a, b]) if !b.has_fields() => terms.push((a.clone(), factor / b)),
             _ => rest = rest + limits_inside(&term) * Limit::of(&factor),
         }
     }
@@ -68,10 +67,7 @@ pub fn with_limits(expr: &Expr) -> Expr {
 fn limits_inside(expr: &Expr) -> Expr {
     let mut rebuilt = fold_graph(std::slice::from_ref(expr), |node, args: &[&(Expr, bool)]| {
         if !args.iter().any(|(_, holds_u)| *holds_u) {
-            return (
-                node.clone(),
-                matches!(node.op(), Op::Variable(own) if own.unknown().is_some()),
-            );
+            return (node.clone(), node.is_field());
         }
         let arg =
             |(arg, holds_u): &&(Expr, bool)| if *holds_u { arg.clone() } else { Limit::of(arg) };

@@ -39,7 +39,7 @@ pub fn obstacle_to_series(f: &Expr) -> Option<String> {
 /// False if it takes the conjugate or the size of a field, or switches on one.
 pub fn is_holomorphic_in_fields(f: &Expr) -> bool {
     let found = fold_graph(std::slice::from_ref(f), |node, args: &[&(bool, bool)]| {
-        let reads_field = is_field(node) || args.iter().any(|arg| arg.0);
+        let reads_field = node.is_field() || args.iter().any(|arg| arg.0);
         let is_real_function = match node.op() {
             Op::Function(Abs | Re | Im | Conj | Sign | Heaviside | Floor) => true,
             op => matches!(op, Op::Min | Op::Max | Op::Less | Op::LessEqual),
@@ -65,10 +65,6 @@ pub fn entire_stand_in(f: &Expr) -> Expr {
     found.remove(0).0
 }
 
-fn is_field(node: &Expr) -> bool {
-    matches!(node.op(), Op::Variable(variable) if variable.unknown().is_some())
-}
-
 fn growth_of(f: &Expr) -> Growth {
     let mut found = fold_graph(std::slice::from_ref(f), |node, args: &[&Growth]| {
         let args: std::result::Result<Vec<_>, _> = args.iter().copied().cloned().collect();
@@ -85,7 +81,7 @@ fn growth(node: &Expr, args: &[Degree]) -> Growth {
     let op = node.op();
     let highest = args.iter().copied().max().unwrap_or(FREE);
     Ok(match (op, args) {
-        _ if is_field(node) => Polynomial(1),
+        _ if node.is_field() => Polynomial(1),
         _ if highest == FREE => FREE,
         // An exponential is never zero: the other branch only stands in where it underflows.
         (Op::Select, _) if matches!(node.args()[0].op(), Op::Function(Exp)) => highest,

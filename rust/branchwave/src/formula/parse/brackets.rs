@@ -20,7 +20,7 @@ impl Parser<'_> {
         let is_place =
             matches!(inside(1), TokenKind::Name(own) if self.direction_of(own).is_some());
         let is_unclear = match value.op() {
-            _ if value.fields().next().is_some() => {
+            _ if value.has_fields() => {
                 if is_place && *inside(2) == TokenKind::Symbol(",") {
                     return self.arguments_of_unknown().map(drop);
                 }
@@ -41,7 +41,7 @@ impl Parser<'_> {
         };
         self.next = start;
         if is_unclear {
-            let remedy = if value.fields().next().is_some() {
+            let remedy = if value.has_fields() {
                 format!(
                     "for {name} at the point itself write {name} alone, since it cannot be shifted"
                 )

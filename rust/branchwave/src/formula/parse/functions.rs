@@ -150,7 +150,7 @@ fn exp_minus_one(z: &Expr) -> Expr {
     let (exp, half) = (z.apply(Exp), z * 0.5);
     let product = half.apply(Exp) * (half.apply(Sinh) * 2.0);
     // f may not compare u with anything, so there the product serves until eᶻ underflows.
-    let near = if z.fields().next().is_some() { exp.clone() } else { compare(">", z, &-one()) };
+    let near = if z.has_fields() { exp.clone() } else { compare(">", z, &-one()) };
     near.select(product, exp - 1.0)
 }
 

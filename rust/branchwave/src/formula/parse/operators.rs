@@ -62,7 +62,7 @@ impl Parser<'_> {
             parser.list(|parser| Ok((parser.peek().kind.clone(), parser.expression()?.expr)))
         })?;
         if let [(_, factor)] = &arguments[..]
-            && (!is_adjacent || factor.fields().next().is_some())
+            && (!is_adjacent || factor.has_fields())
         {
             self.next = start;
             return Ok(Vec::new());
