@@ -2,7 +2,7 @@
 
 use crate::Complex;
 use crate::domain::{Domain, Face};
-use crate::formula::{Expr, Variable, entire_stand_in, substitute, with_limits};
+use crate::formula::{Expr, Variable, entire_stand_in, with_limits};
 
 /// Up to this dimension the wave kernel is a probability law. Above it, marks are complex.
 pub const MOST_REAL_DIMENSIONS: usize = 3;
@@ -78,13 +78,12 @@ impl Equation {
     /// `expr` on all of space, with each point standing for its image in the domain.
     pub fn at_images(&self, expr: &Expr) -> Expr {
         let images = self.domain.as_ref().map(Domain::images).unwrap_or_default();
-        substitute(std::slice::from_ref(expr), &images).remove(0)
+        expr.with_all(&images)
     }
 
     /// `expr` with its coordinates standing for displacements from `centre`.
     pub fn about(&self, centre: &[Complex], expr: &Expr) -> Expr {
-        let places = self.displaced(|k| centre[k].into(), coordinate);
-        substitute(std::slice::from_ref(expr), &places).remove(0)
+        expr.with_all(&self.displaced(|k| centre[k].into(), coordinate))
     }
 }
 

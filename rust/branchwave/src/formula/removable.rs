@@ -91,22 +91,17 @@ struct Limit {
 impl Limit {
     fn of(expr: &Expr) -> Expr {
         let roots = std::slice::from_ref(expr);
-        let nodes = post_order(roots);
-        let denominator = |node: &&Expr| match (node.op(), node.args()) {
+        let denominator = |node: &Expr| match (node.op(), node.args()) {
             (Op::Div, [_, a]) | (Op::Powi(..0), [a]) | (Op::Pow, [a, _]) => Some(a.clone()),
-            (Op::Function(function), _) if function.has_poles() => Some((*node).clone()),
+            (Op::Function(function), _) if function.has_poles() => Some(node.clone()),
             _ => None,
         };
-        let denominators: Vec<Expr> =
-            nodes.iter().filter_map(denominator).filter(|a| a.as_constant().is_none()).collect();
-        if denominators.is_empty() || nodes.iter().any(|node| matches!(node.op(), Op::Call(_))) {
+        let denominators = post_order(roots).into_iter().filter_map(denominator);
+        let denominators: Vec<Expr> = denominators.filter(|a| a.as_constant().is_none()).collect();
+        if denominators.is_empty() || expr.is_opaque() {
             return expr.clone();
         }
-        let read =
-            |node: &&Expr| if let Op::Variable(found) = node.op() { Some(*found) } else { None };
-        let mut variables: Vec<Variable> = nodes.iter().filter_map(read).collect();
-        variables.sort_unstable();
-        variables.dedup();
+        let variables = Vec::from_iter(expr.variables());
         let along_line: Vec<_> = variables.iter().map(|&v| (v, slant(v).into())).collect();
         let slopes = differentiate(&denominators, &along_line);
         let distances: Vec<Expr> = denominators.iter().zip(slopes).map(|(a, da)| a / da).collect();
@@ -250,9 +245,7 @@ impl External for Limit {
             return Limit::of(&derivative[0]).with_all(&[placed, given].concat());
         }
         let term = |(variable, tangent): (Variable, &Expr)| {
-            let partial =
-                differentiate(std::slice::from_ref(&self.expr), &[(variable, 1.0.into())]);
-            super::substitute(&[Limit::of(&partial[0])], &placed).remove(0) * tangent
+            Limit::of(&self.expr.along(variable, &1.0.into())).with_all(&placed) * tangent
         };
         variables.zip(tangents).filter(|(_, tangent)| !tangent.is_zero()).map(term).sum()
     }
