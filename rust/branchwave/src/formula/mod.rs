@@ -31,3 +31,6 @@ use print::Printer;
 pub use removable::{limit_error, with_limits};
 pub use rounding::jittered;
 pub use tape::{Evaluator, Input, Kind, Output, Signature, Tape};
+
+/// The most characters in a formula, whether it is read or written.
+const MAX_LENGTH: usize = 100_000;

@@ -2,12 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::{Expr, Function, Op, Variable, fold_graph};
+use super::{Expr, Function, MAX_LENGTH, Op, Variable, fold_graph};
 use crate::Complex;
 use crate::text::short;
-
-/// Shared nodes are written out each time, so a text can explode. No formula may be longer.
-const MAX_LENGTH: usize = 100_000;
 
 /// How tightly a text binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,6 +37,7 @@ impl Printer<'_> {
     }
 
     fn text(&self, expr: &Expr) -> Text {
+        // Shared nodes are written out each time, so a text can explode.
         let write = |node: &Expr, args: &[&Text]| match self.node(node, args) {
             text if text.body.len() > MAX_LENGTH => Text::new(Binding::Atom, "…".into()),
             text => text,

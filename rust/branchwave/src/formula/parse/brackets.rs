@@ -69,7 +69,7 @@ impl Parser<'_> {
         if !matches!(self.look(first).kind, TokenKind::Symbol(")" | "]")) {
             return Ok(false);
         }
-        let inner = self.bracketed(|parser| parser.list(|parser| Ok(parser.expression()?.expr)))?;
+        let inner = self.arguments()?;
         let is_affine = |node: &&Expr| match (node.op(), node.args()) {
             (Op::Variable(variable), _) => variable.unknown().is_none(),
             (Op::Constant(_) | Op::Add | Op::Sub | Op::Neg, _) => true,

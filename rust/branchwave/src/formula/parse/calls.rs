@@ -66,7 +66,7 @@ impl Parser<'_> {
         let exponent = self.exponent_of_function(name)?;
         let square = self.sees("[");
         let mut args = if square || self.sees("(") || self.sees("{") {
-            self.bracketed(|parser| parser.list(|parser| Ok(parser.expression()?.expr)))?
+            self.arguments()?
         } else {
             vec![self.nested(Nesting::Operator, |parser| parser.bare_argument(at, name))?]
         };
@@ -161,6 +161,11 @@ impl Parser<'_> {
             (self.list(piece)?, f64::NAN.into())
         };
         Ok(pieces.into_iter().rfold(otherwise, |rest, (value, test)| test.select(value, rest)))
+    }
+
+    /// Expressions between commas, with the brackets around them.
+    pub fn arguments(&mut self) -> Parsed<Vec<Expr>> {
+        self.bracketed(|parser| parser.list(|parser| Ok(parser.expression()?.expr)))
     }
 
     pub fn list<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {

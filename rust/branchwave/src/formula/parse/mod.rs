@@ -24,14 +24,12 @@ pub use names::{Scope, check_params, check_unknowns};
 pub use partial::MOST_DIMENSIONS;
 pub use statement::Statement;
 
-use super::Expr;
+use super::{Expr, MAX_LENGTH};
 use crate::Result;
 use crate::error::invalid;
 use lexer::Token;
 use mistake::Mistake;
 use names::Names;
-
-const MAX_LENGTH: usize = 100_000;
 
 /// The grammar recurses, so a formula of more tokens than this is read on a stack of its own.
 const TOKENS_ON_ANY_STACK: usize = 64;

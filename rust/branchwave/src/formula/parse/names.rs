@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
 use super::partial::{Partial, coordinate, direction, is_direction, letters};
-use super::spelling::{GREEK, KEYWORDS, canonical, continues_name, starts_name};
+use super::spelling::{GREEK, KEYWORDS, canonical, is_name};
 use super::{functions, special};
 use crate::error::invalid;
 use crate::formula::{Expr, Function, Variable};
@@ -40,7 +40,7 @@ impl Scope<'_> {
 pub fn check_params(params: &[(String, Complex)], dim: usize) -> Result<()> {
     for (name, value) in params {
         let plain = canonical(name);
-        if !name.starts_with(starts_name) || !name.chars().all(continues_name) {
+        if !is_name(name) {
             return Err(invalid!(
                 "params: {name:?} is not a name; use letters, digits and _, starting with a letter"
             ));
@@ -68,9 +68,7 @@ pub fn check_unknowns(unknowns: &[String], params: &[(String, Complex)], dim: us
         let is_same = |other: &String| canonical(other) == plain;
         let is_its_base = |other: &String| base_of(&plain) == Some(&canonical(other));
         let role = match &*plain {
-            _ if !name.starts_with(starts_name) || !name.chars().all(continues_name) => {
-                "not a name"
-            }
+            _ if !is_name(name) => "not a name",
             word if direction(word, dim).is_some() => "a coordinate or the time",
             word if KEYWORDS.contains(&word) || functions::find(word).is_some() => "a function",
             _ if params.iter().map(|param| &param.0).any(is_same) => "also in params",

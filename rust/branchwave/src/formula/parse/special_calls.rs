@@ -18,7 +18,7 @@ impl Parser<'_> {
     pub fn special_call(&mut self, at: usize, name: &str) -> Parsed<Term> {
         let spelling = find(name).expect("the name is special");
         let exponent = self.exponent_of_function(name)?;
-        let args = self.bracketed(|parser| parser.list(|parser| Ok(parser.expression()?.expr)))?;
+        let args = self.arguments()?;
         let value = match (spelling, &args[..]) {
             (OfOne(build), [z]) => build(z),
             (OfTwo(build), [a, b]) => build(a, b),

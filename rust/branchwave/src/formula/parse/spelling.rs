@@ -12,6 +12,10 @@ pub const GREEK: &[(&str, &str)] = &[
     ("Ω", "Omega"),
 ];
 
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(starts_name) && text.chars().all(continues_name)
+}
+
 pub fn starts_name(c: char) -> bool {
     (c.is_alphabetic() || c == '_') && !is_raised_letter(c)
 }
@@ -26,7 +30,7 @@ fn is_raised_letter(c: char) -> bool {
 }
 
 /// The digit that `c` is, on the line or as a subscript.
-pub fn plain_digit(c: char) -> Option<char> {
+fn plain_digit(c: char) -> Option<char> {
     match c {
         '0'..='9' => Some(c),
         '₀'..='₉' => char::from_digit(c as u32 - '₀' as u32, 10),
