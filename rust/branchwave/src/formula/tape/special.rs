@@ -53,8 +53,11 @@ impl Code<'_> {
         }
         // Calls are merged only if they share their function.
         let known = self.row_functions.iter().find(|known| ***known == function).cloned();
-        let function = known.unwrap_or_else(|| Arc::new(function));
-        self.row_functions.push(function.clone());
+        let function = known.unwrap_or_else(|| {
+            let new = Arc::new(function);
+            self.row_functions.push(new.clone());
+            new
+        });
         let [re, im] = self.call(&(function as _), &[z.re, z.im]);
         [re, if keeps_real && z.is_real() { Value::ZERO } else { im }].into()
     }
