@@ -239,8 +239,10 @@ impl Parser<'_> {
         if self.sees("(") || self.sees("{") {
             return self.bracketed(Self::order);
         }
+        // A superscript is one number, sign and all.
+        let is_order = |n: f64| n.fract() == 0.0 && (0.0..=HIGHEST_ORDER).contains(&n);
         match self.peek().kind {
-            TokenKind::Number(n) if n.im == 0.0 && n.re.fract() == 0.0 && n.re <= HIGHEST_ORDER => {
+            TokenKind::Number(n) if n.im == 0.0 && is_order(n.re) => {
                 self.next += 1;
                 Ok(n.re as usize)
             }
