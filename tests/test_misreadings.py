@@ -9,3 +9,16 @@ import branchwave as bw
 def test_an_inverse_operator_is_refused(term):
     with pytest.raises(bw.ProblemError, match="order of a derivative"):
         bw.Problem(f"u_tt = u_xx - {term}")
+
+
+@pytest.mark.parametrize(
+    "term", ["∂_x (1 + u)^2", "∂_x(1 + u)²", r"\frac{\partial}{\partial x}\left(1 + u\right)^2"]
+)
+def test_a_power_after_a_differentiated_sum_is_ambiguous(term):
+    with pytest.raises(bw.ProblemError, match="ambiguous"):
+        bw.Problem(f"u_tt = u_xx + {term}")
+
+
+@pytest.mark.parametrize("term", ["dx(u)^2", "(∂_x (1 + u))^2", "∂_x{1 + u}^2"])
+def test_a_power_of_a_derivative(term):
+    assert bw.Problem(f"u_tt = u_xx + {term}").f == "u_x^2"

@@ -185,7 +185,8 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self) -> Parsed<Expr> {
-        let is_bracketed = self.sees("(") || self.sees("[") || self.sees("{");
+        let is_braced = self.sees("{");
+        let is_bracketed = is_braced || self.sees("(") || self.sees("[");
         let at = self.peek().at;
         let operand = self.nested(Nesting::Operator, Self::atom)?.expr;
         if !operand.variables().into_iter().any(|found| Partial::of(found).is_some())
@@ -193,7 +194,9 @@ impl Parser<'_> {
         {
             return mistake(at, "this is no unknown; put what is differentiated in brackets");
         }
-        if self.sees("^") && !is_bracketed {
+        // The brackets of dx(u)^2 can only be a call's, but those of ∂_x (1 + u)^2 may be the power's.
+        let is_call = is_braced || (is_bracketed && matches!(operand.op(), Op::Variable(_)));
+        if self.sees("^") && !is_call {
             return self.ambiguous("∂ u^2", "∂(u^2) or (∂ u)^2");
         }
         Ok(operand)
