@@ -22,3 +22,8 @@ def test_a_power_after_a_differentiated_sum_is_ambiguous(term):
 @pytest.mark.parametrize("term", ["dx(u)^2", "(∂_x (1 + u))^2", "∂_x{1 + u}^2"])
 def test_a_power_of_a_derivative(term):
     assert bw.Problem(f"u_tt = u_xx + {term}").f == "u_x^2"
+
+
+def test_an_equation_with_a_polynomial_in_nested_form():
+    problem = bw.Problem("u_tt = u_xx + " + "u(1 + " * 39 + "u" + ")" * 39)
+    assert problem.f == "u*(1 + " * 39 + "u" + ")" * 39

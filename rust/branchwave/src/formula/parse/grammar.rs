@@ -1,5 +1,6 @@
 //! Operators and brackets, by recursive descent: one method a level, loosest first.
 
+use std::collections::HashSet;
 use std::f64::consts::E;
 
 use super::functions::compare;
@@ -19,7 +20,15 @@ pub fn read(tokens: &[Token], names: &Names) -> Parsed<Expr> {
     if tokens[0].kind == TokenKind::End {
         return mistake(0, "the formula is empty; write 0 for zero");
     }
-    let mut parser = Parser { tokens, names, next: 0, depths: [0; 2], in_bars: false, term: None };
+    let mut parser = Parser {
+        tokens,
+        names,
+        next: 0,
+        depths: [0; 2],
+        in_bars: false,
+        term: None,
+        factors: HashSet::new(),
+    };
     let term = parser.expression()?;
     match parser.peek().kind {
         TokenKind::End => Ok(term.expr),
@@ -63,6 +72,9 @@ pub struct Parser<'a> {
     in_bars: bool,
     /// Inside a sum or a product over the coordinates: the axis of the term being read.
     pub term: Option<usize>,
+    /// The brackets after an unknown that proved to be factors. To try each again would double the
+    /// work at every level of u(1 + u(1 + …)).
+    pub factors: HashSet<usize>,
 }
 
 impl<'a> Parser<'a> {

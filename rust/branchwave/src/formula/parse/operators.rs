@@ -54,7 +54,7 @@ impl Parser<'_> {
     /// Reads any (x, t) after an unknown, and returns those directions.
     pub fn arguments_of_unknown(&mut self) -> Parsed<Directions> {
         let (at, start) = (self.peek().at, self.next);
-        if !(self.sees("(") || self.sees("[")) {
+        if !(self.sees("(") || self.sees("[")) || self.factors.contains(&start) {
             return Ok(Vec::new());
         }
         let is_adjacent = !self.peek().after_space;
@@ -64,6 +64,7 @@ impl Parser<'_> {
         if let [(_, factor)] = &arguments[..]
             && (!is_adjacent || factor.has_fields())
         {
+            self.factors.insert(start);
             self.next = start;
             return Ok(Vec::new());
         }
