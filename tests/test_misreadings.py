@@ -1,5 +1,7 @@
 """Texts that are easily taken for something else."""
 
+import math
+
 import pytest
 
 import branchwave as bw
@@ -27,3 +29,9 @@ def test_a_power_of_a_derivative(term):
 def test_an_equation_with_a_polynomial_in_nested_form():
     problem = bw.Problem("u_tt = u_xx + " + "u(1 + " * 39 + "u" + ")" * 39)
     assert problem.f == "u*(1 + " * 39 + "u" + ")" * 39
+
+
+@pytest.mark.parametrize(("name", "function"), [("erf", math.erf), ("ceil", math.ceil)])
+def test_a_special_function_beside_latex_is_no_product_of_its_letters(name, function):
+    problem = bw.Problem(phi=rf"\frac{{1}}{{2}} {name}(2x)", params={"f": 3, "l": 3})
+    assert bw.solve(problem, 0.3, 0).value == pytest.approx(function(0.6) / 2)

@@ -2,6 +2,7 @@
 
 use super::mistake::{Parsed, mistake};
 use super::names::Names;
+use super::special::is_special;
 use super::spelling::{KEYWORDS, continues_name, starts_name};
 use crate::Complex;
 
@@ -194,6 +195,8 @@ impl Lexer<'_> {
         let word = self.with_braced_subscript(word);
         // Plain xi or ut is more likely a missing name than a product; πz is not.
         let may_split = self.latex || word.chars().any(|c| !c.is_ascii() && c.is_alphabetic());
+        // erf is no product even with a parameter f, but kv may be one.
+        let may_split = may_split && !(word.len() > 2 && is_special(&word));
         let called = matches!(self.peek(0), Some('(' | '['));
         let factors = if may_split { self.names.factors(&word, called) } else { None };
         let mut at = at;
