@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from scipy.special import ellipj
 
 import branchwave as bw
 
@@ -35,3 +36,28 @@ def test_an_equation_with_a_polynomial_in_nested_form():
 def test_a_special_function_beside_latex_is_no_product_of_its_letters(name, function):
     problem = bw.Problem(phi=rf"\frac{{1}}{{2}} {name}(2x)", params={"f": 3, "l": 3})
     assert bw.solve(problem, 0.3, 0).value == pytest.approx(function(0.6) / 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "term", "value"),
+    [
+        ("floor", "np.floor(2.5 + x)", 2),
+        ("erf", "special.erf(2*x)", math.erf(0.6)),
+        ("log", "ln(2 + x)", math.log(2.3)),
+        ("abs", "np.abs(x + i)^2", 1.09),
+        ("pi", "np.pi", math.pi),
+    ],
+)
+def test_an_equation_keeps_a_function_whose_name_a_parameter_took(name, term, value):
+    problem = bw.Problem(f"u_tt = u_xx + {term}", params={name: 7})
+    force = bw.Problem(phi=problem.f, params={name: 7})
+    assert bw.solve(force, 0.3, 0).value == pytest.approx(value)
+    assert problem._repr_latex_()
+
+
+@pytest.mark.parametrize(
+    "text", ["cn²(x, 0.5)", "cn^{2}(x, 0.5)", r"\operatorname{cn}^{2}\left(x, 0.5\right)"]
+)
+def test_a_power_on_the_name_of_a_special_function(text):
+    found = bw.solve(bw.Problem(phi=text), 0.3, 0).value
+    assert found == pytest.approx(ellipj(0.3, 0.5)[1] ** 2)

@@ -27,8 +27,8 @@ struct Text {
 
 pub struct Printer<'a> {
     pub name: &'a dyn Fn(Variable) -> String,
-    /// Whether "pi" still names the constant.
-    pub knows_pi: bool,
+    /// Whether a parameter or an unknown has taken this name from a constant or a function.
+    pub is_taken: &'a dyn Fn(&str) -> bool,
 }
 
 impl Printer<'_> {
@@ -46,10 +46,7 @@ impl Printer<'_> {
     }
 
     fn node(&self, node: &Expr, args: &[&Text]) -> Text {
-        let call = |name: &str| {
-            let args: Vec<String> = args.iter().map(|arg| arg.within(Binding::Sum)).collect();
-            Text::new(Binding::Atom, format!("{name}({})", args.join(", ")))
-        };
+        let call = |name: &str| self.call(name, args);
         let relation = |symbol: &str| {
             let [a, b] = [0, 1].map(|k| args[k].within(Binding::Sum));
             Text::new(Binding::Atom, format!("({a} {symbol} {b})"))
@@ -57,7 +54,7 @@ impl Printer<'_> {
         match (node.op(), args) {
             (Op::Constant(value), _) => self.number(*value),
             (Op::Variable(variable), _) => Text::new(Binding::Atom, (self.name)(*variable)),
-            (Op::Add, [a, b]) => squared_size(a, b).unwrap_or_else(|| a.plus(b)),
+            (Op::Add, [a, b]) => self.squared_size(a, b).unwrap_or_else(|| a.plus(b)),
             (Op::Sub, [a, b]) => a.plus(&b.negated()),
             (Op::Neg, [a]) => a.negated(),
             (Op::Mul, [a, b]) => a.times("*", b, Binding::Product),
@@ -72,10 +69,7 @@ impl Printer<'_> {
             }
             (Op::Function(function), _) => call(function.name()),
             (Op::Special(function), _) if function.is_elliptic() => call(function.name()),
-            (Op::Special(function), [z, order]) => {
-                let [order, z] = [order, z].map(|arg| arg.within(Binding::Sum));
-                Text::new(Binding::Atom, format!("{}({order}, {z})", function.name()))
-            }
+            (Op::Special(function), [z, order]) => self.call(function.name(), &[order, z]),
             (Op::Min, _) => call("min"),
             (Op::Max, _) => call("max"),
             (Op::Less, _) => relation("<"),
@@ -86,10 +80,23 @@ impl Printer<'_> {
         }
     }
 
+    fn call(&self, name: &str, args: &[&Text]) -> Text {
+        let prefix = if (self.is_taken)(name) { "np." } else { "" };
+        let args: Vec<String> = args.iter().map(|arg| arg.within(Binding::Sum)).collect();
+        Text::new(Binding::Atom, format!("{prefix}{name}({})", args.join(", ")))
+    }
+
+    fn squared_size(&self, a: &Text, b: &Text) -> Option<Text> {
+        let inner = Text::new(Binding::Atom, a.real_part_of.clone()?);
+        let squared = |name| format!("{}^2", self.call(name, &[&inner]).body);
+        (a.body == squared("re") && b.body == squared("im") && !b.is_negative)
+            .then(|| Text::new(Binding::Power, squared("abs")))
+    }
+
     fn number(&self, value: Complex) -> Text {
         let part = |x: f64, unit: &str| {
             let digits = match x.abs() {
-                PI if self.knows_pi && unit.is_empty() => "pi".into(),
+                PI if unit.is_empty() && !(self.is_taken)("pi") => "pi".into(),
                 size => format!("{}{unit}", short(size).to_lowercase()),
             };
             Text { is_negative: x < 0.0, ..Text::new(Binding::Atom, digits) }
@@ -104,12 +111,6 @@ impl Printer<'_> {
 
 fn sign(is_negative: bool) -> &'static str {
     if is_negative { "-" } else { "" }
-}
-
-fn squared_size(a: &Text, b: &Text) -> Option<Text> {
-    let inner = a.real_part_of.as_ref()?;
-    (a.body == format!("re({inner})^2") && b.body == format!("im({inner})^2") && !b.is_negative)
-        .then(|| Text::new(Binding::Power, format!("abs({inner})^2")))
 }
 
 impl Text {

@@ -43,7 +43,10 @@ impl Parser<'_> {
 
     /// As in cn^2(x, m). A constant that was left out of params, as in k0^2 (x + 1), is no such call.
     fn sees_power_and_bracket(&self) -> bool {
-        self.sees("^") && self.look(2).kind == TokenKind::Symbol("(") && !self.look(2).after_space
+        // A superscript is lexed as ^(2), and LaTeX writes ^{2}.
+        let is_bracketed = matches!(self.look(1).kind, TokenKind::Symbol("(" | "{"));
+        let after = self.look(if is_bracketed { 4 } else { 2 });
+        self.sees("^") && after.kind == TokenKind::Symbol("(") && !after.after_space
     }
 
     fn value_of(&self, token: &Token) -> Option<Expr> {

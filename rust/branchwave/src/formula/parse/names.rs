@@ -165,6 +165,11 @@ impl<'a> Names<'a> {
         Some(if self.is_equation { param_variable(index).into() } else { value.into() })
     }
 
+    /// Whether a parameter or an unknown has this name.
+    pub fn is_taken(&self, name: &str) -> bool {
+        self.param(name).is_some() || self.unknowns.iter().any(|unknown| unknown == name)
+    }
+
     /// The unknown, or the derivative of one, that has this canonical name.
     fn partial(&self, plain: &str) -> Option<Partial> {
         let find = |name: &str| {

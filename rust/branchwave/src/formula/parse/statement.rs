@@ -36,9 +36,9 @@ struct Reader<'a> {
 impl Statement {
     pub fn new([left, right]: [&Expr; 2], scope: Scope) -> Result<Statement> {
         let name = |variable| name_of(variable, scope);
-        let knows_pi = Names::new(scope).value("pi").and_then(|pi| pi.as_constant())
-            == Some(std::f64::consts::PI.into());
-        let reader = Reader { scope, printer: Printer { name: &name, knows_pi } };
+        let names = Names::new(scope);
+        let is_taken = |name: &str| names.is_taken(name);
+        let reader = Reader { scope, printer: Printer { name: &name, is_taken: &is_taken } };
         let [left, right] = [left, right].map(|side| reader.sum(side));
         reader.statement(right?.plus(left?.map(negated)))
     }
@@ -200,7 +200,7 @@ impl Reader<'_> {
             _ if dim > LETTERS.len() => {
                 let (name, u) = (&self.scope.unknowns[unknown], Variable::Unknown(unknown).into());
                 let term = self.printer.formula(&times(&speeds[0], &u));
-                format!("{}Δ{name}", term.strip_suffix(name).expect("it is the last factor"))
+                format!("{}Δ{name}", term.strip_suffix(name).unwrap_or(&term))
             }
             Some(Complex::ONE) => self.printer.formula(&(0..dim).map(second).sum()),
             _ => self.printer.formula(&times(&speeds[0], &(0..dim).map(second).sum())),

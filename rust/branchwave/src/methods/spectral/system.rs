@@ -147,7 +147,7 @@ impl System {
                 .filter(|force| are_real && force.is_real()),
             damping: shared.damping,
             slopes: marched.slopes(),
-            reads_field: force.iter().any(|force| force.fields().next().is_some()),
+            reads_field: force.iter().any(Expr::has_fields),
             walls,
         }
     }
