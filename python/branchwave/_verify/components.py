@@ -28,9 +28,9 @@ class Component:
     name: str
     problem: Problem
 
-    def estimates(self, sampled: Callable[..., Sampled]) -> Field:
-        """`sampled(*axes)` estimates that derivative of all unknowns."""
-        return sampled() if self.problem is self.whole else _Coupled(self, sampled)
+    def estimates(self, sampled: Callable[..., Sampled], *, with_force: bool) -> Field:
+        """`sampled(*axes)` estimates that derivative of all unknowns. Only f needs derivatives."""
+        return sampled() if self.problem is self.whole else _Coupled(self, sampled, with_force)
 
 
 def components(problem: Problem, candidates: Mapping[str, Candidate] | None) -> list[Component]:
@@ -92,12 +92,14 @@ def _scalar(whole: Problem, name: str, compiled: _core.Problem) -> Problem:
 
 
 class _Coupled:
-    """Estimates of one unknown, with f from estimates of all that it reads."""
+    """Estimates of one unknown; if it `brings_force`, with f from estimates of all that f reads."""
 
     rtol = Sampled.rtol
-    brings_force = True
 
-    def __init__(self, component: Component, sampled: Callable[..., Sampled]) -> None:
+    def __init__(
+        self, component: Component, sampled: Callable[..., Sampled], brings_force: bool
+    ) -> None:
+        self.brings_force = brings_force
         self._whole, self._slopes = component.whole, component.whole._compiled.slopes
         self._unknown = self._whole.unknowns.index(component.name)
         self._values = sampled()
@@ -114,7 +116,10 @@ class _Coupled:
         return self._values.rounding(z, t, size)
 
     def __call__(self, z: Complexes, t: Reals) -> Values:
-        u, along = self._values(z, t), {axis: field(z, t) for axis, field in self._along.items()}
+        u = self._values(z, t)
+        if not self.brings_force:
+            return u.column(self._unknown)
+        along = {axis: field(z, t) for axis, field in self._along.items()}
         columns = [u.column(k) for k in range(len(self._whole.unknowns))]
         columns += [along[axis].column(k) for k, axis in self._slopes]
         value = np.column_stack([column.value for column in columns])

@@ -35,6 +35,7 @@ _COUPLED_SAMPLES = 2**17  # such trees cost more, and are drawn for each field
 _TRIAL_SAMPLES, _TRIAL_ACCURACY = 2**14, 3e-3
 _GUIDED_ACCURACY = 1e-4
 _WALL_ACCURACY = 1e-5  # of a march, relative to u: walls can make it converge slowly
+_LEFT, _RIGHT, _SLOPES = range(3)  # each has seeds of its own, so that their errors are independent
 
 
 def verify(
@@ -203,20 +204,20 @@ def _verify_estimates(
         return sampled
 
     def field(method: str, stopping: dict[str, Any], side: int) -> Field:
-        return part.estimates(sampler(method, stopping, side))
+        return part.estimates(sampler(method, stopping, side), with_force=side == _RIGHT)
 
     def march(atol: float) -> Field:
-        return field("spectral", {"atol": atol} if atol else {}, 1)
+        return field("spectral", {"atol": atol} if atol else {}, _RIGHT)
 
     def with_slopes(method: str, stopping: dict[str, Any], outcome: Outcome) -> tuple[str, Outcome]:
-        sampled = sampler(method, stopping, 2)
+        sampled = sampler(method, stopping, _SLOPES)
         return method, with_slopes_checked(outcome, part.whole, part.name, z, t, sampled)
 
     method = options["method"]
     if problem.dim > 3 and method != "spectral":  # which the engine refuses there
         method = "qmc" if method == "auto" else method
         trees = {"samples": samples or _HIGH_SAMPLES[method]}
-        on_left, on_right = field(method, trees, 0), field(method, trees, 1)
+        on_left, on_right = field(method, trees, _LEFT), field(method, trees, _RIGHT)
         verifier = Verifier(problem, z, t, on_left, on_right, deadline)
         return with_slopes(method, trees, verifier.run(find_meshes(problem, z, t, on_right)))
     if method == "auto" and samples is None and not part.whole._compiled.suits_trees:
@@ -257,7 +258,7 @@ def _verify_estimates(
         accuracy = _GUIDED_ACCURACY / max(1, problem.damping.real * t / 2)  # see `Criteria`
         inside = {"atol": accuracy * size, "rtol": accuracy}
         apex = inside if samples is None else {"samples": samples}
-    on_left, on_right = field(method, apex, 0), field(method, inside, 1)
+    on_left, on_right = field(method, apex, _LEFT), field(method, inside, _RIGHT)
     if meets_wall:
         outcome = WallVerifier(problem, z, t, on_left, on_right, TREE_BUDGET, deadline).run()
     else:
