@@ -1,7 +1,7 @@
 """`verify`: does a solution satisfy the mild identity at a point?"""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._box import Box
 from .._errors import ProblemError
-from .._input.numbers import Complexes, as_integer, as_positive, show
+from .._input.numbers import Complexes, Reals, as_integer, as_positive, show
 from .._input.points import as_seed
 from .._methods import Method, method_settings
 from .._one_point import as_one_point
@@ -17,7 +17,7 @@ from .._problem import Problem, check_problem
 from .._solution import Solution
 from .components import Component, as_candidates, components
 from .criteria import Outcome
-from .fields import Candidate, Field, Sampled, engine, time_left
+from .fields import Candidate, Estimator, Field, Sampled, engine, time_left
 from .long_runs import candidate_in_slabs, march_in_slabs
 from .meshes import find_meshes
 from .mild import linear_term
@@ -122,13 +122,13 @@ def verify(
         )
 
     candidates = None if candidate is None else as_candidates(problem, candidate, height)
-    parts, results = components(problem, candidates), []
+    parts, runs, results = components(problem, candidates), _Runs(problem, options), []
     for done, part in enumerate(parts):
         now = time.monotonic()
         until = now + (deadline - now) / (len(parts) - done)
         with np.errstate(all="ignore"):  # values that are not finite end in the verdict
             if candidates is None:
-                name, outcome = _verify_estimates(part, point, height, options, count, until, seed)
+                name, outcome = _verify_estimates(part, point, height, runs, count, until, seed)
             else:
                 name = "candidate"
                 outcome = _verify_candidate(
@@ -180,11 +180,33 @@ def _verify_candidate(
     return slabs
 
 
+class _Runs:
+    """The runs of one call. Each estimates all unknowns, so the check of the next one reuses it."""
+
+    def __init__(self, problem: Problem, options: dict[str, Any]) -> None:
+        self._problem, self._options = problem, options
+        self._done: dict[Hashable, Solution] = {}
+        self.method: str = options["method"]
+
+    def estimator(self, method: str, *axes: int | None) -> Estimator:
+        run = engine(self._problem, self._options | {"method": method}, axes)
+
+        def estimate(z: Complexes, t: Reals, stopping: dict[str, Any], seed: int) -> Solution:
+            if "atol" in stopping:  # which suits the size of one unknown
+                return run(z, t, stopping, seed)
+            key = method, axes, z.tobytes(), t.tobytes(), stopping.get("samples"), seed
+            if key not in self._done:
+                self._done[key] = run(z, t, stopping, seed)
+            return self._done[key]
+
+        return estimate
+
+
 def _verify_estimates(
     part: Component,
     z: Complexes,
     t: float,
-    options: dict[str, Any],
+    runs: _Runs,
     samples: int | None,
     deadline: float,
     seed: int,
@@ -193,12 +215,11 @@ def _verify_estimates(
     problem = part.problem
 
     def at_apex(method: str, stopping: dict[str, Any]) -> Solution:
-        estimator = engine(part.whole, options | {"method": method})
-        return estimator(z[None], np.array([t]), stopping, seed)[part.name]
+        return runs.estimator(method)(z[None], np.array([t]), stopping, seed)[part.name]
 
     def sampler(method: str, stopping: dict[str, Any], side: int) -> Callable[..., Sampled]:
         def sampled(*axes: int | None) -> Sampled:
-            estimator = engine(part.whole, options | {"method": method}, axes)
+            estimator = runs.estimator(method, *axes)
             return Sampled(estimator, problem.dim, stopping, deadline, (seed, side))
 
         return sampled
@@ -213,7 +234,7 @@ def _verify_estimates(
         sampled = sampler(method, stopping, _SLOPES)
         return method, with_slopes_checked(outcome, part.whole, part.name, z, t, sampled)
 
-    method = options["method"]
+    method = runs.method
     if problem.dim > 3 and method != "spectral":  # which the engine refuses there
         method = "qmc" if method == "auto" else method
         trees = {"samples": samples or _HIGH_SAMPLES[method]}
