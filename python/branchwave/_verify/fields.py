@@ -258,9 +258,9 @@ def engine(problem: Problem, options: dict[str, Any], axes: Sequence[int | None]
     return estimate
 
 
-def time_left(deadline: float) -> dict[str, Any]:
-    """The stopping rule that ends a run by then."""
-    return {"max_time": max(deadline - time.monotonic(), 1e-3)}
+def time_left(deadline: float, share: float = 1.0) -> dict[str, Any]:
+    """The stopping rule that ends a run by then, or after this share of the time until then."""
+    return {"max_time": max(share * (deadline - time.monotonic()), 1e-3)}
 
 
 class Sampled:

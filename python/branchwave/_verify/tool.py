@@ -33,8 +33,11 @@ _DEFAULT_SAMPLES = {"classic": 2**22, "qmc": 2**20}
 _HIGH_SAMPLES = _DEFAULT_SAMPLES | {"guided": 2**18}
 _COUPLED_SAMPLES = 2**17  # such trees cost more, and are drawn for each field
 _TRIAL_SAMPLES, _TRIAL_ACCURACY = 2**14, 3e-3
+# Of the time, for `solve` to pick a method. It takes all of it unless it gets down to rounding.
+_CHOICE_SHARE = 1 / 4
 _GUIDED_ACCURACY = 1e-4
 _WALL_ACCURACY = 1e-5  # of a march, relative to u: walls can make it converge slowly
+_SLOPE_ACCURACY = 1e-5  # the same for the integral of a derivative, which must resolve 2%
 _LEFT, _RIGHT, _SLOPES = range(3)  # each has seeds of its own, so that their errors are independent
 
 
@@ -234,6 +237,11 @@ def _verify_estimates(
         sampled = sampler(method, stopping, _SLOPES)
         return method, with_slopes_checked(outcome, part.whole, part.name, z, t, sampled)
 
+    def with_marched_slopes(outcome: Outcome) -> tuple[str, Outcome]:
+        longest = max(1, t, abs(problem.c) * t)  # of the segments that they are integrated over
+        atol = _SLOPE_ACCURACY * outcome.check.size / longest
+        return with_slopes("spectral", {"atol": atol}, outcome)
+
     method = runs.method
     if problem.dim > 3 and method != "spectral":  # which the engine refuses there
         method = "qmc" if method == "auto" else method
@@ -257,18 +265,16 @@ def _verify_estimates(
         if method == "auto" and enough:
             method = "qmc"
         elif method == "auto":
-            chosen = at_apex("auto", time_left(deadline))
+            chosen = at_apex("auto", time_left(deadline, _CHOICE_SHARE))
             if chosen.method == "spectral" and samples is None:
                 method = "spectral"
             elif not chosen.reliable.all():
                 method = "qmc"
     if method == "spectral" and meets_wall:
         u = march(_WALL_ACCURACY * size)
-        return with_slopes(
-            method, {}, WallVerifier(problem, z, t, u, u, MARCH_BUDGET, deadline).run()
-        )
+        return with_marched_slopes(WallVerifier(problem, z, t, u, u, MARCH_BUDGET, deadline).run())
     if method == "spectral" and t:
-        return with_slopes(method, {}, march_in_slabs(problem, z, t, march, deadline))
+        return with_marched_slopes(march_in_slabs(problem, z, t, march, deadline))
     inside: dict[str, Any]
     if method in _DEFAULT_SAMPLES:
         usual = _DEFAULT_SAMPLES[method] if problem is part.whole else _COUPLED_SAMPLES
