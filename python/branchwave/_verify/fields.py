@@ -18,7 +18,7 @@ from .._features import ROUNDING, Evaluate, Graph, Region, Restriction, limits, 
 from .._input.formulas import as_field, as_function, compile_parts, is_sympy
 from .._input.numbers import Complexes, Reals
 from .._input.opaque import Batched
-from .._input.points import coordinate_names
+from .._input.points import MOST_REAL_DIMENSIONS, coordinate_names
 from .._one_point import evaluate_data
 from .._problem import Problem, constants
 from .._solution import Solution
@@ -306,19 +306,23 @@ class Sampled:
             stopping = {
                 "samples": stopping["samples"] if len(t) == 1 else max(share, _FEWEST_SAMPLES)
             }
-        else:
-            stopping = stopping | time_left(self._deadline)
         group = np.arange(len(t)) * groups // len(t)
-        parts = []
-        for index, seed in enumerate(self.random.integers(2**63, size=groups)):
-            if self._dim > 3 and time.monotonic() >= self._deadline:  # the nodes are many there
-                raise OutOfTime
-            parts.append(self._estimator(z[group == index], t[group == index], stopping, int(seed)))
-        if "max_time" in stopping and time.monotonic() >= self._deadline:
-            raise OutOfTime
+        parts = [
+            self._run(z[group == index], t[group == index], stopping, int(seed))
+            for index, seed in enumerate(self.random.integers(2**63, size=groups))
+        ]
         return Values(
             np.concatenate([part.value for part in parts]),
             np.concatenate([part.stderr for part in parts]),
             group,
             next((part.doubts for part in parts if part.doubts), ()),
         )
+
+    def _run(self, z: Complexes, t: Reals, stopping: dict[str, Any], seed: int) -> Solution:
+        """A number of samples is drawn in full, unless the dimension makes trees costly."""
+        if "samples" in stopping and self._dim <= MOST_REAL_DIMENSIONS:
+            return self._estimator(z, t, stopping, seed)
+        solution = self._estimator(z, t, stopping | time_left(self._deadline), seed)
+        if time.monotonic() >= self._deadline:
+            raise OutOfTime
+        return solution

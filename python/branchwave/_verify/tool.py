@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._box import Box
 from .._errors import ProblemError
 from .._input.numbers import Complexes, Reals, as_integer, as_positive, show
-from .._input.points import as_seed
+from .._input.points import MOST_REAL_DIMENSIONS, as_seed
 from .._methods import Method, method_settings
 from .._one_point import as_one_point
 from .._problem import Problem, check_problem
@@ -126,9 +126,11 @@ def verify(
 
     candidates = None if candidate is None else as_candidates(problem, candidate, height)
     parts, runs, results = components(problem, candidates), _Runs(problem, options), []
+    # In high dimension the first unknown draws nearly all the trees, and the others reuse them.
+    first_does_most = candidates is None and problem.dim > MOST_REAL_DIMENSIONS
     for done, part in enumerate(parts):
         now = time.monotonic()
-        until = now + (deadline - now) / (len(parts) - done)
+        until = deadline if first_does_most else now + (deadline - now) / (len(parts) - done)
         with np.errstate(all="ignore"):  # values that are not finite end in the verdict
             if candidates is None:
                 name, outcome = _verify_estimates(part, point, height, runs, count, until, seed)
@@ -243,7 +245,7 @@ def _verify_estimates(
         return with_slopes("spectral", {"atol": atol}, outcome)
 
     method = runs.method
-    if problem.dim > 3 and method != "spectral":  # which the engine refuses there
+    if problem.dim > MOST_REAL_DIMENSIONS and method != "spectral":  # which the engine refuses there
         method = "qmc" if method == "auto" else method
         trees = {"samples": samples or _HIGH_SAMPLES[method]}
         on_left, on_right = field(method, trees, _LEFT), field(method, trees, _RIGHT)
