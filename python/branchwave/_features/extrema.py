@@ -36,9 +36,10 @@ def _along_chords(function: Restriction, region: Region, count: int) -> Reals:
 
     def scores(x: Reals) -> Reals:
         """The indicators, and last the fourth difference, which shows a bump on any slope."""
-        bumps = -np.abs(np.diff(function.values(x), 4, axis=1))
+        values = function.values(x)
+        bumps = -np.abs(np.diff(values, 4, axis=1))
         bumps = np.pad(np.where(np.isnan(bumps), np.inf, bumps), [(0, 0), (2, 2)])
-        return np.concatenate([function.indicators(x), bumps[..., None]], axis=-1)
+        return np.concatenate([function.indicators(x, values), bumps[..., None]], axis=-1)
 
     grid, spacing = np.linspace(0, 1, count // len(starts), retstep=True)
     coarse = scores(points(np.arange(len(starts)), grid[None]))

@@ -36,18 +36,21 @@ class Restriction:
     def values(self, x: Reals) -> Complexes:
         return self.evaluate(*self._points(x)).reshape(x.shape[:-1])
 
-    def indicators(self, x: Reals) -> Reals:
-        """Along a last axis, functions that have minima at the features. The first is −|value|."""
-        columns = [-np.abs(self.values(x)).ravel()]
+    def indicators(self, x: Reals, values: Complexes | None = None) -> Reals:
+        """Along a last axis, functions that have minima at the features. The first is −|value|.
+
+        Here and in `rounding`, a caller that has the `values` at x can save their evaluation.
+        """
+        columns = [-np.abs(self.values(x) if values is None else values).ravel()]
         if not self.opaque:
             columns += indicators(self.graph, node_values(self.graph, self._inputs(x)))
         stacked = np.stack(columns, axis=-1).reshape(*x.shape[:-1], len(columns))
         return np.asarray(np.where(np.isnan(stacked), np.inf, stacked))
 
-    def rounding(self, x: Reals) -> Reals:
+    def rounding(self, x: Reals, values: Complexes | None = None) -> Reals:
         """How far rounding can move the values. Without a formula, only the last step is known."""
         if self.opaque:
-            return np.asarray(ROUNDING * np.abs(self.values(x)))
+            return np.asarray(ROUNDING * np.abs(self.values(x) if values is None else values))
         spread, inputs = np.zeros(x.shape[:-1]), self._inputs(x)
         plain = node_values(self.graph, inputs)[-1]
         for run in range(1, 1 + _JITTERED_RUNS):

@@ -8,6 +8,7 @@ import numpy as np
 from .._box import Box
 from .._features import ROUNDING, Region, Restriction, extrema, limits, singular
 from .._input.numbers import Complexes, Reals
+from .._one_point import evaluate_data
 from .._problem import Problem
 from .suprema import Objectives
 
@@ -134,7 +135,8 @@ def _excess(values: Complexes, errors: Reals) -> Reals:
 
 def _values(function: Restriction, radius: float, y: Reals) -> tuple[Complexes, Reals]:
     """The data and their errors. Limits replace what a removable singularity has spoilt."""
-    values, errors = function.values(y), function.rounding(y)
+    values = function.values(y)
+    errors = function.rounding(y, values)
     doubtful = np.isnan(values) | (errors > _CANCELLATION * np.abs(values))
     for reach in 1, function.c * radius:  # the data's own scale is unknown
         rows = np.flatnonzero(doubtful)
@@ -151,7 +153,7 @@ def _restricted(problem: Problem, part: Literal["phi", "psi"], z: Complexes) -> 
     fold = Box(problem).fold
 
     def evaluate(z: Complexes, t: Reals) -> Complexes:
-        return problem._compiled.evaluate(part, fold(z), t, np.zeros(len(z), complex))
+        return evaluate_data(problem, part, fold(z))
 
     return Restriction(evaluate, problem._compiled.graph(part), z, problem.c, fold=fold)
 

@@ -221,7 +221,7 @@ class Candidate:
         # The identity's nodes are themselves rounded, to the size of z and of c·t.
         shifts = np.eye(dim, dim + 1) * ROUNDING * (np.abs(z / c) + t)[:, None]
         moved = function.values(x + np.vstack([shifts, -shifts])[:, None])
-        errors = np.fmax.reduce(np.abs(moved - values)) + function.rounding(x)
+        errors = np.fmax.reduce(np.abs(moved - values)) + function.rounding(x, values)
         errors, sizes = (np.where(np.isfinite(a), a, 0) for a in (errors, np.abs(values)))
         return float(errors[0] + size * (errors[1:].sum() / (sizes[1:].sum() or math.inf)))
 
