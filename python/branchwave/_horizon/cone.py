@@ -16,6 +16,7 @@ from flint import acb, acb_poly, arb
 
 from .._box import Box
 from .._input.numbers import Complexes, Reals
+from .._input.points import MOST_REAL_DIMENSIONS
 from .._problem import Problem
 from .balls import Jet, enclose, is_locally_bounded
 from .form_suprema import FormSuprema
@@ -57,7 +58,8 @@ class Cone:
         self.coarse = False  # whether some formula has too many forms to subdivide
 
         timed = "t" in _operations(self.graphs["f"]) or bool(problem.damping)
-        suprema = self._real_suprema if problem.dim <= 3 else self._complex_suprema
+        is_real = problem.dim <= MOST_REAL_DIMENSIONS
+        suprema = self._real_suprema if is_real else self._complex_suprema
         self._data, self._force = suprema(timed)
 
     def _real_suprema(self, timed: bool) -> tuple[Suprema, Suprema]:

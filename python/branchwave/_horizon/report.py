@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import ProblemError
 from .._input.numbers import Complexes
+from .._input.points import MOST_REAL_DIMENSIONS
 from .._methods import Classic
 from .._one_point import point_text
 from .._problem import Problem
@@ -23,7 +24,7 @@ _CONSTANT_BOXES = 2_000
 @np.errstate(all="ignore")  # infinite bounds are ordinary here
 def find_horizon(stage: Stage, z: Complexes, p: float, method: Classic, rigorous: bool) -> Horizon:
     problem, search = stage.problem, Search(stage, z, rigorous)
-    if problem.dim > 3 and not _starts_holomorphic(search.cone):
+    if problem.dim > MOST_REAL_DIMENSIONS and not _starts_holomorphic(search.cone):
         raise ProblemError(
             f"above three dimensions the marks are complex, but the data or f are not finite and "
             f"holomorphic at {point_text(z)}, so no time is safe there; avoid abs, re, im, conj, "
@@ -32,7 +33,7 @@ def find_horizon(stage: Stage, z: Complexes, p: float, method: Classic, rigorous
         )
     if not search.cone.sizes(0)[1].finite():
         raise ProblemError(
-            f"the data, their gradient or f are not finite at z = {z.tolist()}, so no time is "
+            f"the data, their gradient or f are not finite at {point_text(z)}, so no time is "
             "safe there; choose another point, or pass rigorous=False if it is only a kink, "
             "or a removable singularity"
         )
@@ -88,7 +89,7 @@ def _notes(search: Search, problem: Problem, method: Classic, sharp: float) -> l
             else "The data are singular there, overflow or are not defined; or f, which is never "
             "sampled, has a singularity, if only an apparent one."
         )
-        if problem.dim > 3:
+        if problem.dim > MOST_REAL_DIMENSIONS:
             cause = f"They must be holomorphic at all complex points that the marks reach. {cause}"
         notes.append(f"The data or f could not be bounded beyond t = {sharp:.4g}. {cause}")
     elif search.exhausted:

@@ -11,7 +11,7 @@ from .._problem import Problem
 from .checks import Check
 from .criteria import LATE, Criteria, Outcome, Verdict, failure, place
 from .diamonds import Diamonds, gain
-from .fields import Candidate, Field, OutOfTime
+from .fields import Candidate, Field, OutOfTime, largest_finite
 from .growth import growth
 from .meshes import Meshes
 from .refinement import Refinement, first_cost, orders
@@ -61,7 +61,8 @@ class Chain:
         slab = np.searchsorted(ends, diamonds.top) - 1
         # Later growth excuses no early error.
         nearby = np.maximum.accumulate(self._largest(np.nan_to_num(found.size, posinf=0), slab))
-        criteria = replace(self.criteria, largest=self._size_of_u(found))
+        size = max(self.criteria.largest, largest_finite(found.left))
+        criteria = replace(self.criteria, largest=size)
         growths = self._growths(ends[:-1])
         # An error in one slab is one of velocity, and adds as much again in each later slab.
         weights = np.arange(self.slabs, 0, -1) * growths
@@ -119,10 +120,6 @@ class Chain:
         largest = np.zeros(self.slabs)
         np.maximum.at(largest, slab, values)
         return largest
-
-    def _size_of_u(self, found: Refinement) -> float:
-        tips = np.abs(found.left)
-        return float(tips[np.isfinite(tips)].max(initial=self.criteria.largest))
 
     def _growths(self, starts: Reals) -> Reals:
         if isinstance(self.u, Candidate):

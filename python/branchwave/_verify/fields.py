@@ -171,6 +171,12 @@ def force_in_cone(problem: Problem, z: Complexes, u: Evaluate) -> Restriction:
     return _restriction(problem, force, problem._compiled.graph("f"), z, u)
 
 
+def largest_finite(values: Complexes | Reals) -> float:
+    """The largest modulus that is finite, or 0."""
+    sizes = np.abs(values)
+    return float(sizes[np.isfinite(sizes)].max(initial=0))
+
+
 def generic_u(z: Complexes, t: Reals) -> Complexes:
     return np.full(len(t), _GENERIC_U, complex)
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._features import Evaluate, Region
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
-from .fields import force_at
+from .fields import force_at, largest_finite
 
 _TIMES, _POINTS = 128, 128  # at which a is read for the local rate
 _CELLS, _MOST_CELLS = 512, 2048  # in time and in y, of the grid in d = 1; more would take seconds
@@ -65,7 +65,7 @@ def _slope(problem: Problem, z: Complexes, y: Reals, times: Reals, u: Evaluate) 
 
 def force_slope(problem: Problem, z: Complexes, t: Reals, u: Complexes) -> Complexes:
     """∂f/∂u; 0 where it is not finite."""
-    step = _STEP * (np.abs(u[np.isfinite(u)]).max(initial=0) or 1)
+    step = _STEP * (largest_finite(u) or 1)
     above, below = (force_at(problem, z, t, u + h) for h in (step, -step))
     slopes = (above - below) / (2 * step)
     return np.where(np.isfinite(slopes), slopes, 0)

@@ -9,7 +9,7 @@ from .._features import Region, Restriction
 from .._input.numbers import Complexes, Reals
 from .._problem import Problem
 from .diamonds import Diamonds
-from .fields import Field, data_in_cone, force_in_cone, generic_u
+from .fields import Field, data_in_cone, force_in_cone, generic_u, largest_finite
 from .growth import force_slope
 from .meshes import Meshes
 from .periodic import half_periods
@@ -50,8 +50,7 @@ def size_of_data(problem: Problem, z: Complexes, t: float, meshes: Meshes) -> fl
     """About the largest that φ and ψ make u, early on."""
     base = _survey_points(problem, t, meshes)[:, :-1]
     phi, psi = (data_in_cone(problem, part, z, t).values(base) for part in ("phi", "psi"))
-    sizes = np.abs(phi) + min(t, 1) * np.abs(psi)
-    return float(sizes[np.isfinite(sizes)].max(initial=0))
+    return largest_finite(np.abs(phi) + min(t, 1) * np.abs(psi))
 
 
 def slab_count(problem: Problem, z: Complexes, t: float, meshes: Meshes, seen: Survey) -> int:
@@ -138,5 +137,5 @@ def _frequency(function: Restriction, region: Region, x: Reals) -> float:
     # Of two differences side by side, a step or a kink spoils only one.
     second = np.abs(np.diff(values, 2, axis=0))[[0, -1]].min(axis=0)
     second = np.maximum(second - 4 * function.rounding(x), 0)
-    curvature, size = (a[np.isfinite(a)].max(initial=0) for a in (second, np.abs(values)))
+    curvature, size = largest_finite(second), largest_finite(values)
     return math.sqrt(curvature / size) / step if size else 0.0

@@ -20,7 +20,7 @@ from .criteria import (
     failure,
     standard_errors,
 )
-from .fields import Candidate, Field, OutOfTime, data_at
+from .fields import Candidate, Field, OutOfTime, data_at, largest_finite
 from .growth import growth
 from .meshes import Meshes, find_meshes, plain_meshes
 
@@ -97,14 +97,12 @@ class Verifier:
             return 0.0
         x = Region(self.problem.dim, self.t, timed=True).scatter(_SIZE_POINTS)
         x[:, -1] *= t / self.t
-        sizes = np.abs(candidate.values(x))
-        return float(sizes[np.isfinite(sizes)].max(initial=0))
+        return largest_finite(candidate.values(x))
 
     def _largest(self, apex: Check) -> float:
         """The largest |u| seen in the cone: at its apex, on its base and at the nodes."""
         base = self.z + self.problem.c * Region(self.problem.dim, self.t).scatter(_SIZE_POINTS)
-        sizes = np.abs(data_at(self.problem, "phi", self.t)(base, np.zeros(len(base))))
+        phi = data_at(self.problem, "phi", self.t)(base, np.zeros(len(base)))
         # Without nodes the identity is the linear part, whose terms are as large as u can be.
         inside = apex.right.size if apex.right.largest is None else apex.right.largest
-        sizes = np.append(sizes, [apex.left.size, inside])
-        return float(sizes[np.isfinite(sizes)].max(initial=0))
+        return largest_finite(np.append(phi, [apex.left.size, inside]))

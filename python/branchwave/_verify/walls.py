@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from .criteria import (
     Verdict,
     standard_errors,
 )
-from .fields import Candidate, Field, OutOfTime, Values
+from .fields import Candidate, Field, OutOfTime, Values, largest_finite
 from .green import Green, Samples
 from .growth import growth
 from .meshes import Meshes, find_meshes
@@ -32,6 +33,7 @@ _FIRST_ORDER = {1: 12, 2: 6, 3: 4}
 _GROWTH = 1.4  # from one order to the next
 _COMPARED = 3  # orders; on a rough integrand two can agree by chance
 _SAFETY = 2  # on their spread
+_CLEAR_FAILURE = 100  # times the error; below that, a few low orders may all miss the same thing
 _NODES_A_WIDTH = 3  # that a narrow peak needs in the middle of a span, where the nodes are sparsest
 _MOST_TIMES = 8  # that are checked, besides early ones under damping
 _NOISE = 3  # standard errors, below which the last terms of u are not its own
@@ -52,11 +54,10 @@ def size_near_walls(problem: Problem, z: Complexes, t: float) -> float:
             ]
         )
         points[:, wall.axis] = wall.position
-        values = np.abs(
-            Candidate(problem, wall.data, t).evaluate(points.astype(complex), t * (shares * 5 % 1))
-        )
+        data = Candidate(problem, wall.data, t)
+        values = data.evaluate(points.astype(complex), t * (shares * 5 % 1))
         depth = 1 if wall.is_dirichlet else spans[wall.axis].length
-        sizes.append(depth * values[np.isfinite(values)].max(initial=0))
+        sizes.append(depth * largest_finite(values))
     return float(max(sizes))
 
 
@@ -134,16 +135,12 @@ class WallVerifier:
         size = float(np.abs(finest.u).max())
         if isinstance(self.in_box, Candidate):
             criteria = Criteria(self.problem.damping, CANDIDATE_RESOLUTION, size)
-            [factor] = growth(self.problem, self.z, self.t, self.in_box.evaluate, np.zeros(1))
-        else:  # what errors grow to is in the error bars
-            multiple, is_marched = (
-                standard_errors(1 + residuals[-1].size),
-                self.budget == MARCH_BUDGET,
-            )
+        else:
+            multiple = standard_errors(1 + residuals[-1].size)
+            is_marched = self.budget == MARCH_BUDGET
             criteria = Criteria(
                 self.problem.damping, SAMPLED_RESOLUTION, size, multiple, is_marched
             )
-            factor = 1.0
         worst = np.unravel_index(np.abs(residuals[-1]).argmax(), residuals[-1].shape)
         left, right = (complex(side[worst]) for side in sides[-1])
         bias = finest.bias + self.in_box.rounding(self.z, self.t, size)
@@ -163,14 +160,20 @@ class WallVerifier:
                 f"The identity fails for the standing wave {tuple(map(int, worst[1:]))} of the box "
                 f"at t = {times[worst[0]]:g}; the sides shown are its amplitudes."
             )
-            # A few low orders can all miss the same thing.
-            is_final = has_converged or mode.gap > 100 * error
+            is_final = has_converged or mode.gap > _CLEAR_FAILURE * error
             return Outcome("failed", mode, criteria.tolerance(mode), [doubt]), is_final
         point = self._at_point(spans, samples, apex, mode)
-        doubts = criteria.doubts(mode, float(factor), apex=True)
+        doubts = criteria.doubts(mode, self._growth, apex=True)
         verdict: Verdict = "inconclusive" if doubts else "passed"
         verdict = "failed" if criteria.fails(point) else verdict
         return Outcome(verdict, point, criteria.tolerance(point), doubts), has_converged
+
+    @cached_property
+    def _growth(self) -> float:
+        """Of an error in the initial data, up to t."""
+        if not isinstance(self.in_box, Candidate):
+            return 1.0  # what errors grow to is in the error bars
+        return float(growth(self.problem, self.z, self.t, self.in_box.evaluate, np.zeros(1))[0])
 
     def _at_point(
         self, spans: list[Span], samples: list[Samples], apex: Values, mode: Check
