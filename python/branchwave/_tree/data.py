@@ -44,7 +44,7 @@ class Node:
     weight : complex or None
         W∘ for an interior node and W^b for a boundary node, without the factor e^(λT). None where
         the paper does not define them: other methods, damping, boundary data, and f other than
-        Σ a_k u^k.
+        Σ a_k u^k with constant a_k.
     value : complex
         H of the subtree that it roots.
     """

@@ -22,6 +22,8 @@ class Verification:
     left, right : complex
         u(z, t), and the integrals of the data and of f(u) over the light cone. If the identity
         fails only at an earlier point, these and the errors are for that one, which `doubts` names.
+        Where the cone meets a wall, `right` is interpolated from the field that met the identity.
+        A failure for a standing wave or a derivative shows its own two sides, as `doubts` says.
     stderr : float
         The sampling error of `residual`, or the spectral method's estimate; 0 for a candidate.
     quadrature_error : float

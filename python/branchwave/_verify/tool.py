@@ -78,7 +78,9 @@ def verify(
     seed : int, optional
     method : str, Classic, QMC or Guided
         The estimator to check. ``"auto"`` checks ``"qmc"``, unless that is too noisy at this point;
-        then it checks the method that `solve` picks.
+        then it checks the method that `solve` picks. Without `samples`, it checks the spectral
+        method where the cone meets a wall, or trees do not take this f.
+        Above three dimensions it always checks ``"qmc"``.
     samples : int, optional
         The number of trees for the left side, and for each rule tried on the right; by default
         2²² for classic and 2²⁰ for qmc, or 2¹⁷ for a system or with derivatives in f. With guides,
@@ -86,7 +88,8 @@ def verify(
         Above three dimensions guided trees take 2¹⁸, and a system as many as one unknown.
     max_time : float
         Seconds after which work to a tolerance and earlier points are given up, with no pass.
-        Above three dimensions this holds for all sampling.
+        Above three dimensions this holds for all sampling; up to three, a number of trees is drawn
+        in full. The quadrature on one cone of a candidate is never cut short.
 
     Returns
     -------
@@ -245,7 +248,9 @@ def _verify_estimates(
         return with_slopes("spectral", {"atol": atol}, outcome)
 
     method = runs.method
-    if problem.dim > MOST_REAL_DIMENSIONS and method != "spectral":  # which the engine refuses there
+    if (
+        problem.dim > MOST_REAL_DIMENSIONS and method != "spectral"
+    ):  # which the engine refuses there
         method = "qmc" if method == "auto" else method
         trees = {"samples": samples or _HIGH_SAMPLES[method]}
         on_left, on_right = field(method, trees, _LEFT), field(method, trees, _RIGHT)
