@@ -1,7 +1,9 @@
 //! A compiled problem, and what the theory tools ask of it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use branchwave::internal::CompiledPart;
 use branchwave::{Boundary, Complex, Data, internal};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
@@ -30,7 +32,29 @@ fn condition((name, data): Condition) -> PyResult<Boundary> {
 }
 
 #[pyclass(frozen, module = "branchwave._core")]
-pub struct Problem(pub branchwave::Problem);
+pub struct Problem(pub branchwave::Problem, CompiledParts);
+
+/// By name and unknown. The theory tools evaluate one part thousands of times.
+type CompiledParts = Mutex<HashMap<(String, usize), Arc<CompiledPart>>>;
+
+impl From<branchwave::Problem> for Problem {
+    fn from(problem: branchwave::Problem) -> Problem {
+        Problem(problem, CompiledParts::default())
+    }
+}
+
+impl Problem {
+    fn compiled(&self, name: &str, unknown: usize) -> Arc<CompiledPart> {
+        let parts = || self.1.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (name.to_owned(), unknown);
+        let known = parts().get(&key).cloned();
+        known.unwrap_or_else(|| {
+            let part = Arc::new(CompiledPart::new(&self.0, name, unknown));
+            parts().insert(key, part.clone());
+            part
+        })
+    }
+}
 
 #[pymethods]
 impl Problem {
@@ -61,7 +85,7 @@ impl Problem {
         for (axis, [low, high]) in boundary.into_iter().flatten().enumerate() {
             builder = builder.walls(axis, condition(low)?, condition(high)?);
         }
-        builder.build().map(Problem).or_raise()
+        builder.build().map(Problem::from).or_raise()
     }
 
     #[getter]
@@ -97,7 +121,7 @@ impl Problem {
     ) -> PyResult<Problem> {
         let functions: Option<Vec<Data>> =
             functions.map(|all| all.into_iter().map(Data::from).collect());
-        internal::decoupled(&self.0, unknown, functions.as_deref()).map(Problem).or_raise()
+        internal::decoupled(&self.0, unknown, functions.as_deref()).map(Problem::from).or_raise()
     }
 
     #[pyo3(signature = (part, z, t, u, unknown=0))]
@@ -117,9 +141,9 @@ impl Problem {
         let (width, fields) = (u.len() / t.len().max(1), Vec::from_iter(u.iter().copied()));
         let row = |row: usize| {
             let place = z.row(row).into_iter().copied().chain([t[row].into()]);
-            place.chain(fields[row * width..][..width].iter().copied()).collect()
+            place.chain(fields[row * width..][..width].iter().copied())
         };
-        let values = internal::evaluate(&self.0, (part, unknown), t.len(), row);
+        let values = self.compiled(part, unknown).evaluate(t.len(), row);
         Ok(PyArray1::from_vec(py, values.or_raise()?))
     }
 
@@ -133,7 +157,7 @@ impl Problem {
 
     fn lifted(&self, py: Python, z: PyReadonlyArray1<Complex>, t: f64) -> PyResult<Problem> {
         let z = z.as_array().to_vec();
-        py.detach(|| internal::lifted(&self.0, (&z, t))).map(Problem).or_raise()
+        py.detach(|| internal::lifted(&self.0, (&z, t))).map(Problem::from).or_raise()
     }
 
     fn classic_law(

@@ -91,19 +91,26 @@ pub fn decoupled(problem: &Problem, unknown: usize, functions: Option<&[Data]>) 
     Ok(problem.with_equations(Equation { f, ..equations[unknown].clone() }.into()))
 }
 
-/// The values of "f", "phi" or "psi" of an unknown. `row(k)` gives the coordinates, the time, the
-/// unknowns and the [`slopes`].
-pub fn evaluate(
-    problem: &Problem,
-    (name, unknown): (&str, usize),
-    rows: usize,
-    row: impl FnMut(usize) -> Vec<Complex>,
-) -> Result<Vec<Complex>> {
-    let signature = Signature::of_field(problem.dim(), Kind::Complex, Kind::Real, Kind::Complex)
-        .with(problem.equations().fields().into_iter().skip(1), Kind::Complex);
-    let tape = Tape::compile(named(&problem.equations()[unknown], name), &signature);
-    let mut evaluator = Evaluator::new(Simd::chosen()?, Cancel::default());
-    Ok(tape.evaluate_rows(&mut evaluator, rows, row)?.remove(0))
+/// The "f", "phi" or "psi" of an unknown, compiled.
+pub struct CompiledPart(Tape);
+
+impl CompiledPart {
+    pub fn new(problem: &Problem, name: &str, unknown: usize) -> CompiledPart {
+        let signature =
+            Signature::of_field(problem.dim(), Kind::Complex, Kind::Real, Kind::Complex)
+                .with(problem.equations().fields().into_iter().skip(1), Kind::Complex);
+        CompiledPart(Tape::compile(named(&problem.equations()[unknown], name), &signature))
+    }
+
+    /// `row(k)` gives the coordinates, the time, the unknowns and the [`slopes`].
+    pub fn evaluate<Row: IntoIterator<Item = Complex>>(
+        &self,
+        rows: usize,
+        row: impl FnMut(usize) -> Row,
+    ) -> Result<Vec<Complex>> {
+        let mut evaluator = Evaluator::new(Simd::chosen()?, Cancel::default());
+        Ok(self.0.evaluate_rows(&mut evaluator, rows, row)?.remove(0))
+    }
 }
 
 /// The nodes of "f", "phi" or "psi": a name, the indices of the arguments, and a number.
