@@ -61,3 +61,9 @@ def test_an_equation_keeps_a_function_whose_name_a_parameter_took(name, term, va
 def test_a_power_on_the_name_of_a_special_function(text):
     found = bw.solve(bw.Problem(phi=text), 0.3, 0).value
     assert found == pytest.approx(ellipj(0.3, 0.5)[1] ** 2)
+
+
+@pytest.mark.parametrize("text", ["k0^2 (x + 1)", r"k0^{2}\left(x + 1\right)"])
+def test_a_forgotten_constant_with_a_power_is_no_bessel_function(text):
+    with pytest.raises(bw.ProblemError, match="unknown name 'k0'"):
+        bw.Problem(phi=text)

@@ -33,7 +33,7 @@ impl Parser<'_> {
                 self.over_coordinates(token.at, name)
             }
             (None, None)
-                if special::is_special(name) && (called || self.sees_power_and_bracket()) =>
+                if special::is_special(name) && (called || self.sees_power_and_bracket(name)) =>
             {
                 self.special_call(token.at, name)
             }
@@ -42,11 +42,12 @@ impl Parser<'_> {
     }
 
     /// As in cn^2(x, m). A constant that was left out of params, as in k0^2 (x + 1), is no such call.
-    fn sees_power_and_bracket(&self) -> bool {
+    fn sees_power_and_bracket(&self, name: &str) -> bool {
         // A superscript is lexed as ^(2), and LaTeX writes ^{2}.
         let is_bracketed = matches!(self.look(1).kind, TokenKind::Symbol("(" | "{"));
         let after = self.look(if is_bracketed { 4 } else { 2 });
-        self.sees("^") && after.kind == TokenKind::Symbol("(") && !after.after_space
+        let may_be_a_factor = after.after_space && name.ends_with(['0', '1']);
+        self.sees("^") && after.kind == TokenKind::Symbol("(") && !may_be_a_factor
     }
 
     fn value_of(&self, token: &Token) -> Option<Expr> {
