@@ -4,9 +4,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXTENSION := python/branchwave/_core.abi3.so
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: demo test test-crate lowest lint docs packages benchmark clean
+.PHONY: demo test test-crate test-slow lowest lint docs packages benchmark clean
 
 demo: $(EXTENSION)
 	$(BIN)/python examples/demo.py
@@ -14,10 +15,13 @@ demo: $(EXTENSION)
 # The extension compiles mostly on one core, so the crate is tested meanwhile.
 test: .venv/has-build .venv/has-test
 	$(MAKE) --jobs 2 $(EXTENSION) test-crate
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST) -m "not slow"
 
 test-crate:
 	cargo test --locked
+
+test-slow: $(EXTENSION) .venv/has-test
+	$(PYTEST) -m slow
 
 lowest: $(EXTENSION) .venv/has-lowest
 	.ci/check-lowest

@@ -55,11 +55,13 @@ def without_jax(monkeypatch):
     monkeypatch.setitem(sys.modules, "jax", None)
 
 
+@pytest.mark.slow
 def test_the_figure_is_made(folder):
     assert (folder / "deep-galerkin.png").stat().st_size > 20_000
 
 
 @pytest.mark.parametrize("name", EXACT)
+@pytest.mark.slow
 def test_training_cuts_the_residual_tenfold(folder, name):
     """By finite differences, which share nothing with the training's derivatives."""
     network, weights = trained(folder, name)
@@ -75,6 +77,7 @@ def test_training_cuts_the_residual_tenfold(folder, name):
     assert residual(weights) < residual(0 * weights) / 10
 
 
+@pytest.mark.slow
 def test_training_cuts_the_error_of_the_well_posed_problem_a_hundredfold(folder):
     """In the ill-posed one, a small residual need not mean a small error."""
     rows = table(folder / "deep-galerkin-breather-race.csv")
@@ -84,6 +87,7 @@ def test_training_cuts_the_error_of_the_well_posed_problem_a_hundredfold(folder)
 
 
 @pytest.mark.parametrize("name", EXACT)
+@pytest.mark.slow
 def test_the_trees_measure_and_correct_the_error_of_the_network(folder, name):
     u = bw.load(folder / f"deep-galerkin-{name}-audit.npz")
     network, weights = trained(folder, name)

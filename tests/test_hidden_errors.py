@@ -125,6 +125,7 @@ HIDDEN = {
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", HIDDEN)
+@pytest.mark.slow_cases("a short kick", "overflow")
 def test_a_reliable_result_is_right(name, method):
     keywords, call, truth = HIDDEN[name]
     if "dim" in keywords and method in ("guided", "auto"):

@@ -108,6 +108,7 @@ def test_sampling_invents_no_pole(phi):
     assert bw.horizon(bw.Problem(f="-u", phi=phi), 0, rigorous=False).sharp == math.inf
 
 
+@pytest.mark.slow
 def test_cancellation_at_a_removable_singularity_does_not_shorten_the_horizon():
     def sharp(phi):
         problem = bw.Problem(f="u^3 - u", phi=phi, dim=2)

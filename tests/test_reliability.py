@@ -169,6 +169,7 @@ def test_derivatives_at_the_start_are_limits_at_the_branch_point_of_a_root():
 
 
 @pytest.mark.parametrize("method", ["classic", "qmc"])
+@pytest.mark.slow
 def test_a_slow_start_does_not_hide_a_blow_up(method):
     problem = bw.Problem(f="exp(u)")  # u = −2 log cos(t/√2), until t = 2.22
     for seed in range(12):

@@ -9,6 +9,8 @@ import branchwave as bw
 from branchwave._cli import main
 from branchwave._reproduce import experiment
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

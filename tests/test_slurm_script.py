@@ -32,6 +32,7 @@ with Client(scheduler_file=sys.argv[1]) as client:
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="the script needs openssl")
+@pytest.mark.slow
 def test_it_solves_and_admits_nobody_without_the_key(tmp_path):
     (script,) = re.findall(r"```sh\n(#!/bin/bash\n#SBATCH.*?)```", PAGE.read_text("utf-8"), re.S)
     (tmp_path / "run.py").write_text(RUN)

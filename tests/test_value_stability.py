@@ -54,6 +54,7 @@ def outputs(name):
 
 
 @pytest.mark.parametrize("name", CALLS)
+@pytest.mark.slow_cases("kink 2 guided", "kink 3 guided")
 def test_outputs_are_as_pinned(name):
     pinned, found = json.loads(PINNED.read_text())[name], outputs(name)
     assert found["verdicts"] == pinned["verdicts"]

@@ -184,6 +184,7 @@ RIGHT_AND_WRONG = {
 
 
 @pytest.mark.parametrize("name", RIGHT_AND_WRONG)
+@pytest.mark.slow_cases("blow-up", "far away", "equilibrium", "damping in space")
 def test_the_solution_passes_and_its_neighbour_fails(name):
     equation, t, right, wrong = RIGHT_AND_WRONG[name]
     assert check(equation, t, right).verdict == "passed"

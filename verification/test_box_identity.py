@@ -78,6 +78,7 @@ def test_a_fault_fails(monkeypatch, fault):
 @pytest.mark.parametrize(
     ("dim", "method"), [(1, "auto"), (1, "qmc"), (1, "guided"), (2, "qmc"), (3, "auto")]
 )
+@pytest.mark.slow_cases("qmc")
 def test_estimates_pass(dim, method):
     problem, scenario, truth = posed(dim)
     result = bw.verify(problem, scenario.z, scenario.t, method=method, seed=1)
@@ -94,6 +95,7 @@ def test_estimates_pass(dim, method):
         ("1e-6*t^2*sin(pi*x)^2", "failed"),  # it fits the walls of its axis and the initial data
     ],
 )
+@pytest.mark.slow_cases("passed-3", "failed-3")
 def test_candidates(dim, error, verdict):
     problem, scenario, _ = posed(dim)
     result = bw.verify(problem, scenario.z, scenario.t, candidate=f"{POSED[dim][0]} + {error}")

@@ -220,6 +220,7 @@ def test_reliable_results_are_right(kind, alpha):
 
 
 @pytest.mark.parametrize("kind", ["driven-walls", "standing-waves", "uneven-forces"])
+@pytest.mark.slow_cases("uneven-forces")
 def test_marches_are_right(kind):
     drawn = (draw_boxed(seed, kind) for seed in count(1, 2))
     for problem in islice((one for one in drawn if "dim" not in one.keywords), 6):

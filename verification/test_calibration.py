@@ -23,6 +23,7 @@ RUNS = [
 
 @pytest.mark.false_alarm(1e-5)
 @pytest.mark.parametrize(("case", "options"), RUNS, ids=str)
+@pytest.mark.slow_cases("guided")
 def test_intervals_cover_and_errors_are_the_stated_size(case, options, alpha):
     found = calibrate(case, range(300), **options)
     assert found.reliable >= 0.8 * found.runs

@@ -59,6 +59,7 @@ def test_both_initial_conditions_are_met_in_the_limit(alpha, dim, method):
 
 @pytest.mark.parametrize("family", [travelling_wave, general])
 @over_dimensions_and_methods
+@pytest.mark.slow_cases("2-general", "3-general")
 def test_derivatives_match_closed_forms(alpha, family, dim, method):
     known, last = family(dim), f"z{dim}"
     derivatives = [("t",), (last,), ("z1", last), ("z1", "t"), ("t", "t")]

@@ -29,6 +29,7 @@ FORMULAS = [
 
 @pytest.mark.parametrize("formula", FORMULAS)
 @pytest.mark.parametrize(("c", "z"), [(1, [0.73, 0.41]), (0.6 + 0.8j, [-0.9 + 0.5j, 0.4 - 0.2j])])
+@pytest.mark.slow_cases("0.8j")
 def test_bounds_lie_just_above_the_sampled_suprema(formula, c, z):
     problem, t = bw.Problem(phi=formula, psi=f"i*({formula}) + 1", c=c, dim=2), 0.1
     cone, sampled = (Cone(problem, np.array(z, complex), 0, rigorous) for rigorous in (True, False))

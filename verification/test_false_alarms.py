@@ -3,9 +3,8 @@
 import pytest
 
 
-def test_the_stated_rates_add_up_to_less_than_one_in_a_thousand(request):
-    markers = [item.get_closest_marker("false_alarm") for item in request.session.items]
-    assert sum(marker.args[0] for marker in markers if marker) < 1e-3
+def test_the_stated_rates_add_up_to_less_than_one_in_a_thousand(stated_rates):
+    assert sum(stated_rates) < 1e-3
 
 
 def test_a_test_that_states_no_rate_gets_no_tolerance(request):

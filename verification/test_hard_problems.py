@@ -48,6 +48,7 @@ def reliable_results(problems):
 
 @pytest.mark.false_alarm(1e-5)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow_cases("narrow-in-space", "long-times", "blow-up")
 def test_reliable_results_are_right(kind, alpha):
     level = alpha / PROBLEMS_OF_EACH_KIND
     wrong = [

@@ -139,6 +139,7 @@ HIDDEN = {
 @pytest.mark.filterwarnings("ignore::branchwave.ConvergenceWarning")
 @pytest.mark.parametrize("method", ["qmc", "guided", "auto"])
 @pytest.mark.parametrize("name", HIDDEN)
+@pytest.mark.slow_cases("flash", "disc")
 def test_what_the_samples_miss_is_in_the_error_bar(name, method, alpha):
     data, exact = HIDDEN[name]
     problem, z = bw.Problem(**data), [0] * data.get("dim", 1)

@@ -15,6 +15,7 @@ METHODS = {"classic": 2**20, "qmc": 2**17, "guided": None}
 
 @pytest.mark.parametrize("dim", DIMS)
 @pytest.mark.parametrize("family", [travelling_wave, general])
+@pytest.mark.slow_cases("general")
 def test_closed_forms_pass_and_one_percent_off_fails(family, dim):
     """This checks the kernels themselves, which every other test here relies on."""
     known = family(dim)
@@ -31,6 +32,7 @@ def test_closed_forms_pass_and_one_percent_off_fails(family, dim):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("dim", DIMS)
 @pytest.mark.parametrize("family", [travelling_wave, general])
+@pytest.mark.slow_cases("general-2", "general-3", "general-1-qmc")
 def test_every_method_satisfies_the_identity(family, dim, method):
     problem = family(dim).problem
     assert bw.verify(

@@ -59,6 +59,7 @@ def test_error_functions(name):
 
 @pytest.mark.parametrize("order", ORDERS)
 @pytest.mark.parametrize("name", BESSELS)
+@pytest.mark.slow_cases("besselk--1", "besselk-20")
 def test_bessel_functions(name, order):
     points = np.concatenate(
         [arguments(4, 1e-6, 1, 3), arguments(5, 1, 100, 8), arguments(6, 100, 1e6, 3)]
