@@ -73,6 +73,18 @@ def test_a_whole_field_of_solitons(solution, end):
     assert_reached(u, on_arrays(solution, x, t), 1e-8, ROUNDING * (1 + t))
 
 
+@pytest.mark.parametrize(
+    ("frequency", "end", "atol"), [(0.3, 100, 3e-8), (0.3, 200, 1e-6), (0.6, 200, 1e-7)]
+)
+def test_a_drift_of_phase_is_in_the_error_bar(frequency, end, atol):
+    """Twins that iterate their steps about equally far drift alike here."""
+    k = (1 - frequency**2) ** 0.5
+    x, t = bw.grid(np.linspace(-10, 10, 101), t=np.linspace(0, end, 401))
+    u = march(bw.Problem(f="-sin(u)", psi=f"4*{k}*sech({k}*x)"), x, t, atol=atol)
+    breather = 4 * np.arctan(k / frequency * np.sin(frequency * t) / np.cosh(k * x))
+    assert_reached(u, breather, atol, ROUNDING * (1 + t))
+
+
 def test_a_result_says_that_it_is_not_a_sample():
     u = march(sine_gordon(BREATHER), 0.3, 20)
     assert (u.method, u.samples, u.degrees_of_freedom) == ("spectral", 0, np.inf)

@@ -14,10 +14,10 @@ use super::system::System;
 use super::tolerance::Tolerance;
 use super::tuning::{
     BLOW_UP, CONTRACTION_AGEING, EASY_SWEEPS, FIRST_PART, FIRST_PHASE, INSTANT, INTERIOR_GAIN,
-    ITERATION_SHARE, KEPT_WEIGHTS, LASTING_POWER, LEAST_MEASURED, LEAST_STEP_SHARE, MOST_GROWTH,
-    MOST_PHASE, MOST_SWEEPS, PERTURBATION_ULPS, PREDICTION_ORDER, PREDICTION_SHARE, ROUNDING_ULPS,
-    SHORTEST_STEP, STEP_CHANGE, STEP_FLOORS, STEP_REJECTED, STEP_SAFETY, STEPS_A_DOUBLING,
-    TAIL_REJECTED, WARY_STEPS,
+    ITERATION_LIMITS, ITERATION_SHARE, KEPT_WEIGHTS, LASTING_POWER, LEAST_MEASURED,
+    LEAST_STEP_SHARE, MOST_GROWTH, MOST_PHASE, MOST_SWEEPS, PERTURBATION_ULPS, PREDICTION_ORDER,
+    PREDICTION_SHARE, ROUNDING_ULPS, SHORTEST_STEP, STEP_CHANGE, STEP_FLOORS, STEP_REJECTED,
+    STEP_SAFETY, STEPS_A_DOUBLING, TAIL_REJECTED, WARY_STEPS,
 };
 use crate::formula::{Evaluator, Variable};
 use crate::{Complex, Derivative, Error, Result};
@@ -277,6 +277,7 @@ impl<'a> March<'a> {
         let share = (length / self.layout.duration).sqrt().max(LEAST_STEP_SHARE);
         let floor = STEP_FLOORS[stepper.grid.twin] * self.rounding(&measures, stepper);
         let limit = (allowed * share).max(floor);
+        let iteration_limit = ITERATION_LIMITS[stepper.grid.twin] * limit;
 
         // The first sweep's error is foreseen from earlier steps, as a share of the force.
         // A force that has grown since then depends on the field more strongly too.
@@ -290,24 +291,23 @@ impl<'a> March<'a> {
         let mut contraction = foreseen(pace.contraction, power);
         let mut misprediction = foreseen(pace.misprediction, PREDICTION_ORDER);
         let (mut sweeps, mut last_change) = (1, f64::NAN);
-        let is_predicted = force * misprediction <= PREDICTION_SHARE * limit;
+        let is_predicted = force * misprediction <= PREDICTION_SHARE * iteration_limit;
         let mut has_converged = is_predicted || !self.system.reads_field;
         while !has_converged {
             let change = length * stepper.sweep(weights, pace.time, false)?;
             sweeps += 1;
             if sweeps == 2 {
-                misprediction = change.max(LEAST_MEASURED * limit) / force;
+                misprediction = change.max(LEAST_MEASURED * iteration_limit) / force;
             } else {
-                contraction = change.max(LEAST_MEASURED * limit) / last_change;
+                contraction = change.max(LEAST_MEASURED * iteration_limit) / last_change;
             }
-            has_converged =
-                change == 0.0 || change * contraction.min(1.0) <= ITERATION_SHARE * limit;
+            // Rounding may keep the fine twin from its stricter limit.
+            let is_stuck = sweeps == MOST_SWEEPS || (sweeps > 2 && contraction > 1.0);
+            let aim = ITERATION_SHARE * if is_stuck { limit } else { iteration_limit };
+            has_converged = change == 0.0 || change * contraction.min(1.0) <= aim;
             if has_converged {
                 measures = measure(stepper);
-            } else if sweeps == MOST_SWEEPS
-                || !change.is_finite()
-                || (sweeps > 2 && contraction > 1.0)
-            {
+            } else if is_stuck || !change.is_finite() {
                 return Ok(StepResult::TooLong(0.5));
             }
             last_change = change;

@@ -61,6 +61,9 @@ pub const MOST_SWEEPS: usize = 7;
 pub const EASY_SWEEPS: usize = 4;
 /// The iteration's error is kept to this share of the step's tolerance.
 pub const ITERATION_SHARE: f64 = 0.3;
+/// Times this, for each twin. That error adds up to a drift of phase, which is one error, not many,
+/// and it jumps with the number of sweeps. Without this gap the twins could drift alike.
+pub const ITERATION_LIMITS: [f64; 2] = [1.0, 0.03];
 /// A step is left at its first sweep if that is foreseen to be within this share of the tolerance.
 /// Its error goes as this power of the length.
 pub const PREDICTION_SHARE: f64 = 0.3;
