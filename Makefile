@@ -18,7 +18,7 @@ test: .venv/has-build .venv/has-test
 	$(PYTEST) -m "not slow"
 
 test-crate:
-	cargo test --locked
+	MAKEFLAGS= cargo test --locked
 
 test-slow: $(EXTENSION) .venv/has-test
 	$(PYTEST) -m slow
