@@ -67,3 +67,8 @@ def test_a_power_on_the_name_of_a_special_function(text):
 def test_a_forgotten_constant_with_a_power_is_no_bessel_function(text):
     with pytest.raises(bw.ProblemError, match="unknown name 'k0'"):
         bw.Problem(phi=text)
+
+
+def test_nor_is_one_with_a_lowered_digit():
+    with pytest.raises(bw.ProblemError, match="unknown name 'k₀'"):
+        bw.Problem(phi="k₀^2 (x + 1)")

@@ -46,7 +46,8 @@ impl Parser<'_> {
         // A superscript is lexed as ^(2), and LaTeX writes ^{2}.
         let is_bracketed = matches!(self.look(1).kind, TokenKind::Symbol("(" | "{"));
         let after = self.look(if is_bracketed { 4 } else { 2 });
-        let may_be_a_factor = after.after_space && name.ends_with(['0', '1']);
+        let has_fixed_order = matches!(special::find(name), Some(special::Spelling::Fixed(..)));
+        let may_be_a_factor = after.after_space && has_fixed_order;
         self.sees("^") && after.kind == TokenKind::Symbol("(") && !may_be_a_factor
     }
 
