@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::equation::Equation;
 use crate::error::invalid;
-use crate::formula::{Degree, Evaluator, Expr, Variable, degree, substitute, taylor};
+use crate::formula::{Degree, Evaluator, Expr, Variable, degree, taylor};
 use crate::{Complex, Derivative, Result};
 use cone::{Cone, Shape, Spot};
 pub use features::{FeatureMeter, Features, Profile, Profiles, SCALES, radius};
@@ -256,6 +256,5 @@ fn coefficients(f: &Expr) -> Vec<Expr> {
         return expand(degree);
     }
     // The value at an arbitrary u stands for the rest of a series.
-    let rest = substitute(std::slice::from_ref(f), &[(Variable::U, 0.618.into())]);
-    [expand(1), rest].concat()
+    [expand(1), vec![f.with(Variable::U, 0.618)]].concat()
 }

@@ -75,7 +75,7 @@ fn rescaled(equation: &Equation, length: f64, time: f64, u: f64) -> Equation {
     let mut units =
         Vec::from_iter(Variable::coordinates(equation.dim).map(|z| (z, Expr::from(z) / length)));
     units.push((Variable::Time, Expr::from(Variable::Time) / time));
-    let scale = |expr: &Expr| substitute(std::slice::from_ref(expr), &units).remove(0) * u;
+    let scale = |expr: &Expr| expr.with_all(&units) * u;
     let [f, phi, psi] = [&equation.f, &equation.phi, &equation.psi].map(scale);
     Equation { c: equation.c * length / time, f, phi, psi, ..equation.clone() }
 }

@@ -5,7 +5,7 @@ use super::inputs::{NodeInputs, displacement, mark};
 use super::weigher::Columns;
 use crate::equation::{Equation, coordinate};
 use crate::error::invalid;
-use crate::formula::{Evaluator, Expr, Input, Kind, Tape, Variable, substitute};
+use crate::formula::{Evaluator, Expr, Input, Kind, Tape, Variable};
 use crate::text::{short, show};
 use crate::trees::Forest;
 use crate::{Complex, Result};
@@ -84,7 +84,7 @@ impl Model {
     ) -> Result<()> {
         let dim = self.equation().dim;
         let place = self.equation().displaced(coordinate, |k| shift(k) + displacement(k));
-        let mut outputs = self.jets.of(substitute(std::slice::from_ref(expr), &place).remove(0), 0);
+        let mut outputs = self.jets.of(expr.with_all(&place), 0);
         let width = outputs.len();
         outputs.extend(place.into_iter().map(|(_, z)| z).chain([Variable::Time.into()]));
         let mut columns = Columns::default();

@@ -3,7 +3,7 @@
 use super::Model;
 use super::inputs::{NodeInputs, SPAN};
 use super::weigher::Columns;
-use crate::formula::{Evaluator, Expr, Kind, Tape, Variable, difference_nesting, substitute};
+use crate::formula::{Evaluator, Expr, Kind, Tape, Variable, difference_nesting};
 use crate::{Complex, Result};
 
 #[derive(Debug)]
@@ -16,9 +16,8 @@ pub struct PointValue {
 impl PointValue {
     pub fn new(function: &Expr, model: &Model) -> PointValue {
         let jets = &model.jets;
-        let stretched =
-            substitute(std::slice::from_ref(function), &[(Variable::Time, jets.stretch() * SPAN)]);
-        let outputs = [jets.highest(stretched[0].clone(), 0)];
+        let stretched = function.with(Variable::Time, jets.stretch() * SPAN);
+        let outputs = [jets.highest(stretched, 0)];
         PointValue {
             tape: Tape::compile(&outputs, &model.signature(false, 0, Kind::Real)),
             exact: difference_nesting(&outputs) == 0,
