@@ -306,7 +306,8 @@ class Sampled:
         stopping, groups = self._stopping, 1
         if "samples" in stopping:
             wanted = max(stopping["samples"] // _SAMPLES_PER_GROUP, _FEWEST_GROUPS)
-            groups = min(wanted if self._dim <= 3 else REPLICATES, _MOST_GROUPS, len(t))
+            has_real_marks = self._dim <= MOST_REAL_DIMENSIONS
+            groups = min(wanted if has_real_marks else REPLICATES, _MOST_GROUPS, len(t))
             # Sobol points are best in powers of two.
             share = 1 << (stopping["samples"] // len(t)).bit_length() >> 1
             stopping = {

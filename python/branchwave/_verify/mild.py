@@ -18,6 +18,7 @@ from numpy.polynomial import chebyshev
 
 from .._features import Evaluate
 from .._input.numbers import Complexes, Reals
+from .._input.points import MOST_REAL_DIMENSIONS
 from .._problem import Problem
 from .fields import Field, Values, data_at, undamped_force
 from .mild_spheres import data_term, force_term
@@ -59,14 +60,14 @@ def linear_term(problem: Problem, z: Complexes, t: float, mesh: Mesh) -> Term:
             values = values + problem.damping / 2 * phi(points, times)
         return weighted_sum(t * weights, values)
 
-    if problem.dim > 3 and t > 0:
+    if problem.dim > MOST_REAL_DIMENSIONS and t > 0:
         term = data_term(problem, z, t, mesh)
     elif problem.dim == 1 or t == 0:
         ends = z + problem.c * np.array([[-t], [t]])
         term = weighted_sum(np.full(2, 0.5), phi(ends, np.zeros(2)))
     else:
         term = _differentiated_mean(problem, phi, z, t, mesh)
-    if problem.dim <= 3 and t > 0:
+    if problem.dim <= MOST_REAL_DIMENSIONS and t > 0:
         term += refine(velocity, _DATA_ORDERS[problem.dim], mesh, rtol=_ROUNDING)
     decay = complex(np.exp(-problem.damping * t / 2))
     return Term(decay * term.value, abs(decay) * term.size, abs(decay) * term.error)
@@ -123,7 +124,7 @@ def duhamel_term(
     is_free = problem._compiled.coefficients in ([], [0]) and not u.brings_force
     if t == 0 or (is_free and not problem.damping):
         return Term(0, 0)
-    if problem.dim > 3:
+    if problem.dim > MOST_REAL_DIMENSIONS:
         return force_term(problem, z, t, u, scale, mesh)
 
     def at_order(order: int) -> Term:

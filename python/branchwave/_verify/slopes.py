@@ -12,6 +12,7 @@ import numpy as np
 
 from .._box import Box
 from .._input.numbers import Complexes, Reals
+from .._input.points import MOST_REAL_DIMENSIONS
 from .._problem import Problem
 from .checks import Check
 from .criteria import LATE, SAMPLED_RESOLUTION, Criteria, Outcome, place, standard_errors
@@ -50,7 +51,8 @@ def with_slopes_checked(
         except OutOfTime:
             return replace(outcome, verdict="inconclusive", doubts=[LATE])
         if criteria.fails(check):
-            along = "t" if axis is None else "xyz"[axis] if problem.dim <= 3 else f"x{axis + 1}"
+            has_letters = problem.dim <= MOST_REAL_DIMENSIONS
+            along = "t" if axis is None else "xyz"[axis] if has_letters else f"x{axis + 1}"
             doubt = (
                 f"The derivative of {name} by {along} does not "
                 f"add up to its change as far as {place(check)}; the sides shown are those two."

@@ -248,9 +248,7 @@ def _verify_estimates(
         return with_slopes("spectral", {"atol": atol}, outcome)
 
     method = runs.method
-    if (
-        problem.dim > MOST_REAL_DIMENSIONS and method != "spectral"
-    ):  # which the engine refuses there
+    if problem.dim > MOST_REAL_DIMENSIONS and method != "spectral":  # the engine refuses that
         method = "qmc" if method == "auto" else method
         trees = {"samples": samples or _HIGH_SAMPLES[method]}
         on_left, on_right = field(method, trees, _LEFT), field(method, trees, _RIGHT)
