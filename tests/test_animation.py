@@ -1,6 +1,8 @@
 """`Solution.animate` shows the right numbers in each frame, and writes a GIF."""
 
 import dataclasses
+import html
+import re
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -79,3 +81,14 @@ def test_the_command_writes_a_gif_or_refuses_before_it_solves(tmp_path, capsys):
     assert main([*command, "--t", "0:1:2"]) == 0
     with Image.open(path) as gif:
         assert gif.n_frames == 2
+
+
+def test_the_player_fetches_nothing_and_each_button_has_its_own_sign():
+    u = bw.solve(bw.Problem(phi="x"), *bw.grid([0, 1], t=[0, 1]), samples=64, seed=1)
+    page = u.animate()._repr_html_()
+    assert not re.search(r"https?:|<link|<i\b", page)
+    assert page.isascii()
+    buttons = re.findall(r'<button title="([^"]*)"[^>]*>\s*([^<\s]+)</button>', page)
+    signs = {title: html.unescape(sign) for title, sign in buttons}
+    assert len(set(signs.values())) == page.count("<button")
+    assert (signs["Play"], signs["Play backwards"]) == ("►", "◄")
